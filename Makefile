@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+DERIVE := $(BIN)/python -m derive
+
+.PHONY: derive modules audits check test lint pdf bench rates clean
+
+# Regenerate generated/.
+derive: .venv/base
+	@$(MAKE) --no-print-directory -j2 modules audits
+
+modules: .venv/base
+	$(DERIVE) build models/*.toml --out generated --no-figures --prune
+
+# These papers have errors, so the status 1 is expected.
+audits: .venv/base
+	$(DERIVE) check checks/*.toml --out generated > /dev/null || [ $$? -eq 1 ]
+
+# Hold the generated modules to mpmath, and the audits to the committed reports.
+check: .venv/base
+	$(BIN)/python checks/cross_validate.py
+	$(BIN)/python checks/compare_audits.py
+
+test: lint
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check -q .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Draw the figures into build/figures, and typeset everything into build/derive.pdf.
+pdf: derive
+	$(DERIVE) build models/*.toml --out generated --figures build/figures
+	$(BIN)/python checks/typeset.py
+
+bench: .venv/dev
+	$(BIN)/python tests/benchmarks/run.py $(CASES)
+
+# Measure how often planted slips and wrong values are found.
+rates: .venv/dev
+	$(BIN)/python -m tests.benchmarks.audit_rates
+
+clean:
+	rm -rf build .venv
+
+.venv/base: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Derive needs Python 3.11 or newer: run make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/dev: .venv/base
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary stormpy --editable '.[storm]' \
+		|| echo "stormpy has no wheel for this machine, so its tests will be skipped."
+	@touch $@

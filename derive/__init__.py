@@ -1,0 +1,29 @@
+"""Closed forms of reliability models, and audits of what papers print.
+
+>>> import derive
+>>> model = derive.Model(transitions=[["up", "down", "l"], ["down", "up", "m"]], initial="up", down=["down"])
+>>> print(model.closed_form("availability"))
+m/(l + m)
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from derive.errors import DeriveError, NoClosedFormError
+
+if TYPE_CHECKING:
+    from derive.api import ClosedForm, Model, check, load
+
+__all__ = ["ClosedForm", "DeriveError", "Model", "NoClosedFormError", "check", "load"]
+
+
+def __getattr__(name: str) -> Any:
+    # The API is loaded on first use, so that `derive --help` starts at once.
+    if name not in __all__:
+        raise AttributeError(f"module 'derive' has no attribute '{name}'")
+    from derive import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

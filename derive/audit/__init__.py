@@ -1,0 +1,1 @@
+"""Claims, verdicts and causes. It knows no particular paper."""

@@ -1,0 +1,282 @@
+"""The search for what wrong numbers really follow.
+
+A cause is stated only if it reproduces more digits than chance would, given how many hypotheses
+were tried before it. The search counts its steps, so every run gives the same report.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from derive import limits
+from derive.audit.context import Context
+from derive.audit.hypotheses import (
+    Change,
+    World,
+    altered_worlds,
+    misprinted_worlds,
+    shifted_worlds,
+    value_changes,
+)
+from derive.audit.results import Cause
+from derive.errors import counted
+from derive.model.measures import variables_of
+from derive.model.records import Axis
+from derive.notation.numerals import Numeral, exact_text
+from derive.notation.tree import Expr
+
+# Digits of evidence beyond the logarithm of the number of hypotheses: one false cause in a thousand.
+_MARGIN = 3.0
+_AS_STATED = [Change()]
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    point: dict[str, Fraction]
+    printed: Numeral
+    wrong: bool
+
+    @property
+    def unit(self) -> float:
+        return max(float(self.printed.unit), abs(float(self.printed.value)) * 1e-11)
+
+
+def find_cause(
+    context: Context, measure: Expr, axes: Sequence[Axis], observations: Sequence[Observation]
+) -> Cause | None:
+    observations = [o for o in observations if abs(o.printed.value) < 1e300 and o.unit > 0]
+    wrong = [o for o in observations if o.wrong]
+    if not wrong:
+        return None
+    # One wrong row or column may have a cause of its own, such as another value in its heading.
+    for axis in axes if len(axes) == 2 and len(wrong) > 1 else ():
+        if len({o.point[axis.name] for o in wrong}) == 1 and len(axis) > 1:
+            line = [o for o in observations if o.point[axis.name] == wrong[0].point[axis.name]]
+            return _Search(
+                context,
+                measure,
+                [other for other in axes if other is not axis],
+                line,
+                f" at {axis.name} = {exact_text(wrong[0].point[axis.name])}",
+            ).run()
+    return _Search(context, measure, axes, observations, "").run()
+
+
+class _Search:
+    def __init__(
+        self,
+        context: Context,
+        measure: Expr,
+        axes: Sequence[Axis],
+        observations: Sequence[Observation],
+        scope: str,
+    ) -> None:
+        self.context, self.measure, self.axes, self.scope = context, measure, axes, scope
+        self.right = World(context.solver, measure)
+        rights = [self._values(self.right, _AS_STATED, o)[0] for o in observations]
+        surprises = [
+            math.log10(1 + abs(float(o.printed.value) - r) / o.unit) if math.isfinite(r) else 0.0
+            for o, r in zip(observations, rights, strict=True)
+        ]
+        ranked = sorted(zip(surprises, range(len(observations)), strict=True), reverse=True)
+        self.observations, self.surprises = (
+            [observations[i] for _, i in ranked],
+            [surprise for surprise, _ in ranked],
+        )
+        self.allowed_misses = int(len(observations) >= 8)
+
+    def _values(
+        self, world: World, changes: Sequence[Change], observation: Observation
+    ) -> np.ndarray:
+        base = self.context.model.completed(observation.point)
+        arrays = {name: np.full(len(changes), float(value)) for name, value in base.items()}
+        for i, change in enumerate(changes):
+            for name, value in (
+                change.applied(base, self.axes)
+                if change.scales or change.swapped or change.transposed
+                else change.values
+            ).items():
+                arrays[name][i] = value
+        allowed, found = world.allows(arrays, len(changes)), np.full(len(changes), np.nan)
+        found[allowed] = world(
+            {name: array[allowed] for name, array in arrays.items()}, int(allowed.sum())
+        )
+        return found
+
+    def _tiers(self) -> Iterator[tuple[Sequence[World], Callable[[], list[Change]]]]:
+        context, point = self.context, self.observations[0].point
+        varied = {axis.name for axis in self.axes}
+        stated = {
+            name: point[name]
+            for name in variables_of(context.model, self.measure)
+            if name not in varied
+        }
+        likely, digits, rounded, pairs = (cache(make) for make in value_changes(stated, self.axes))
+        misprinted, right = misprinted_worlds(context, self.measure), [self.right]
+        variants = [
+            World(
+                v.solver,
+                self.measure,
+                "variant_chain",
+                f"the chain in which {v.text}",
+                f"The results belong to the chain in which {v.text}",
+                True,
+            )
+            for v in context.variants
+        ]
+        known = [
+            world
+            for world, variant in zip(variants, context.variants, strict=True)
+            if variant.text in context.established
+        ]
+        yield [*misprinted, *known], _AS_STATED.copy
+        yield right, likely
+        yield [*misprinted, *known], likely
+        yield shifted_worlds(context, self.measure), _AS_STATED.copy
+        yield right, digits
+        altered = altered_worlds(context, self.measure, self.axes)
+        yield altered, _AS_STATED.copy
+        yield misprinted, digits
+        yield variants, _AS_STATED.copy
+        yield right, rounded
+        yield right, pairs
+        yield altered, likely
+        yield misprinted, rounded
+
+    def run(self) -> Cause | None:
+        tried, steps = 0, limits.CAUSE_STEPS
+        for worlds, make in self._tiers():
+            matches: list[tuple[int, World, Change, list[Observation]]] = []
+            best_possible = self._evidence(self.observations)
+            for world in worlds:
+                changes = make()[: max(steps, 0) // world.steps]
+                tried, steps = tried + len(changes), steps - len(changes) * world.steps
+                if changes and (
+                    tried < 10
+                    or best_possible >= math.log10(tried) + _MARGIN
+                    or self._any_established(world, changes)
+                ):
+                    matches += [
+                        (len(missed), world, change, missed)
+                        for change, missed in self._matching(world, changes)
+                    ]
+            matches.sort(key=lambda match: match[0])
+            for _, world, change, missed in matches:
+                summary = self._summary(world, change)
+                # The paper's own formula, or a cause that another table has shown, needs less proof.
+                expected = summary in self.context.established or (
+                    world.kind == "misprinted_formula" and not change.text
+                )
+                evidence = self._evidence(
+                    [o for o in self.observations if o not in missed]
+                ) - 2 * len(missed)
+                numbers = {
+                    (summary, self.measure, frozenset(o.point.items()), o.printed.value)
+                    for o in self.observations
+                }
+                if numbers <= self.context.explained or evidence >= (
+                    _MARGIN - 1 if expected else math.log10(tried) + _MARGIN
+                ):
+                    self.context.explained |= numbers
+                    self.context.established.add(summary)
+                    rivals = [
+                        self._phrase(w, c)
+                        for count, w, c, _ in matches
+                        if count == len(missed)
+                        and (w, c) != (world, change)
+                        and (c.text or w.kind != "misprinted_formula")
+                    ]
+                    return self._cause(world, change, missed, rivals)
+        return None
+
+    def _any_established(self, world: World, changes: Sequence[Change]) -> bool:
+        return len(changes) < 500 and any(
+            self._summary(world, change) in self.context.established for change in changes
+        )
+
+    def _matching(
+        self, world: World, changes: Sequence[Change]
+    ) -> list[tuple[Change, list[Observation]]]:
+        alive: list[tuple[Change, list[Observation]]] = [(change, []) for change in changes]
+        for observation in self.observations:
+            values, printed = (
+                self._values(world, [change for change, _ in alive], observation),
+                float(observation.printed.value),
+            )
+            beyond = (values - printed) * (-1 if printed < 0 else 1) / observation.unit
+            fits = (beyond >= -0.5001) & (beyond < 1)
+            alive = [
+                (change, missed if fit else [*missed, observation])
+                for (change, missed), fit in zip(alive, fits, strict=True)
+                if fit or len(missed) < self.allowed_misses
+            ]
+            if not alive:
+                break
+        return alive
+
+    def _evidence(self, matched: Sequence[Observation]) -> float:
+        """The digits that a match gets right, less those that the model or a neighbour gives away."""
+        evidence, seen = 0.0, list[float]()
+        for observation, surprise in zip(self.observations[:200], self.surprises, strict=False):
+            if observation.wrong and observation in matched:
+                value = float(observation.printed.value)
+                nearest = min(
+                    (math.log10(1 + abs(value - other) / observation.unit) for other in seen),
+                    default=math.inf,
+                )
+                evidence += min(
+                    surprise,
+                    max(nearest, 0.3),
+                    observation.printed.digits if observation.printed.value else 0.3,
+                )
+                seen.append(value)
+        return evidence
+
+    def _phrase(self, world: World, change: Change) -> str:
+        return f"{world.text or 'the model'} with {change.text}" if change.text else world.text
+
+    def _summary(self, world: World, change: Change) -> str:
+        return (
+            world.summary
+            if world.summary and not change.text
+            else f"The numbers follow {self._phrase(world, change) if not world.summary else 'the misprinted formulas with ' + change.text}"
+        )
+
+    def _cause(
+        self, world: World, change: Change, missed: Sequence[Observation], rivals: Sequence[str]
+    ) -> Cause:
+        matched = [o for o in self.observations if o not in missed]
+        cut = sum(
+            abs(self._values(world, [change], o)[0] - float(o.printed.value)) > 0.5001 * o.unit
+            for o in matched
+        )
+        cells = (
+            "The number follows"
+            if len(self.observations) == 1
+            else f"{'All ' * (not missed)}{len(matched)}{f' of {len(self.observations)}' * bool(missed)} cells{self.scope} follow"
+        )
+        text = f"{cells} {self._phrase(world, change)}: that reproduces {counted(sum(o.printed.digits for o in matched), 'printed digit')}"
+        text += f" ({counted(cut, 'value')} cut off)." if cut else "."
+        text += (
+            f" The digits cannot tell this from {' or from '.join(rivals[:3])}." if rivals else ""
+        )
+        kind = (
+            "transposed"
+            if change.transposed
+            or (change.swapped and len(self.axes) == 2 and change.swapped[1] == self.axes[1].name)
+            else "parameter_values"
+            if change.text
+            else ""
+        )
+        return Cause(
+            "+".join(filter(None, [world.kind, kind])),
+            text,
+            self._summary(world, change),
+            {name: exact_text(value) for name, value in change.values.items()},
+        )

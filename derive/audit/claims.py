@@ -1,0 +1,174 @@
+"""The claims file: what a paper prints, slips included."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BeforeValidator, Field
+
+from derive.files.document import BareNumber, Document
+from derive.files.shape import Section, Text, shaped
+from derive.model.schema import Texts
+
+
+def _printed_cells(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_printed_cells(entry) for entry in value]
+    if isinstance(value, bool | dict) or not isinstance(value, str | int | BareNumber):
+        raise ValueError("must be text in quotes, so that the printed digits survive")
+    return str(value)
+
+
+class Helper(Section):
+    printed: Text
+    place: str = ""
+
+
+Helpers = dict[
+    str,
+    Annotated[Helper, BeforeValidator(lambda v: v if isinstance(v, dict) else {"printed": v})]
+    | None,
+]
+Cells = Annotated[Any, BeforeValidator(_printed_cells)]
+AxisValues = Annotated[dict[str, Texts], Field(min_length=1, max_length=1)]
+
+
+class Claim(Section):
+    """`place` says where a manuscript prints the claim, if that is not where this entry stands."""
+
+    kind: ClassVar[str]
+    id: Text = ""
+    place: str = ""
+    at: dict[str, Text] = Field(default_factory=dict)
+
+
+class Written(Claim):
+    definitions: Helpers = Field(default_factory=dict)
+
+
+class FormulaClaim(Written):
+    kind = "formula"
+    of: str
+    printed: Text
+
+
+class EquationClaim(Written):
+    """With indices, it must hold for each value of `for_each`, at some values of `for_some`."""
+
+    kind = "equation"
+    printed: str
+    for_each: dict[str, list[int]] = Field(default_factory=dict)
+    for_some: dict[str, list[int]] = Field(default_factory=dict)
+
+
+class RelationClaim(EquationClaim):
+    kind = "relation"
+
+
+class MatrixClaim(Written):
+    kind = "matrix"
+    printed: Cells
+    states: Texts | None = None
+
+
+class StatesClaim(Claim):
+    kind = "states"
+    of: str
+    printed: Cells
+
+
+class NumberClaim(Claim):
+    kind = "number"
+    of: str
+    printed: Annotated[Text, BeforeValidator(_printed_cells)]
+
+
+class TableClaim(Claim):
+    kind = "table"
+    of: str
+    rows: AxisValues | None = None
+    columns: AxisValues | None = None
+    printed: Cells
+
+
+class TrendClaim(Claim):
+    kind = "trend"
+    of: str
+    variable: str = Field(alias="in")
+    direction: Literal["increasing", "decreasing", "constant"]
+    range: Annotated[list[Text], Field(min_length=2, max_length=2)] | None = None
+    for_each: dict[str, Texts] = Field(default_factory=dict)
+    against: str = ""
+
+
+class BestClaim(Claim):
+    """The best cell of a grid, printed as its values, or the best of the named cases `among`."""
+
+    kind = "best"
+    of: str
+    goal: Literal["highest", "lowest"] = "highest"
+    rows: AxisValues | None = None
+    columns: AxisValues | None = None
+    among: dict[str, dict[str, Text]] = Field(default_factory=dict)
+    printed: Annotated[
+        dict[str, Text], BeforeValidator(lambda v: v if isinstance(v, dict) else {"case": v})
+    ]
+
+
+class ClaimsFile(Section):
+    format: int = 1
+    model: str | None = None
+    title: str = ""
+    at: dict[str, Text] = Field(default_factory=dict)
+    symbols: dict[str, str] = Field(default_factory=dict)
+    definitions: Helpers = Field(default_factory=dict)
+    equation: list[EquationClaim | None] = Field(default_factory=list)
+    matrix: list[MatrixClaim | None] = Field(default_factory=list)
+    relation: list[RelationClaim | None] = Field(default_factory=list)
+    formula: list[FormulaClaim | None] = Field(default_factory=list)
+    states: list[StatesClaim | None] = Field(default_factory=list)
+    number: list[NumberClaim | None] = Field(default_factory=list)
+    table: list[TableClaim | None] = Field(default_factory=list)
+    best: list[BestClaim | None] = Field(default_factory=list)
+    trend: list[TrendClaim | None] = Field(default_factory=list)
+
+
+KINDS = ("equation", "matrix", "relation", "formula", "states", "number", "table", "best", "trend")
+
+
+@dataclass(frozen=True, slots=True)
+class Claims:
+    """Each claim has its id and its place. They stand in the order of the file."""
+
+    document: Document
+    file: ClaimsFile
+    entries: tuple[Claim, ...]
+    helpers: Mapping[str, Helper]
+
+
+def read_claims(document: Document) -> Claims:
+    file = shaped(ClaimsFile, document)
+    found = []
+    for kind in KINDS:
+        for position, claim in enumerate(getattr(file, kind)):
+            if claim is not None:
+                named = claim.model_copy(
+                    update={
+                        "id": claim.id or f"{kind} {position + 1}",
+                        "place": claim.place or document.place(kind, position),
+                    }
+                )
+                found.append((document.line(kind, position) or 0, named))
+    helpers = {
+        name: Helper(printed=h.printed, place=h.place or document.place("definitions", name))
+        for name, h in file.definitions.items()
+        if h
+    }
+    return Claims(
+        document,
+        file,
+        tuple(claim for _, claim in sorted(found, key=lambda entry: entry[0])),
+        helpers,
+    )

@@ -1,0 +1,61 @@
+"""What the checks of one audit share."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from derive.audit.claims import Claim, Claims, Helper, Written
+from derive.audit.variants import Variant, variants_of
+from derive.audit.vocabulary import Vocabulary
+from derive.model.records import Definition
+from derive.model.values import read_values
+from derive.notation.tree import Expr
+from derive.solve.solver import Solver
+
+
+@dataclass(frozen=True, slots=True)
+class Misprint:
+    """A formula that the paper prints for a measure, and that its numbers may follow."""
+
+    measure: Expr
+    formula: Expr
+    id: str
+    summary: str
+
+
+@dataclass
+class Context:
+    solver: Solver
+    claims: Claims
+    vocabulary: Vocabulary
+    misprints: list[Misprint] = field(default_factory=list)
+    established: set[str] = field(default_factory=set)
+    explained: set[Hashable] = field(default_factory=set)
+
+    @property
+    def model(self) -> Definition:
+        return self.solver.model
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        return variants_of(self.model)
+
+    def own_values(self, claim: Claim) -> dict[str, Fraction]:
+        return read_values(self.model, claim.at)
+
+    def values(self, claim: Claim) -> dict[str, Fraction]:
+        """The paper's values for this claim."""
+        return (
+            self.model.defaults
+            | read_values(self.model, self.claims.file.at)
+            | self.own_values(claim)
+        )
+
+    def helpers(self, claim: Written) -> Mapping[str, Helper]:
+        return {
+            **self.claims.helpers,
+            **{name: helper for name, helper in claim.definitions.items() if helper},
+        }

@@ -1,0 +1,286 @@
+"""Kolmogorov equations in any arrangement, and relations between probabilities and measures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+from math import prod
+
+from derive.audit.algebra import Algebra, probability
+from derive.audit.claims import EquationClaim
+from derive.audit.comparison import Comparison, compare
+from derive.audit.context import Context
+from derive.audit.formulas import disagreement
+from derive.audit.mending import Mender
+from derive.audit.printed import Printed, readings, sides_of
+from derive.audit.results import Result
+from derive.errors import DeriveError, LimitError, NotationError
+from derive.model.measures import map_queries, queries
+from derive.model.records import Chain
+from derive.notation.evaluate import NotRationalError
+from derive.notation.printing import to_text
+from derive.notation.tree import (
+    D_DT,
+    TIME,
+    ZERO,
+    Add,
+    Expr,
+    Neg,
+    Sym,
+    Timed,
+    add,
+    multiply,
+    negate,
+    number,
+    symbols,
+    walk,
+)
+from derive.solve.rational import Ratio, total
+
+_MOST_INSTANCES = 5_000
+
+
+def check_equation(context: Context, claim: EquationClaim) -> Result:
+    count = len(sides_of(claim.printed))
+    if count < 2:
+        raise NotationError("the equation has no equals sign", "Write both of its sides.")
+    if prod(map(len, (*claim.for_each.values(), *claim.for_some.values()))) > _MOST_INSTANCES:
+        raise LimitError(
+            f"the indices have more than {_MOST_INSTANCES:,} combinations",
+            "Write the equations out.",
+        )
+    result = Result("undecided", "An index has no values.")
+    for side, each in product(range(1, count), _combinations(claim.for_each)):
+        tried = [
+            Printed(
+                context.vocabulary,
+                claim.printed,
+                (0, side),
+                context.helpers(claim),
+                indices={**each, **some},
+            )
+            for some in _combinations(claim.for_some)
+        ]
+        options = [option for printed in tried for option in readings(printed)]
+        verdicts = (_holds(context, claim, option) for option in options)
+        if not options:
+            return result
+        if (found := next((verdict for verdict in verdicts if verdict.equal), None)) is None:
+            at = ", ".join(f"{name} = {value}" for name, value in each.items())
+            if claim.for_some:
+                return Result(
+                    "disagrees",
+                    f"For {at or 'these indices'}, no values of {' and '.join(claim.for_some)} make the equation hold.",
+                )
+            result = _disagreement(context, claim, options[0])
+            return (
+                replace(
+                    result, explanation=f"For {at}: {result.explanation}", edits=(), corrected=""
+                )
+                if at
+                else result
+            )
+        result = Result(
+            "agrees",
+            method=found.method
+            if not each
+            else f"holds for each {' and '.join(each)}, by exact algebra",
+        )
+    return result
+
+
+def _combinations(indices: Mapping[str, list[int]]) -> list[dict[str, int]]:
+    return [dict(zip(indices, values, strict=True)) for values in product(*indices.values())]
+
+
+def _difference(printed: Printed) -> Expr:
+    return Add((printed.lowered(printed.roots[0]), Neg(printed.lowered(printed.roots[1]))))
+
+
+def _is_differential(printed: Printed) -> bool:
+    return any(node == D_DT for root in printed.roots for node in walk(root))
+
+
+def _balance(chain: Chain, state: int) -> Expr:
+    """The flow into a state less the flow out of it."""
+    inflows = [
+        multiply([chain.rates[rate], probability(i)])
+        for i, j, rate in chain.transitions()
+        if j == state
+    ]
+    return add(
+        [
+            negate(
+                multiply(
+                    [
+                        add(chain.rates[rate] for i, _, rate in chain.transitions() if i == state),
+                        probability(state),
+                    ]
+                )
+            ),
+            *inflows,
+        ]
+    )
+
+
+def _derivative_terms(algebra: Algebra, value: Ratio, chain: Chain) -> dict[int, Ratio]:
+    """The coefficient of each state's derivative."""
+    inner = value.derivative(algebra.index[D_DT.name])
+    return {
+        state: part
+        for state in range(len(chain.states))
+        if (part := inner.derivative(algebra.leaves.index(probability(state))))
+    }
+
+
+def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparison:
+    chain, fixed = context.model.chain, context.own_values(claim)
+    if not _is_differential(printed):
+        # Papers often keep the (t) in a long-run relation.
+        timed = any(
+            isinstance(node, Timed) and node.time == TIME
+            for root in printed.roots
+            for node in walk(root)
+        )
+        options = [replace(printed, timed=True), printed] if timed else [printed]
+        options = (
+            options[:1]
+            if timed and any("t" in symbols(printed.lowered(root)) for root in printed.roots)
+            else options
+        )
+        found = [
+            compare(option, option.lowered(option.roots[1]), option.lowered(option.roots[0]), fixed)
+            for option in options
+        ]
+        return next((comparison for comparison in found if comparison.equal), found[0])
+    if printed.unknown:
+        return Comparison(False, "")
+    if (
+        chain is None
+        or len(chain.states) > 400
+        or any(
+            q.kind not in ("share", "at") or q.transformed or q.time not in (None, TIME)
+            for q in queries(_difference(printed))
+        )
+    ):
+        return Comparison(
+            None,
+            "a derivative is checked only in the Kolmogorov equations of a chain of up to 400 states",
+        )
+    algebra = Algebra(printed, fixed, free=True)
+    try:
+        rest: Ratio = algebra(_difference(printed))
+    except (NotRationalError, ZeroDivisionError):
+        return Comparison(None, "the equation is not linear in the state probabilities")
+    states = _derivative_terms(algebra, rest, chain)
+    for state, coefficient in states.items():
+        rest -= coefficient * algebra(
+            Add((multiply([D_DT, probability(state)]), Neg(_balance(chain, state))))
+        )
+    # What is left may be a multiple of the normalising condition.
+    normalising = total(
+        [algebra.number(-1), *(algebra(probability(state)) for state in range(len(chain.states)))]
+    )
+    rest -= rest.derivative(algebra.leaves.index(probability(0))) * normalising
+    names = ", ".join(chain.states[state] for state in states)
+    return Comparison(
+        bool(states) and not rest, f"the Kolmogorov equation of {names}, by exact algebra"
+    )
+
+
+def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> Result:
+    verdict, chain, fixed = (
+        _holds(context, claim, printed),
+        context.model.chain,
+        context.own_values(claim),
+    )
+    if verdict.equal is None:
+        return Result("undecided", f"{verdict.method[0].upper()}{verdict.method[1:]}.")
+
+    def holds(new: Printed) -> bool:
+        return bool(_holds(context, claim, new).equal)
+
+    differential = _is_differential(printed)
+    tried: list[tuple[Mender, int | None]] = []
+    if chain and len(chain.states) <= 400:
+        for state, sign in _likely_rows(printed, chain, differential):
+            row = add(
+                [
+                    multiply([D_DT, probability(state)]) if differential else ZERO,
+                    negate(_balance(chain, state)),
+                ]
+            )
+            tried.append(
+                (Mender(printed, multiply([number(sign), row]), fixed, holds, free=True), state)
+            )
+    if not differential:
+        timed = any("t" in symbols(printed.lowered(root)) for root in printed.roots)
+        for side in (1, 0):
+            one_side = replace(printed, sides=(printed.sides[side],), timed=timed)
+            other = replace(printed, sides=(printed.sides[1 - side],), timed=timed)
+            if not other.unknown:
+                tried.append(
+                    (
+                        Mender(
+                            one_side,
+                            other.written_out(other.roots[0]),
+                            fixed,
+                            lambda new: holds(replace(new, sides=printed.sides)),
+                        ),
+                        None,
+                    )
+                )
+    if not tried:
+        return Result("disagrees", f"The equation does not hold. {printed.describe_unknown()}.")
+    found = [(mender, mender.best(), state) for mender, state in tried]
+    mender, mend, state = min(
+        found,
+        key=lambda entry: (
+            (len(entry[1].changes), entry[2] is None)
+            if entry[1]
+            else (1000, entry[2] is not None and not differential)
+        ),
+    )
+    if mend and len(mend.changes) > max(3, len(mender.editor.terms) // 2):
+        mend = None
+    if state is None or chain is None:
+        return disagreement(mender, mend, "The relation does not hold.")
+    labels = context.vocabulary.labels
+    named = _with_names(_balance(chain, state), labels)
+    result = disagreement(
+        mender,
+        mend,
+        f"This is not the {'Kolmogorov' if differential else 'balance'} equation of {chain.states[state]}.",
+    )
+    return replace(
+        result, right=f"{f'd/dt P_{labels[state]}' if differential else '0'} = {to_text(named)}"
+    )
+
+
+def _with_names(formula: Expr, labels: list[str]) -> Expr:
+    return map_queries(formula, lambda query: Sym(f"P_{labels[min(query.states)]}"))
+
+
+def _likely_rows(printed: Printed, chain: Chain, differential: bool) -> list[tuple[int, int]]:
+    """The states, and the signs, of the equations that leave the least over beside the printed one."""
+    algebra = Algebra(printed, {}, free=True)
+    try:
+        value: Ratio = algebra(_difference(printed))
+    except (NotRationalError, DeriveError, ZeroDivisionError):
+        return []
+    scored = []
+    for state, sign in product(range(len(chain.states)), (1, -1)):
+        row = algebra.number(sign) * algebra(
+            add(
+                [
+                    multiply([D_DT, probability(state)]) if differential else ZERO,
+                    negate(_balance(chain, state)),
+                ]
+            )
+        )
+        if (left := len((value - row).above)) < len(value.above) + len(row.above) - (
+            0 if differential else 2
+        ):
+            scored.append((left, state, sign))
+    return [(state, sign) for _, state, sign in sorted(scored)[:2]]

@@ -1,0 +1,287 @@
+"""The verdict on a printed formula, its slips, its cause and its effect."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+import mpmath
+
+from derive.audit.claims import FormulaClaim
+from derive.audit.comparison import Comparison, compare, sample_points, value_at
+from derive.audit.context import Context, Misprint
+from derive.audit.mending import NO_RATIO, Mend, Mender, corrected_text, describe
+from derive.audit.printed import Printed, readings, sides_of
+from derive.audit.results import Cause, Result, slip_summary
+from derive.audit.terms import Change
+from derive.audit.variants import Variant
+from derive.audit.vocabulary import symbol_in
+from derive.errors import DeriveError, counted
+from derive.model.measures import queries, variables_of
+from derive.notation.printing import to_text, with_plain_exponentials
+from derive.notation.tree import Expr, Num, Sym, substitute, symbols, walk
+from derive.solve.closed_forms import Writer
+
+_SYMBOLIC_VARIANTS = 600
+
+
+def check_formula(context: Context, claim: FormulaClaim) -> Result:
+    right, spans = context.solver.measure(claim.of), sides_of(claim.printed)
+    named = (
+        len(spans) > 1 and symbol_in(claim.printed[slice(*spans[0])].replace("&", "")) is not None
+    )
+    results = [
+        judge(
+            context,
+            claim,
+            Printed(
+                context.vocabulary,
+                claim.printed,
+                (side,),
+                context.helpers(claim),
+                "t" in symbols(right),
+            ),
+            right,
+        )
+        for side in range(named, len(spans))
+    ]
+    return next((result for result in results if result.verdict != "agrees"), results[-1])
+
+
+def _compared(printed: Printed, right: Expr, fixed: Mapping[str, Fraction]) -> Comparison:
+    return compare(printed, printed.lowered(printed.roots[0]), right, fixed)
+
+
+def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> Result:
+    options, fixed = readings(text), context.own_values(claim)
+    printed, method = options[0], ""
+    trees = [printed.lowered(tree) for tree in (printed.roots[0], *printed.definitions.values())]
+    decimals = any(
+        isinstance(node, Num) and node.value.denominator >= 50
+        for tree in trees
+        for node in walk(tree)
+    )
+    if (
+        decimals
+        and not any(map(queries, trees))
+        and not set(symbols(*trees)) & {*context.model.parameters, *context.model.lets}
+    ):
+        fixed, method = (
+            {name: value for name, value in context.values(claim).items() if name != "t"} | fixed,
+            ", at the paper's values",
+        )
+    comparisons = [_compared(option, right, fixed) for option in options]
+    if equal := next((c for c in comparisons if c.equal), None):
+        slash = (
+            ""
+            if all(c.equal for c in comparisons)
+            else f", with a/b c read as {'a/(b c)' if comparisons[0].equal else '(a/b) c'}"
+        )
+        return Result("agrees", method=equal.method + method + slash)
+    if comparisons[0].equal is None:
+        return Result("undecided", f"{comparisons[0].method.capitalize()}.")
+    if decimals and 0 < comparisons[0].gap < 0.02:
+        return Result(
+            "undecided",
+            f"The formula has rounded decimals, and differs from the right one by {comparisons[0].gap:.0e} of its value. Check its numbers as [[number]] claims.",
+        )
+    menders = [
+        Mender(option, right, fixed, lambda new: bool(_compared(new, right, fixed).equal))
+        for option in options
+    ]
+    mender, mend = min(
+        ((m, m.best()) for m in menders), key=lambda pair: len(pair[1].changes) if pair[1] else 1000
+    )
+    cause, slips = (
+        _variant_cause(context, mender, mend) if not mend or len(mend.changes) > 1 else (None, ())
+    )
+    if mend and not cause and len(mend.changes) > max(3, len(mender.editor.terms) // 3):
+        mend = None  # That many edits rewrite the formula, and explain nothing.
+    if (
+        mender.printed.unknown
+        and not mend
+        and not cause
+        and any(_is_undefined_helper(mender, name) for name in mender.printed.unknown)
+    ):
+        return Result(
+            "undecided",
+            f"{mender.printed.describe_unknown()}. If the paper defines it, add it under [definitions] or [symbols].",
+        )
+    result = disagreement(mender, mend, f"The printed formula is not the model's {claim.of}.")
+    if cause:
+        result = replace(
+            result,
+            cause=cause,
+            explanation=f"The printed formula is not the model's {claim.of}. {cause.text}"
+            + (f" {describe(cause.slips)}" if 0 < len(cause.slips) <= 3 else ""),
+        )
+    meant = {
+        name: key
+        for change in (slips or (mend.changes if mend else ()))
+        for name, key in change.meant.items()
+    }
+    with suppress(DeriveError):
+        formula = substitute(mender.printed.written_out(mender.printed.roots[0]), meant)
+        if not set(symbols(formula)) & set(mender.printed.unknown):
+            summary = cause.summary if cause else slip_summary(replace(result, id=claim.id))
+            context.misprints.append(Misprint(right, formula, claim.id, summary))
+            # With an unknown symbol put right, a formula that has no other slip is simply right.
+            effect = (
+                ""
+                if meant and mend and len(mend.changes) == 1
+                else _effect(context, claim, formula, right, meant)
+            )
+            result = replace(result, effect=effect)
+    with suppress(DeriveError):
+        form = Writer(context.solver, 100).write(right)
+        if (
+            all(name in context.model.lets for name, _ in form.parts)
+            and len(written := to_text(with_plain_exponentials(form.body))) < 1500
+        ):
+            result = replace(result, right=written)
+    return result
+
+
+def _is_undefined_helper(mender: Mender, name: str) -> bool:
+    """A capital that stands alone above or below the line is a helper, and no slip."""
+    return (
+        name[0].isupper()
+        and name[0] != "P"
+        and any(
+            len(t.siblings) == 1 and any(f.key == Sym(name) for f in t.factors)
+            for t in mender.editor.terms
+        )
+    )
+
+
+def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
+    printed = mender.printed
+    unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
+    used = {printed.helper_keys[key]: printed.source(key) for key in printed.definitions}
+    if mend is None:
+        return Result("disagrees", f"{opening}{unknown} No few edits mend it.", definitions=used)
+    edits = mender.edits(mend.changes)
+    corrected, definitions = corrected_text(printed, mend)
+    return Result(
+        "disagrees",
+        f"{opening}{unknown} {describe(edits)}",
+        edits=edits,
+        corrected=corrected,
+        corrected_definitions=definitions,
+        definitions=used,
+    )
+
+
+def _effect(
+    context: Context, claim: FormulaClaim, formula: Expr, right: Expr, meant: Mapping[str, Expr]
+) -> str:
+    values = context.values(claim)
+    needed = {*variables_of(context.model, right), *variables_of(context.model, formula)}
+    at = "" if "t" not in needed or "t" in values else " and t = 1"
+    if not needed <= {*values, "t"}:
+        return ""
+    with mpmath.workdps(30):
+        printed, true = (
+            value_at(context.solver, side, {"t": Fraction(1), **values}, {})
+            for side in (formula, right)
+        )
+        if printed is None or true is None or isinstance(printed, mpmath.mpc):
+            return ""
+        digits = next(
+            (d for d in range(6, 16) if mpmath.nstr(printed, d) != mpmath.nstr(true, d)), None
+        )
+        if digits is None:
+            return f"At the paper's values{at} the error does not show."
+        reading = "".join(
+            f", with {name} read as {key.name}"
+            for name, key in meant.items()
+            if isinstance(key, Sym)
+        )
+        return f"At the paper's values{at} the printed formula gives {mpmath.nstr(printed, digits)}{reading}, and the right value is {mpmath.nstr(true, digits)}."
+
+
+def _variant_cause(
+    context: Context, mender: Mender, mend: Mend | None
+) -> tuple[Cause | None, Sequence[Change]]:
+    """A chain that the formula fits exactly, or with far fewer slips than it has against the model."""
+    printed, right = mender.printed, mender.right
+    formula = printed.lowered(printed.roots[0])
+    if queries(formula) or any(map(queries, printed.parts.values())):
+        return None, ()
+    variants = sorted(context.variants, key=lambda variant: variant.text not in context.established)
+    points = list(islice(sample_points(context.solver, mender.fixed), 3))
+    with mpmath.workdps(30):
+        values = [
+            None if printed.unknown else value_at(context.solver, formula, point, printed.parts)
+            for point in points
+        ]
+        for variant in variants if values and all(values) and len(mender.editor.terms) > 2 else ():
+            theirs = (value_at(variant.solver, right, point, {}) for point in points)
+            if all(
+                b is not None and abs(a - b) < 1e-22 * abs(a)
+                for a, b in zip(values, theirs, strict=True)
+            ):
+                return _cause(
+                    context, mender, variant, (), "It equals that chain's formula exactly"
+                ), ()
+    with suppress(*NO_RATIO):
+        return _nearest_variant(context, mender, variants, len(mend.changes) if mend else 45)
+    return None, ()
+
+
+def _nearest_variant(
+    context: Context, mender: Mender, variants: Sequence[Variant], own_edits: int
+) -> tuple[Cause | None, Sequence[Change]]:
+    residuals, scored = mender.residuals, []
+    algebra, value = residuals.algebra, residuals.value(mender.root)
+    terms = sum(
+        len(residuals.value(part).above)
+        for part in (residuals.fraction(mender.root, value, []) or (0, mender.root))[1:3]
+    )  # type: ignore[arg-type]
+    chain = context.model.chain
+    if own_edits < 3 or terms < 6 or terms > 600 or chain is None or len(chain.states) > 12:
+        return None, ()
+    for position, variant in enumerate(variants[:_SYMBOLIC_VARIANTS]):
+        with suppress(*NO_RATIO):
+            target = algebra.measure(mender.right, variant.solver)
+            if len(target) <= 3 * terms and (split := residuals.fraction(mender.root, target, [])):
+                scored.append((split[0], position, target))
+    best: tuple[list[Change], Variant, int] | None = None
+    for differing, position, target in sorted(scored, key=lambda entry: entry[:2])[:3]:
+        residuals.work = 0
+        for changes in (
+            mender.towards(residuals, target, variants[position].solver)
+            if differing <= terms * 0.6
+            else ()
+        ):
+            if best is None or len(changes) < len(best[0]):
+                best = (changes, variants[position], differing)
+    if (
+        best is None
+        or len(best[0]) + 1 >= own_edits
+        or 2 * len(best[0]) > own_edits + 1
+        or 4 * len(best[0]) > terms
+    ):
+        return None, ()
+    return _cause(
+        context,
+        mender,
+        best[1],
+        best[0],
+        f"Its {terms} terms are that chain's, apart from {counted(len(best[0]), 'slip')}",
+    ), best[0]
+
+
+def _cause(
+    context: Context, mender: Mender, variant: Variant, slips: Sequence[Change], evidence: str
+) -> Cause:
+    context.established.add(variant.text)
+    return Cause(
+        "variant_chain",
+        f"It belongs to the chain in which {variant.text}. {evidence}.",
+        f"The results belong to the chain in which {variant.text}",
+        slips=mender.edits(slips),
+    )

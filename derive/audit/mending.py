@@ -1,0 +1,367 @@
+"""The fewest edits that make a printed formula right. Each is confirmed by reading the new text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from random import Random
+
+import mpmath
+
+from derive.audit.algebra import Algebra, probability
+from derive.audit.comparison import sample_points, value_at
+from derive.audit.near_misses import NearMisses
+from derive.audit.printed import MAIN, Printed
+from derive.audit.residuals import Residuals
+from derive.audit.results import Edit
+from derive.audit.terms import Change, Editor, spliced, terms_of
+from derive.errors import DeriveError
+from derive.model.measures import Query, map_queries, queries, variables_of
+from derive.notation.evaluate import NotRationalError
+from derive.notation.tree import D_DT, TIME, Add, Expr, Neg, Sym, add, walk
+from derive.solve.rational import Ratio
+from derive.solve.solver import Solver
+
+NO_RATIO = (NotRationalError, DeriveError, ZeroDivisionError)
+
+
+@dataclass(frozen=True, slots=True)
+class Mend:
+    changes: Sequence[Change]
+    mended: Printed
+
+
+class Mender:
+    """Makes the printed formula, or its first side less its second, equal to `right`.
+
+    `holds` confirms a mended text. With `free`, state probabilities are independent variables.
+    """
+
+    def __init__(
+        self,
+        printed: Printed,
+        right: Expr,
+        fixed: Mapping[str, Fraction],
+        holds: Callable[[Printed], bool],
+        free: bool = False,
+    ) -> None:
+        self.printed, self.right, self.fixed, self.holds, self.free = (
+            printed,
+            right,
+            fixed,
+            holds,
+            free,
+        )
+        self.solver = printed.vocabulary.solver
+        self.root = (
+            printed.roots[0]
+            if len(printed.roots) == 1
+            else Add((printed.roots[0], Neg(printed.roots[1])))
+        )
+        self.editor = Editor(printed, terms_of(printed))
+
+    def best(self) -> Mend | None:
+        found = self._confirmed(self._near.singles()) if self._near else None
+        if found and found.changes[0].cost < 1.4:
+            return found
+        several = self._confirmed([*([found.changes] if found else []), *self._by_residuals()])
+        if self._near and (several is None or len(several.changes) > 1):
+            return self._confirmed([*([several.changes] if several else []), *self._near.pairs()])
+        return several
+
+    def _confirmed(self, candidates: Iterable[Sequence[Change]]) -> Mend | None:
+        for changes in sorted(
+            candidates, key=lambda changes: (len(changes), sum(change.cost for change in changes))
+        )[:12]:
+            with suppress(DeriveError):
+                if changes and (mended := self.applied(changes)) and self.holds(mended):
+                    return Mend(changes, mended)
+        return None
+
+    def applied(self, changes: Sequence[Change]) -> Printed | None:
+        sources = {change.term.source for change in changes}
+        texts = {
+            key: spliced(
+                self.printed.source(key),
+                [s for c in changes if c.term.source == key for s in c.splices],
+            )
+            for key in sources
+        }
+        return (
+            self.printed.with_sources({key: text for key, text in texts.items() if text})
+            if all(texts.values())
+            else None
+        )
+
+    @cached_property
+    def _near(self) -> NearMisses | None:
+        printed, model = self.printed, self.solver.model
+        point = next(sample_points(self.solver, self.fixed), None)
+        if point is None:
+            return None
+        chain = model.chain
+        states = range(len(chain.states) if chain and len(chain.states) <= 200 else 0)
+        point |= {
+            name: Fraction(Random(name).randrange(100, 900), 1009)
+            for name in (*printed.unknown, D_DT.name, *(f"P({i})" for i in states))
+        }
+        known: dict[Expr, float] = {}
+
+        def freed(query: Query) -> Expr:
+            plain = query.kind in ("share", "at") and not (
+                query.subject or query.by or query.transformed
+            )
+            return add(Sym(f"P({state})") for state in query.states) if plain else query
+
+        def leaf(key: Expr) -> float:
+            if key not in known:
+                with mpmath.workdps(20):
+                    value = value_at(
+                        self.solver,
+                        map_queries(key, freed) if self.free else key,
+                        point,
+                        printed.parts,
+                    )
+                known[key] = (
+                    float("nan") if value is None or isinstance(value, mpmath.mpc) else float(value)
+                )
+            return known[key]
+
+        used = [
+            factor.key for term in self.editor.terms for factor in term.factors if factor.is_symbol
+        ]
+        timed = any(isinstance(key, Query) and key.time == TIME for key in used)
+        has_states = any(isinstance(key, Query) for key in used) or any(
+            name[0] in "Pp" for name in printed.unknown
+        )
+        probabilities = (
+            [
+                replace(probability(i), kind="at", time=TIME) if timed else probability(i)
+                for i in states
+            ]
+            if has_states
+            else []
+        )
+        variables = [*variables_of(model, self.right), *model.chain_parameters]
+        keys = [
+            key
+            for key in (*map(Sym, variables), *used, *probabilities)
+            if key != D_DT and getattr(key, "name", None) not in printed.unknown
+        ]
+        return NearMisses(
+            self.editor, self.root, leaf, leaf(self.right), list(dict.fromkeys(keys))[:250]
+        )
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        algebra = Algebra(self.printed, self.fixed, self.free)
+        algebra.keep_abbreviations()
+        return Residuals(self.editor, algebra)
+
+    def _by_residuals(self) -> list[list[Change]]:
+        found = []
+        with suppress(*NO_RATIO):
+            found += self.towards(self.residuals, self.residuals.algebra(self.right), self.solver)
+        if (
+            any(isinstance(node, Query) for node in walk(self.printed.lowered(self.root)))
+            and not self.free
+        ):
+            with suppress(*NO_RATIO):
+                freely = Residuals(self.editor, Algebra(self.printed, self.fixed, free=True))
+                found += self.towards(freely, freely.algebra(self.right), self.solver)
+        return found
+
+    def towards(
+        self, residuals: Residuals, target: Ratio, solver: Solver
+    ) -> Iterator[list[Change]]:
+        """Ways to the target, which is the value of the measure in the chain of `solver`."""
+        fewest = 45
+        split = residuals.fraction(
+            self.root, target, self.shared_factors(residuals.algebra, target, solver)
+        )
+        for node, wanted in [*residuals.needs(self.root, target), (self.root, target)]:
+            # A part cannot be mended into something with a denominator that it does not have.
+            fits = (
+                len(wanted.below) == 1
+                or len((residuals.value(node) * Ratio(wanted.below, residuals.algebra.one)).below)
+                <= len(residuals.value(node).below)
+                > 1
+            )
+            is_above = split is not None and node is split[1]
+            wholes = (
+                self._weights(residuals.algebra, residuals.value(split[2]), solver)
+                if split and is_above and fits
+                else {}
+            )
+            if fits and (changes := residuals.mend(node, wanted, wholes, fewest)):
+                fewest = len(changes)
+                yield changes
+        if split and fewest > 1:
+            _, numerator, denominator, wanted = split
+            below = residuals.mend(denominator, wanted, None, fewest)
+            above = (
+                None
+                if below is None
+                else residuals.mend(
+                    numerator,
+                    wanted * target,
+                    self._weights(residuals.algebra, wanted, solver),
+                    fewest,
+                )
+            )
+            if above is not None and below is not None:
+                yield [*above, *below]
+
+    def shared_factors(self, algebra: Algebra, target: Ratio, solver: Solver) -> list[Ratio]:
+        """What the denominator of all state probabilities has beyond this measure's own."""
+        chain = solver.model.chain
+        if (
+            chain is None
+            or len(chain.states) > 30
+            or algebra.free
+            or any(query.kind != "share" for query in queries(self.right))
+        ):
+            return []
+        solver.exact.prepare([probability(state) for state in range(len(chain.states))], 20_000)
+        common = algebra.one
+        for state in range(len(chain.states)):
+            below = algebra.measure(probability(state), solver).below
+            common *= below / common.gcd(below)
+        return [Ratio(common / common.gcd(target.below), algebra.one)]
+
+    def _weights(self, algebra: Algebra, denominator: Ratio, solver: Solver) -> dict[str, Ratio]:
+        chain, found = solver.model.chain, queries(self.right)
+        if (
+            chain is None
+            or len(chain.states) > 30
+            or algebra.free
+            or any(query.kind != "share" or query.subject for query in found)
+        ):
+            return {}
+        counted = {state for query in found for state in query.states}
+        weights = {
+            state: algebra.measure(probability(state), solver) * denominator
+            for state in range(len(chain.states))
+        }
+        return {
+            f"the whole weight of {chain.states[state]} is {'missing' if state in counted else 'counted, and should not be'}": weight
+            if state in counted
+            else -weight
+            for state, weight in weights.items()
+            if len(weight.below) == 1
+        }
+
+    def edits(self, changes: Sequence[Change]) -> list[Edit]:
+        """The changes for a reader, each with enough of its surroundings to find it."""
+        found = []
+        for change in sorted(
+            changes,
+            key=lambda c: (
+                c.term.source != MAIN,
+                list(self.printed.definitions).index(c.term.source) if c.term.source else 0,
+                c.splices[0],
+            ),
+        ):
+            term, text = change.term, self.printed.source(change.term.source)
+            start, end = (
+                min(term.node.span[0], *(s[0] for s in change.splices)),
+                max(term.node.span[1], *(s[1] for s in change.splices)),
+            )
+            if change.kind == "extra term":
+                place = next(i for i, other in enumerate(term.siblings) if other is term.node)
+                start, end = (
+                    min(start, term.siblings[max(place - 1, 0)].span[0]),
+                    max(end, term.siblings[max(place, 1)].span[1]),
+                )
+            around = term
+            while end - start < 3 or text.count(text[start:end]) > 1:
+                wider = [(around.siblings[0].span[0], around.siblings[-1].span[1])]
+                wider = [around.outer.node.span, *wider] if around.outer else wider
+                place = next(i for i, other in enumerate(around.siblings) if other is around.node)
+                wider.append(
+                    (
+                        around.siblings[max(place - 1, 0)].span[0],
+                        around.siblings[min(place + 1, len(around.siblings) - 1)].span[1],
+                    )
+                )
+                fitting = next(
+                    (
+                        span
+                        for span in wider
+                        if span[1] - span[0] <= 60 and (span[0] < start or span[1] > end)
+                    ),
+                    None,
+                )
+                if fitting is None:
+                    break
+                start, end, around = (
+                    min(start, fitting[0]),
+                    max(end, fitting[1]),
+                    around.outer or around,
+                )
+            should_be = (
+                spliced(
+                    text[start:end], [(a - start, b - start, new) for a, b, new in change.splices]
+                )
+                or ""
+            )
+            kind = change.kind
+            with suppress(*NO_RATIO):
+                if kind in (
+                    "wrong exponent",
+                    "missing factor",
+                    "extra factor",
+                    "extra term",
+                    "wrong term",
+                ) and self.residuals.has_wrong_dimension(term):
+                    kind += (
+                        ", which gives the term the wrong dimension"
+                        if kind != "extra term"
+                        else " of the wrong dimension"
+                    )
+            name = self.printed.helper_keys.get(term.source, "")
+            found.append(
+                Edit(
+                    text[start:end].strip(),
+                    should_be.strip(),
+                    kind,
+                    name,
+                    self.printed.helpers[name].place if name else "",
+                    (start, end),
+                )
+            )
+        return found
+
+
+def corrected_text(printed: Printed, mend: Mend) -> tuple[str, dict[str, str]]:
+    """The main text with each faulty helper written out in it, so that it stands alone."""
+    mended = mend.mended
+    changed = {change.term.source for change in mend.changes} - {MAIN}
+
+    def written_out(key: str, trees: Sequence[Expr]) -> str:
+        text = mended.source(key)
+        splices = [
+            (*node.span, f"({written_out(used, [mended.definitions[used]])})")
+            for tree in trees
+            for node in walk(tree)
+            if (used := mended.helper_of(node)) in spoilt
+        ]
+        return spliced(text, splices) or text
+
+    spoilt = set(changed)
+    for key, tree in mended.definitions.items():
+        spoilt |= {key} if any(mended.helper_of(node) in spoilt for node in walk(tree)) else set()
+    definitions = {printed.helper_keys[key]: mended.source(key) for key in sorted(changed)}
+    return written_out(MAIN, mended.roots) if len(spoilt) <= 12 else mended.text, definitions
+
+
+def describe(edits: Sequence[Edit]) -> str:
+    if len(edits) > 3:
+        return f"{len(edits)} edits mend it."
+    return " ".join(
+        f"{f'In {edit.within}, ' if edit.within else ''}{' '.join(edit.printed.split())} should be {' '.join(edit.should_be.split())} ({edit.kind})."
+        for edit in edits
+    )

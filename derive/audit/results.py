@@ -1,0 +1,177 @@
+"""What an audit finds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from derive.errors import Problem
+from derive.model.records import Definition
+
+Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """One slip. `within` names the helper definition that holds it, and `span` is its place there."""
+
+    printed: str
+    should_be: str
+    kind: str
+    within: str = ""
+    place: str = ""
+    span: tuple[int, int] = (0, 0)
+
+    def as_json(self) -> dict[str, str]:
+        return {"printed": self.printed, "should_be": self.should_be, "kind": self.kind} | (
+            {"in": self.within} if self.within else {}
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    """What the printed result really follows. Claims with one `summary` share the cause."""
+
+    kind: str
+    text: str
+    summary: str
+    values: Mapping[str, str] = field(default_factory=dict)
+    slips: Sequence[Edit] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"kind": self.kind, "text": self.text}
+        return (
+            found
+            | ({"values": dict(self.values)} if self.values else {})
+            | ({"slips": [slip.as_json() for slip in self.slips]} if self.slips else {})
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    at: Mapping[str, str]
+    printed: str
+    right: str
+    status: Literal["agrees", "cut off", "disagrees", "unreadable", "missing"]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "at": dict(self.at),
+            "printed": self.printed,
+            "right": self.right,
+            "status": self.status,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The verdict on one claim. A claim that agrees has its `method`, and any other an `explanation`."""
+
+    verdict: Verdict
+    explanation: str = ""
+    method: str = ""
+    id: str = ""
+    kind: str = ""
+    place: str = ""
+    of: str = ""
+    printed: str = ""
+    edits: Sequence[Edit] = ()
+    corrected: str = ""
+    corrected_definitions: Mapping[str, str] = field(default_factory=dict)
+    definitions: Mapping[str, str] = field(default_factory=dict)
+    cause: Cause | None = None
+    effect: str = ""
+    right: str = ""
+    cells: Sequence[Cell] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        line = self.place.rpartition(":")[2]
+        optional = {
+            "place": self.place,
+            "line": int(line) if line.isdigit() else None,
+            "of": self.of,
+            "method": self.method,
+            "explanation": self.explanation,
+            "edits": [edit.as_json() for edit in self.edits],
+            "corrected": self.corrected,
+            "corrected_definitions": dict(self.corrected_definitions),
+            "cause": self.cause and self.cause.as_json(),
+            "effect": self.effect,
+            "right": self.right,
+            "cells": [cell.as_json() for cell in self.cells],
+        }
+        return {"id": self.id, "verdict": self.verdict, "kind": self.kind} | {
+            key: value for key, value in optional.items() if value
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """The claims that are wrong for one reason."""
+
+    title: str
+    claims: Sequence[Result]
+
+    @property
+    def place(self) -> str:
+        first = self.claims[0]
+        return (first.edits[0].place if first.edits and not first.cause else "") or first.place
+
+
+@dataclass(frozen=True, slots=True)
+class Unchecked:
+    """A part of a manuscript that became no claim."""
+
+    place: str
+    text: str
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    claims: Sequence[Result]
+    findings: Sequence[Finding]
+    model: Definition = field(repr=False)
+    name: str = ""
+    unchecked: Sequence[Unchecked] = ()
+    warnings: Sequence[Problem] = ()
+
+    @property
+    def counts(self) -> dict[str, int]:
+        found = Counter(claim.verdict for claim in self.claims)
+        return {
+            verdict: found[verdict]
+            for verdict in ("agrees", "disagrees", "unreadable", "undecided")
+        }
+
+    @property
+    def agrees(self) -> bool:
+        return all(claim.verdict == "agrees" for claim in self.claims)
+
+
+def slip_summary(result: Result) -> str:
+    """The same words for each claim that one faulty helper definition spoils."""
+    if result.kind in ("number", "table", "best", "states"):
+        return f"{result.id} disagrees with the model"
+    homes = sorted({edit.within for edit in result.edits})
+    count = f"{len(result.edits)} slips" if len(result.edits) > 1 else "A slip"
+    return (
+        f"{count} in {' and '.join(home or result.id for home in homes)}"
+        if result.edits
+        else f"{result.id} disagrees with the model"
+    )
+
+
+def group(results: Sequence[Result]) -> list[Finding]:
+    groups: dict[str, list[Result]] = {}
+    for result in results:
+        if result.verdict == "disagrees":
+            groups.setdefault(
+                result.cause.summary if result.cause else slip_summary(result), []
+            ).append(result)
+    return [
+        Finding(title, sorted(claims, key=lambda claim: bool(claim.cells)))
+        for title, claims in groups.items()
+    ]

@@ -1,0 +1,242 @@
+"""The commands that give a model's formulas and numbers."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from derive.cli.options import (
+    FILE,
+    FOLDER,
+    Choices,
+    deliver,
+    force_option,
+    json_option,
+    model_options,
+    say,
+    warn,
+)
+from derive.errors import DeriveError, NoClosedFormError, Problem, UndefinedError
+
+
+@click.command()
+@click.argument("file", type=FILE, default="model.toml")
+@click.option(
+    "--from",
+    "source",
+    type=FILE,
+    help="Draft it from a table of rates, or from a .tex or .md manuscript.",
+)
+@click.option("--out", "-o", type=FILE, help="The same as FILE.")
+@click.option(
+    "--down", multiple=True, metavar="STATES", help="The down states, with commas between."
+)
+@click.option("--initial", metavar="STATE", help="The initial state.")
+@force_option
+def init(
+    file: Path,
+    source: Path | None,
+    out: Path | None,
+    down: Sequence[str],
+    initial: str | None,
+    force: bool,
+) -> None:
+    """Write a commented model file to start from."""
+    from derive.emit.editable import model_file
+    from derive.manuscript.drafting import BLANK, draft_from
+
+    target, warnings = out or file, list[Problem]()
+    if target.suffix.lower() != ".toml":
+        raise DeriveError(
+            "a model file's name ends in .toml",
+            f"To start from this file, write: derive init --from {target}",
+            str(target),
+        )
+    draft = (
+        draft_from(source, Choices((), down, initial).down_states, initial, warnings)
+        if source
+        else BLANK
+    )
+    warn(warnings)
+    deliver(model_file(draft, target.name), target, force, editable=True)
+    for assumption in draft.assumptions:
+        say(f"assumed: {assumption}", error=True)
+
+
+@click.command()
+@click.argument("model")
+@click.argument("measures", nargs=-1, metavar="[MEASURE]...")
+@click.option(
+    "--format", "style", type=click.Choice(["text", "latex"]), default="text", show_default=True
+)
+@model_options
+def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> None:
+    """Print closed forms.
+
+    Without a MEASURE, all that do not need a chain's form in t. With --set, a parameter is fixed
+    while the others stay symbolic.
+    """
+    from derive.emit.catalogue import formula_text, symbol_of
+    from derive.emit.equations import displayed
+    from derive.model.measures import measure_names
+    from derive.solve.closed_forms import Writer
+
+    solver, values = choices.fixed(model)
+    definition = solver.model
+    texts = measures or [
+        name
+        for name in measure_names(definition)
+        if not (definition.chain and definition.names.takes_time(name))
+    ]
+    for text, measure in [(text, solver.at_values(solver.measure(text), values)) for text in texts]:
+        writer = Writer(solver)
+        try:
+            formula = writer.write(measure)
+        except (NoClosedFormError, UndefinedError) as error:
+            if measures:
+                raise DeriveError(error.placed(f"{model}: {text}")) from None
+            warn(error.placed(text), "note")
+            continue
+        say(
+            displayed(writer, symbol_of(definition, text), formula)
+            if style == "latex"
+            else f"{text} = {formula_text(formula)}"
+        )
+        if formula.note:
+            say(f"{'%' if style == 'latex' else ' '} {formula.note}")
+
+
+@click.command("eval")
+@click.argument("model")
+@click.argument("measures", nargs=-1, required=True, metavar="MEASURE...")
+@click.option("--digits", type=int, help="Significant digits.  [default: 15]")
+@click.option("--exact", is_flag=True, help="Print a rational value as a fraction.")
+@json_option
+@model_options
+def evaluate(
+    model: str,
+    measures: Sequence[str],
+    digits: int | None,
+    exact: bool,
+    as_json: bool,
+    choices: Choices,
+) -> None:
+    """Print numbers. Every printed digit is right."""
+    from derive.solve import numbers
+
+    solver, values = choices.open(model)
+    results = {}
+    for text in measures:
+        try:
+            measure = solver.measure(text)
+            computed = numbers.evaluate(solver, measure, values, digits)
+            results[text] = computed.as_fraction() if exact else str(computed)
+            warn(
+                [
+                    Problem(note, "", text)
+                    for note in numbers.remarks(solver, measure, values, computed, digits)
+                ],
+                "note",
+            )
+        except DeriveError as error:
+            raise DeriveError(error.placed(f"{model}: {text}")) from None
+    say(
+        json.dumps({"values": results})
+        if as_json
+        else "\n".join(f"{text} = {value}" for text, value in results.items())
+    )
+
+
+@click.command()
+@click.argument("models", nargs=-1, required=True, metavar="MODEL...")
+@click.option("--out", "-o", type=FOLDER, required=True, help="The folder to write to.")
+@click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="NAME",
+    help="Only this measure, and no tables or figures. Repeat it for several.",
+)
+@click.option(
+    "--figures", type=FOLDER, help="The folder for the model's figures.  [default: OUT/figures]"
+)
+@click.option("--no-figures", is_flag=True, help="Draw no figures.")
+@click.option(
+    "--prune", is_flag=True, help="Remove what Derive has generated in OUT for other models."
+)
+@force_option
+@model_options
+def build(
+    models: Sequence[str],
+    out: Path,
+    measures: Sequence[str],
+    figures: Path | None,
+    no_figures: bool,
+    prune: bool,
+    force: bool,
+    choices: Choices,
+) -> None:
+    """Write each model as a Python module and a LaTeX file."""
+    from derive.emit import building
+    from derive.files.writing import is_generated, write_files
+
+    files: dict[Path, str | bytes] = {}
+    for model in models:
+        try:
+            built = building.build(
+                choices.fixed(model)[0],
+                measures,
+                out,
+                None if no_figures else figures or out / "figures",
+            )
+        except DeriveError as error:
+            raise DeriveError(error.placed(model)) from None
+        if clash := files.keys() & built.files.keys():
+            raise DeriveError(
+                f"two models would both be written to {min(clash)}", "Rename one of them.", model
+            )
+        files |= built.files
+        warn(built.notes, "note")
+    write_files(files, force)
+    stems = {path.stem for path in files}
+    for orphan in sorted(out.iterdir()) if prune else ():
+        if orphan.name.split(".")[0] not in stems and is_generated(orphan):
+            orphan.unlink()
+            say(f"removed {orphan}", error=True)
+    drawn = [path for path in files if path.suffix == ".pdf"]
+    say(
+        "\n".join(
+            [
+                *(f"wrote {path}" for path in files if path not in drawn),
+                *(f"wrote {len(drawn)} figures to {path.parent}" for path in drawn[:1]),
+            ]
+        ),
+        error=True,
+    )
+
+
+@click.command()
+@click.argument("model")
+@click.option("--to", type=click.Choice(["prism"]), default="prism", show_default=True)
+@click.option("--out", "-o", type=FILE, help="The file to write.  [default: standard output]")
+@click.option(
+    "--symbolic",
+    is_flag=True,
+    help="Leave the parameters open that are not --set, in place of their defaults.",
+)
+@force_option
+@model_options
+def export(
+    model: str, to: str, out: Path | None, symbolic: bool, force: bool, choices: Choices
+) -> None:
+    """Write a chain in the PRISM language."""
+    from derive.emit.prism import prism_program
+    from derive.solve.numbers import check_rates
+
+    solver, values = choices.open(model)
+    values = values if symbolic else solver.model.defaults | values
+    check_rates(solver.model, values)
+    deliver(prism_program(solver.model, values), out, force)

@@ -1,0 +1,137 @@
+"""The options that several commands take, and how the commands speak."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from derive.errors import DeriveError, Problem
+
+if TYPE_CHECKING:
+    from derive.solve.solver import Solver
+
+Command = Callable[..., None]
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+force_option = click.option(
+    "--force", is_flag=True, help="Overwrite files that Derive did not generate."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def pairs(texts: Iterable[str], option: str, example: str) -> list[tuple[str, str]]:
+    found = [text.partition("=") for text in texts]
+    for name, equals, _ in found:
+        if not equals:
+            raise DeriveError(f"cannot read '{option} {name}'", f"Write {option} {example}.")
+    return [(name.strip(), value.strip()) for name, _, value in found]
+
+
+@dataclass(frozen=True, slots=True)
+class Choices:
+    """What the user has said about the model."""
+
+    settings: Sequence[str]
+    down: Sequence[str]
+    initial: str | None
+
+    @property
+    def down_states(self) -> list[str] | None:
+        return (
+            [state.strip() for text in self.down for state in text.split(",") if state.strip()]
+            if self.down
+            else None
+        )
+
+    def open(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
+        from derive.model.reading import STORM_SUFFIXES
+        from derive.model.values import read_values
+        from derive.opening import open_model
+
+        given = pairs(self.settings, "--set", "NAME=VALUE")
+        constants = (
+            {name: value for name, value in given if name not in ("t", "s")}
+            if Path(source).suffix.lower() in STORM_SUFFIXES
+            else {}
+        )
+        solver = open_model(source, self.down_states, self.initial, constants)
+        warn(solver.model.warnings)
+        return solver, read_values(
+            solver.model, [pair for pair in given if pair[0] not in constants]
+        )
+
+    def with_defaults(self, source: str) -> Solver:
+        """The model with the values that were set as its defaults."""
+        from derive.solve.solver import Solver
+
+        solver, values = self.open(source)
+        parameters = {
+            name: replace(p, default=values.get(name, p.default))
+            for name, p in solver.model.parameters.items()
+        }
+        return Solver(replace(solver.model, parameters=parameters))
+
+    def fixed(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
+        """The model with the values that were set in place of their symbols."""
+        from derive.solve.numbers import check_rates
+        from derive.solve.solver import Solver, with_fixed
+
+        solver, values = self.open(source)
+        check_rates(solver.model, values)
+        return Solver(with_fixed(solver.model, values)) if values else solver, values
+
+
+def model_options(command: Command) -> Command:
+    @click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Give a parameter, or t, a value. Repeat it for several.",
+    )
+    @click.option(
+        "--down",
+        multiple=True,
+        metavar="STATES",
+        help="The down states, in place of the file's own, with commas between.",
+    )
+    @click.option(
+        "--initial", metavar="STATE", help="The initial state, in place of the file's own."
+    )
+    @wraps(command)
+    def with_choices(
+        settings: Sequence[str], down: Sequence[str], initial: str | None, **others: Any
+    ) -> None:
+        command(choices=Choices(settings, down, initial), **others)
+
+    return with_choices
+
+
+def say(text: str, error: bool = False) -> None:
+    click.get_current_context().obj.clear()
+    click.echo(text, nl=not text.endswith("\n"), err=error)
+
+
+def warn(problems: Iterable[Problem], word: str = "warning") -> None:
+    for problem in problems:
+        say(
+            f"{word}: " + "".join(c if c.isprintable() or c == "\n" else " " for c in str(problem)),
+            error=True,
+        )
+
+
+def deliver(content: str, out: Path | None, force: bool, editable: bool = False) -> None:
+    """To the file if one is named, and else to standard output."""
+    from derive.files.writing import write_files
+
+    if out is None:
+        say(content)
+    else:
+        write_files({out: content}, force, editable)
+        say(f"wrote {out}", error=True)

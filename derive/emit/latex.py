@@ -1,0 +1,220 @@
+"""A model as LaTeX blocks, each of which a paper can cite alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from derive import limits
+from derive.emit import escaping
+from derive.emit.catalogue import Entry, state_symbol, symbol_of
+from derive.emit.diagram import tikz
+from derive.emit.equations import Display, Equations
+from derive.emit.line_breaking import LINE, width
+from derive.emit.rendering import render
+from derive.emit.tables import latex_table
+from derive.errors import NoClosedFormError
+from derive.model.records import Chain
+from derive.model.state_names import subscripts
+from derive.notation.tree import Expr, Neg, Sym, add, multiply, negate, symbols
+from derive.solve.arrangement import length
+from derive.solve.closed_forms import Formula, Writer
+from derive.solve.sweeps import Sweep
+
+_MATRIX_STATES, _LISTED_TRANSITIONS, _LONGEST_IN_TIME = 30, 600, 900
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    key: str
+    heading: str
+    text: str
+    groups: Sequence[int] = ()
+    note: str = ""
+
+
+def latex_module(
+    writer: Writer, stem: str, entries: Sequence[Entry], sweeps: Sequence[Sweep]
+) -> str:
+    model, equations = writer.model, Equations(writer)
+    equations.share_denominators(entry.formula for entry in entries if entry.formula)
+    blocks = _chain_blocks(equations, stem, model.chain) if model.chain else []
+    for entry in entries:
+        blocks += _measure_blocks(equations, stem, entry)
+    for sweep in sweeps:
+        exhibit = sweep.exhibit
+        is_table = exhibit.kind == "table"
+        label = f"{'tab' if is_table else 'fig'}:{stem}:{exhibit.id}"
+        text = render(
+            "float.tex",
+            table=latex_table(model, sweep) if is_table else "",
+            picture=f"{stem}-{exhibit.id}",
+            caption=exhibit.caption,
+            label=label,
+        )
+        blocks.append(Block(exhibit.id, "", text.strip()))
+    unique: dict[str, Block] = {}
+    for block in blocks:
+        key = block.key
+        while key in unique or key == "all":
+            key += "-again"
+        unique[key] = block
+    return render("module.tex", model=model, stem=stem, blocks=unique, groups=equations.groups)
+
+
+def _measure_blocks(equations: Equations, stem: str, entry: Entry) -> list[Block]:
+    writer, formula = equations.writer, entry.formula
+    left = symbol_of(writer.model, entry.text)
+
+    def block(key: str, heading: str, symbol: str, found: Formula) -> Block:
+        row, used = equations.row(symbol if width(symbol) < 14 else "y", found.body)
+        return Block(
+            key,
+            heading,
+            str(Display([row], f"eq:{stem}:{key}")),
+            equations.groups_for(used),
+            found.note,
+        )
+
+    in_time = entry.timed and writer.model.chain is not None
+    if formula and not (in_time and _length(formula) > _LONGEST_IN_TIME):
+        blocks = [block(entry.key, entry.description, left, formula)]
+    else:
+        reason = entry.reason or "its form in t would fill pages"
+        blocks = [
+            Block(
+                entry.key,
+                entry.description,
+                escaping.latex(f"No formula is printed here, since {reason}."),
+            )
+        ]
+    if in_time and entry.key in ("reliability", "point_availability"):
+        try:
+            transform = writer.write(writer.solver.measure(f"laplace({entry.key})"))
+        except NoClosedFormError:
+            return blocks
+        if _length(transform) <= 4 * _LONGEST_IN_TIME:
+            symbol = f"{left[0]}^{{*}}({equations.printer(Sym(writer.model.transform_variable))})"
+            blocks.append(
+                block(
+                    f"{entry.key}_laplace",
+                    f"Laplace transform of the {entry.key.replace('_', ' ')}",
+                    symbol,
+                    transform,
+                )
+            )
+    return blocks
+
+
+def _length(formula: Formula) -> int:
+    return length(formula.body) + sum(length(part) for _, part in formula.parts)
+
+
+def _chain_blocks(equations: Equations, stem: str, chain: Chain) -> list[Block]:
+    if len(chain.sources) > _LISTED_TRANSITIONS:
+        return []
+    printer, writer, labels = equations.printer, equations.writer, subscripts(chain.states)
+    rates = {
+        pair: writer.name(rate, "a") if width(printer(rate)) > 14 else rate
+        for pair, rate in chain.merged(as_written=True).items()
+    }
+    groups = equations.groups_for(symbols(*rates.values()))
+    states = [
+        (state_symbol("S", label), name, i in chain.down, chain.descriptions.get(i, ""))
+        for i, (label, name) in enumerate(zip(labels, chain.states, strict=True))
+    ]
+    named = any(name != f"S{label}" for label, name in zip(labels, chain.states, strict=True))
+    listed = [(states[i][0], states[j][0], printer(rate)) for (i, j), rate in sorted(rates.items())]
+    blocks = [
+        Block(
+            "states",
+            "",
+            render("states.tex", states=states, named=named, label=f"tab:{stem}:states").strip(),
+        ),
+        Block(
+            "transitions",
+            "",
+            render("transitions.tex", rows=listed, label=f"tab:{stem}:transitions").strip(),
+            groups,
+        ),
+    ]
+    if len(states) <= limits.DRAWN_STATES and len(rates) <= 4 * limits.DRAWN_STATES:
+        drawing = tikz(chain, {pair: printer(rate) for pair, rate in rates.items()})
+        blocks.append(
+            Block(
+                "diagram",
+                "",
+                render(
+                    "float.tex",
+                    table="",
+                    drawing=drawing,
+                    caption="State diagram. The down states are shaded squares",
+                    label=f"fig:{stem}:diagram",
+                ).strip(),
+                groups,
+            )
+        )
+    leaving = [
+        add(rate for (source, _), rate in rates.items() if source == state)
+        for state in range(len(states))
+    ]
+    if len(states) <= _MATRIX_STATES:
+        blocks.append(_generator(equations, stem, rates, leaving))
+    return [*blocks, _kolmogorov(equations, stem, labels, rates, leaving)]
+
+
+def _generator(
+    equations: Equations, stem: str, rates: Mapping[tuple[int, int], Expr], leaving: list[Expr]
+) -> Block:
+    printer, span = equations.printer, range(len(leaving))
+    if sum(width(printer(Neg(total))) + 0.6 for total in leaving) > 1.25 * LINE:
+        leaving = [equations.writer.name(total, "q") for total in leaving]
+    cells = [
+        [
+            printer(negate(leaving[i]))
+            if i == j
+            else printer(rates[i, j])
+            if (i, j) in rates
+            else "0"
+            for j in span
+        ]
+        for i in span
+    ]
+    text = render("generator.tex", cells=cells, label=f"eq:{stem}:generator").strip()
+    return Block(
+        "generator",
+        "Generator matrix, with the rates out of each state in its row",
+        text,
+        equations.groups_for(symbols(*leaving, *rates.values())),
+    )
+
+
+def _kolmogorov(
+    equations: Equations,
+    stem: str,
+    labels: list[str],
+    rates: Mapping[tuple[int, int], Expr],
+    leaving: list[Expr],
+) -> Block:
+    equations.symbols.update(
+        {f"P({i})": state_symbol("P", label) + "(t)" for i, label in enumerate(labels)}
+    )
+    lefts = [f"\\frac{{d}}{{dt}} {equations.symbols[f'P({i})']}" for i in range(len(labels))]
+    rows, used = [], []
+    for state, left in enumerate(lefts):
+        inflows = [
+            multiply([rate, Sym(f"P({i})")]) for (i, j), rate in sorted(rates.items()) if j == state
+        ]
+        row, names = equations.row(
+            left,
+            add([negate(multiply([leaving[state], Sym(f"P({state})")])), *inflows]),
+            max(map(width, lefts)),
+        )
+        rows.append(row)
+        used += names
+    return Block(
+        "kolmogorov",
+        "Kolmogorov equations",
+        str(Display(rows, f"eq:{stem}:kolmogorov")),
+        equations.groups_for(used),
+    )

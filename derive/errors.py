@@ -1,0 +1,84 @@
+"""The one family of exceptions, and the record of a fault in the input."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from itertools import islice
+
+_MOST_SHOWN = 50
+_MOST_COMPARED = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """What is wrong, what to do about it, and where it stands."""
+
+    cause: str
+    remedy: str = ""
+    place: str = ""
+
+    def __str__(self) -> str:
+        text = f"{self.place}: {self.cause}" if self.place else self.cause
+        return f"{text}\n  {self.remedy}" if self.remedy else text
+
+
+class DeriveError(ValueError):
+    """Bad input, or a question that has no answer. It holds every problem that was found."""
+
+    def __init__(self, cause: str | Iterable[Problem], remedy: str = "", place: str = "") -> None:
+        self.problems = (Problem(cause, remedy, place),) if isinstance(cause, str) else tuple(cause)
+        lines = [str(problem) for problem in self.problems[:_MOST_SHOWN]]
+        if len(self.problems) > _MOST_SHOWN:
+            lines.append(f"and {len(self.problems) - _MOST_SHOWN:,} more")
+        super().__init__("\n".join(lines))
+
+    @property
+    def cause(self) -> str:
+        return self.problems[0].cause
+
+    def placed(self, place: str) -> list[Problem]:
+        """The problems, with `place` given to those that have none."""
+        return [p if p.place else replace(p, place=place) for p in self.problems]
+
+
+class NotationError(DeriveError):
+    """A formula that cannot be read."""
+
+
+class AmbiguousSlashError(NotationError):
+    """`a/b c`, which some read as `a/(b c)` and others as `(a/b) c`."""
+
+
+class LimitError(DeriveError):
+    """Input or work past a stated limit."""
+
+
+class NoClosedFormError(LimitError):
+    """The measure has numbers, but no closed form that can be found or written down."""
+
+
+class UndefinedError(DeriveError):
+    """A value such as 0/0."""
+
+
+def suggest(word: str, choices: Iterable[str], plural: str) -> str:
+    """A remedy for an unknown name: the nearest known one, or else a few of them.
+
+    >>> suggest("lamda", ["mu", "lambda"], "parameters")
+    "Did you mean 'lambda'?"
+    """
+    by_folded = {choice.casefold(): choice for choice in islice(choices, _MOST_COMPARED)}
+    close = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.6)
+    if close:
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    known = list(by_folded.values())
+    if not known:
+        return f"There are no {plural}."
+    return f"The {plural} are {', '.join(known[:14])}{', ...' if len(known) > 14 else '.'}"
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 cell`, `1,280 states`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

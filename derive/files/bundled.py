@@ -1,0 +1,38 @@
+"""The models and claims that come with the package, by name."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from derive.errors import DeriveError, suggest
+
+Kind = Literal["models", "checks"]
+
+
+def _folder(kind: Kind) -> Path:
+    package = Path(__file__).resolve().parents[1]
+    in_wheel = package / "bundled" / kind
+    return in_wheel if in_wheel.is_dir() else package.parent / kind
+
+
+def bundled_names(kind: Kind) -> list[str]:
+    return sorted(path.stem for path in _folder(kind).glob("*.toml"))
+
+
+def locate(given: str | PathLike[str], kind: Kind, beside: Path | None = None) -> Path:
+    """The file at this path, or else the bundled one of this name."""
+    path = Path(given) if beside is None else beside / given
+    try:
+        if path.is_file():
+            return path
+        if str(given) in bundled_names(kind):
+            return _folder(kind) / f"{given}.toml"
+        if path.exists():
+            raise DeriveError("this is not a file", "Give the path of a file.", str(path))
+        nearby = [str(Path(given).with_name(p.name)) for p in sorted(path.parent.glob("*.toml"))]
+    except OSError:
+        nearby = []
+    remedy = suggest(str(given), [*bundled_names(kind), *nearby], "bundled names and files")
+    raise DeriveError(f"there is no file or bundled name '{str(given)[:200]}'", remedy)

@@ -1,0 +1,202 @@
+"""The passages of a LaTeX manuscript. pylatexenc finds its structure."""
+
+from __future__ import annotations
+
+import logging
+import re
+from pathlib import Path
+from typing import Any
+
+from pylatexenc import latexwalker
+
+from derive import limits
+from derive.errors import DeriveError, LimitError, Problem
+from derive.files.grids import tabular_grid
+from derive.files.text import read_text
+from derive.manuscript.macros import expand_macros
+from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
+from derive.manuscript.statements import rows_of
+from derive.notation.words import closing_brace
+
+_INPUT = re.compile(r"\\(?:input|include|subfile)(?:\s*\{([^{}]+)\}|\s+([\w./-]+))")
+_HIDDEN = re.compile(
+    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}.*?\\end\{\1\}|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
+    re.DOTALL,
+)
+_ONE_NUMBER, _EACH_ROW = (
+    ("equation", "multline", "displaymath", "dmath"),
+    ("align", "gather", "eqnarray", "flalign", "alignat", "IEEEeqnarray"),
+)
+
+
+def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
+    lines = _lines(path, path.resolve().parent, (), warnings, [limits.FILE_BYTES])
+    text = _HIDDEN.sub(
+        lambda hidden: "\n" * hidden[0].count("\n"), "\n".join(line for line, _ in lines)
+    )
+    reader = _Reader(expand_macros(text, str(path)), str(path))
+    logging.getLogger("pylatexenc").setLevel(logging.ERROR)
+    try:
+        reader.visit(
+            latexwalker.LatexWalker(reader.text, tolerant_parsing=True).get_latex_nodes()[0]
+        )
+    except RecursionError:
+        raise LimitError(
+            "the manuscript's braces are nested too deep",
+            "Look for one that is never closed.",
+            str(path),
+        ) from None
+    except latexwalker.LatexWalkerError as error:
+        raise DeriveError(
+            f"cannot read the manuscript: {str(error)[:200]}",
+            "Make sure that LaTeX accepts it.",
+            str(path),
+        ) from None
+    reader.flush(len(reader.text))
+    return Manuscript(
+        reader.passages, [origin for _, origin in lines], _argument(reader.text, "title")
+    )
+
+
+def _lines(
+    path: Path, folder: Path, within: tuple[Path, ...], warnings: list[Problem], budget: list[int]
+) -> list[tuple[str, tuple[str, int]]]:
+    """Each line without its comment, with its file and number. Inputs stand in their place."""
+    text, found = read_text(path, warnings), []
+    budget[0] -= len(text) + 10_000
+    if budget[0] < 0:
+        raise LimitError(
+            f"the manuscript and its inputs are larger than {limits.FILE_BYTES:,} bytes",
+            "Check it in parts.",
+            str(path),
+        )
+    for number, raw in enumerate(text.split("\n"), 1):
+        line, origin, position = (
+            re.sub(r"((?<!\\)(?:\\\\)*)%.*", r"\1", raw) or "{}" * bool(raw),
+            (str(path), number),
+            0,
+        )
+        for command in _INPUT.finditer(line):
+            name = (command[1] or command[2]).strip()
+            root = within[0].parent if within else path.parent
+            target = next((p for p in (root / f"{name}.tex", root / name) if p.is_file()), None)
+            if (
+                target is None
+                or not target.resolve().is_relative_to(folder)
+                or target.resolve() in map(Path.resolve, (*within, path))
+            ):
+                why = (
+                    "was not found"
+                    if target is None
+                    else "is outside the manuscript's folder, or includes itself"
+                )
+                warnings.append(
+                    Problem(
+                        f"the input '{name}' {why}, so it is not checked", "", f"{path}:{number}"
+                    )
+                )
+                continue
+            found += [
+                (line[position : command.start()], origin),
+                *_lines(target, folder, (*within, path), warnings, budget),
+            ]
+            position = command.end()
+        found.append((line[position:], origin))
+    return found
+
+
+def _argument(text: str, command: str) -> str:
+    found = re.search(rf"\\{command}\*?\s*(?:\[[^\]]*\])?\s*(?=\{{)", text)
+    close = found and closing_brace(text, found.end())
+    return " ".join(text[found.end() + 1 : close].split()) if found and close else ""
+
+
+class _Reader:
+    """Whatever is no display, table or heading is prose."""
+
+    def __init__(self, text: str, path: str) -> None:
+        self.text, self.path = text, path
+        self.passages: list[Passage] = []
+        self.done = self.equations = self.tables = 0
+        self._counted = (0, 1)
+        self.float: tuple[str, str, str] | None = None
+
+    def line(self, position: int) -> int:
+        start, line = self._counted if position >= self._counted[0] else (0, 1)
+        self._counted = (position, line + self.text.count("\n", start, position))
+        return self._counted[1]
+
+    def flush(self, end: int, resume: int = 0) -> None:
+        for paragraph in re.compile(r"\S(?:[^\n]|\n(?!\s*\n))*+").finditer(
+            self.text, self.done, max(end, self.done)
+        ):
+            self.passages.append(Prose(self.line(paragraph.start()), paragraph[0]))
+        self.done = max(self.done, resume)
+
+    def visit(self, nodes: Any) -> None:
+        for node in filter(None, nodes or ()):
+            name = getattr(node, "environmentname", "")
+            source = self.text[node.pos : node.pos + node.len]
+            if (
+                name.rstrip("*") in (*_ONE_NUMBER, *_EACH_ROW)
+                or getattr(node, "displaytype", "") == "display"
+            ):
+                self._display(node.pos, source, name)
+            elif name.rstrip("*xy") in ("tabular", "longtable"):
+                self._tabular(node.pos, source, name)
+            elif name.rstrip("*") in ("table", "sidewaystable"):
+                self.flush(node.pos, node.pos)
+                self.float = self._captioned(source)
+                self.visit(node.nodelist)
+                self.float, self.done = None, node.pos + node.len
+            elif getattr(node, "macroname", "").endswith("section") and (
+                title := _argument(source, node.macroname)
+            ):
+                self.flush(node.pos, node.pos + node.len)
+                self.passages.append(Heading(self.line(node.pos), title))
+            elif not isinstance(node, latexwalker.LatexMathNode):
+                self.visit(getattr(getattr(node, "nodeargd", None), "argnlist", None))
+                self.visit(getattr(node, "nodelist", None))
+
+    def _captioned(self, source: str) -> tuple[str, str, str]:
+        self.tables += "\\caption" in source
+        return (
+            _argument(source, "caption"),
+            str(self.tables) * ("\\caption" in source),
+            _argument(source, "label"),
+        )
+
+    def _display(self, position: int, source: str, name: str) -> None:
+        self.flush(position, position + len(source))
+        columns = r"\{[^{}]*\}" if name.rstrip("*") in ("alignat", "IEEEeqnarray") else ""
+        body = re.sub(
+            rf"^(?:\\begin\{{[^{{}}]*\}}{columns}|\\\[|\$\$)|(?:\\end\{{[^{{}}]*\}}|\\\]|\$\$)$",
+            "",
+            source,
+        )
+        numbers = []
+        for row in (
+            [text for _, text in rows_of(body, nested=False)] if name in _EACH_ROW else [body]
+        ):
+            counts = (
+                name in (*_ONE_NUMBER, *_EACH_ROW)
+                and name != "displaymath"
+                and not re.search(r"\\(?:nonumber|notag|tag)(?![a-zA-Z])", row)
+            )
+            self.equations += counts
+            numbers.append(str(self.equations) * counts)
+        self.passages.append(Display(self.line(position), body, numbers))
+
+    def _tabular(self, position: int, source: str, name: str) -> None:
+        self.flush(position if self.float is None else self.done, position + len(source))
+        caption, number, label = self.float or self._captioned(source)
+        body = source.removeprefix(f"\\begin{{{name}}}").removesuffix(f"\\end{{{name}}}")
+        self.passages.append(
+            Table(
+                self.line(position),
+                caption,
+                tabular_grid(self.path, body, self.line(position), name),
+                number,
+                label,
+            )
+        )

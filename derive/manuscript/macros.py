@@ -1,0 +1,105 @@
+"""The author's own LaTeX macros, written out. Lines keep their numbers."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from derive import limits
+from derive.errors import LimitError
+from derive.notation.words import closing_brace
+
+_DEFINITION = re.compile(
+    r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand|(?P<operator>DeclareMathOperator))\*?\s*\{?\s*\\(?P<name>[A-Za-z]+)\s*\}?"
+    r"\s*(?:\[(?P<count>\d)\])?\s*(?:\[(?P<default>[^\]]*)\])?\s*(?=\{)|\\g?def\s*\\(?P<plain>[A-Za-z]+)\s*(?P<marks>(?:#\d)*)\s*(?=\{)"
+)
+_PROGRAMMING = re.compile(r"\\(?:csname|expandafter|if[a-z]*|sbox|makeatletter)(?![a-zA-Z])|@")
+_COMMAND = re.compile(r"\\([A-Za-z]+|.)")
+_ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|[^\s}])")
+
+
+@dataclass(frozen=True, slots=True)
+class _Macro:
+    body: str
+    count: int
+    default: str | None
+
+
+def expand_macros(text: str, place: str) -> str:
+    macros: dict[str, _Macro] = {}
+    budget = 4 * len(text) + 1_000_000
+
+    def expanded(source: str, depth: int) -> str:
+        nonlocal budget
+        pieces, position = [], 0
+        while command := _COMMAND.search(source, position):
+            start, end, new = command.start(), command.end(), command[0]
+            if (found := _DEFINITION.match(source, start)) and (
+                close := closing_brace(source, found.end())
+            ):
+                body, end, new = " ".join(source[found.end() + 1 : close].split()), close + 1, ""
+                if not _PROGRAMMING.search(body):
+                    count = int(found["count"] or len(found["marks"] or "") // 2)
+                    macros[found["name"] or found["plain"]] = _Macro(
+                        f"\\mathrm{{{body}}}" if found["operator"] else body,
+                        count,
+                        found["default"],
+                    )
+            elif command[1] in macros:
+                body, end = _applied(macros[command[1]], source, end)
+                budget -= len(body) + 10
+                if depth > limits.NESTING or budget < 0:
+                    raise LimitError(
+                        f"the macro \\{command[1]} expands without end",
+                        "Correct its definition.",
+                        place,
+                    )
+                new = expanded(body, depth + 1)
+                # `x^\two` raises the whole macro, and `\lam x` must not become one word.
+                new = (
+                    f"{{{new}}}"
+                    if source[:start].endswith(("^", "_"))
+                    else new + " " * source[end : end + 1].isalpha()
+                )
+            pieces += [
+                source[position:start],
+                new,
+                "\n" * (source.count("\n", start, end) - new.count("\n")),
+            ]
+            position = end
+        return "".join([*pieces, source[position:]])
+
+    return _unwrapped(expanded(text, 0))
+
+
+def _applied(macro: _Macro, source: str, position: int) -> tuple[str, int]:
+    arguments: list[str] = []
+    if macro.default is not None:
+        given = re.compile(r"\[([^\]]*)\]").match(source, position)
+        arguments, position = (
+            [given[1] if given else macro.default],
+            given.end() if given else position,
+        )
+    while len(arguments) < macro.count and (found := _ARGUMENT.match(source, position)):
+        close = closing_brace(source, found.start(1)) if found[1] == "{" else None
+        arguments.append(source[found.end() : close].replace("\n", " ") if close else found[1])
+        position = close + 1 if close else found.end()
+    return re.sub(
+        r"#(\d)", lambda mark: "".join(arguments[int(mark[1]) - 1 : int(mark[1])]), macro.body
+    ), position
+
+
+def _unwrapped(text: str) -> str:
+    """Without the commands that only dress a formula."""
+    pieces, position = [], 0
+    text = re.sub(r"\\xspace(?![a-zA-Z])", "", text)
+    for found in re.finditer(r"\\(?:ensuremath|boxed|num|textcolor\{[^{}]*\})\s*(?=\{)", text):
+        if found.start() >= position and (close := closing_brace(text, found.end())):
+            pieces += [
+                text[position : found.start()],
+                _unwrapped(text[found.end() + 1 : close])
+                if close - found.end() < 5000
+                else text[found.end() + 1 : close],
+            ]
+            position = close + 1
+    return "".join([*pieces, text[position:]])

@@ -1,0 +1,55 @@
+"""A manuscript as a sequence of passages, whatever it was written in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.files.grids import Grid
+
+INLINE = re.compile(r"(?<!\\)\$(?!\$)((?:[^$\\]|\\.)+?)\$|\\\((.+?)\\\)", re.DOTALL)
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """`line` counts through the whole manuscript, inputs included."""
+
+    line: int
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Heading(Passage):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Prose(Passage):
+    """A paragraph, with its inline mathematics between dollars."""
+
+
+@dataclass(frozen=True, slots=True)
+class Display(Passage):
+    """`numbers` has each row's equation number, or one for them all."""
+
+    numbers: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Table(Passage):
+    """Its `text` is the caption."""
+
+    grid: Grid
+    number: str = ""
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Manuscript:
+    passages: Sequence[Passage]
+    origins: Sequence[tuple[str, int]]
+    title: str = ""
+
+    def place(self, line: int) -> str:
+        return "{}:{}".format(*self.origins[min(line, len(self.origins)) - 1])

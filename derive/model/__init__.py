@@ -1,0 +1,1 @@
+"""Chains and lifetimes as validated records, and the readers that make them."""

@@ -1,0 +1,423 @@
+"""Measures as formulas over a few primitive queries, which are all that a solver has to answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from derive.errors import DeriveError, suggest
+from derive.model.records import FAILURES, Definition
+from derive.model.selection import select
+from derive.notation.calculus import differentiate
+from derive.notation.expansion import check_size
+from derive.notation.names import Names, name_key
+from derive.notation.parser import parse
+from derive.notation.tree import (
+    INFINITY,
+    ONE,
+    TIME,
+    ZERO,
+    Add,
+    Call,
+    Div,
+    Expr,
+    Group,
+    Mul,
+    Neg,
+    Select,
+    Sym,
+    Timed,
+    add,
+    divide,
+    map_children,
+    multiply,
+    substitute,
+    symbols,
+    walk,
+)
+
+Kind = Literal[
+    "share",
+    "until_down",
+    "ever_down",
+    "at",
+    "surviving",
+    "time_in",
+    "pdf",
+    "cdf",
+    "survival",
+    "hazard",
+    "mean",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Query(Expr):
+    """The expected weight of a chain's state, or one formula of the lifetime `subject`.
+
+    The weight is 1 on `states`, or else the reward `subject`. It is taken in the long run (`share`),
+    summed until the system is down (`until_down`), at a time (`at`), at a time with the down states
+    absorbing (`surviving`), or summed until a time (`time_in`). With `transformed`, `time` is the
+    Laplace variable. `by` lists the names in which it is then differentiated.
+    """
+
+    kind: Kind
+    states: frozenset[int] = frozenset()
+    subject: str = ""
+    time: Expr | None = None
+    transformed: bool = False
+    by: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class BuiltIn:
+    description: str
+    latex: str
+    timed: bool = False
+
+
+CHAIN_MEASURES = {
+    "availability": BuiltIn("Long-run share of the time that the system is up", r"A(\infty)"),
+    "unavailability": BuiltIn("Long-run share of the time that the system is down", r"U(\infty)"),
+    "mttf": BuiltIn("Mean time from the start to the first down state", r"\mathrm{MTTF}"),
+    "failure_frequency": BuiltIn(
+        "Long-run number of system failures per unit of time", r"\nu_{\mathrm{fail}}"
+    ),
+    "mean_up_time": BuiltIn("Long-run mean length of an up period", r"\mathrm{MUT}"),
+    "mean_down_time": BuiltIn("Long-run mean length of a down period", r"\mathrm{MDT}"),
+    "mtbf": BuiltIn("Long-run mean time between system failures", r"\mathrm{MTBF}"),
+    "reliability": BuiltIn("Probability of no system failure until t", "R(t)", True),
+    "unreliability": BuiltIn("Probability of a system failure by t", "F(t)", True),
+    "failure_rate": BuiltIn(
+        "Rate of the first system failure at t, given none before", "h(t)", True
+    ),
+    "point_availability": BuiltIn("Probability that the system is up at t", "A(t)", True),
+    "expected_up_time": BuiltIn(
+        "Expected time that the system is up until t", r"T_{\mathrm{up}}(t)", True
+    ),
+}
+_LIFETIME_QUERIES: dict[str, tuple[str, Kind, BuiltIn]] = {
+    "failure_rate": (
+        "failure",
+        "hazard",
+        BuiltIn("Rate of failure at t, given none before", "h(t)", True),
+    ),
+    "reliability": (
+        "failure",
+        "survival",
+        BuiltIn("Probability of no failure until t", "R(t)", True),
+    ),
+    "unreliability": ("failure", "cdf", BuiltIn("Probability of a failure by t", "F(t)", True)),
+    "failure_density": ("failure", "pdf", BuiltIn("Density of the time to failure", "f(t)", True)),
+    "mttf": ("failure", "mean", BuiltIn("Mean time to failure", r"\mathrm{MTTF}")),
+    "repair_rate": (
+        "repair",
+        "hazard",
+        BuiltIn("Rate at which a repair ends at t, given that it has not", "m(t)", True),
+    ),
+    "maintainability": (
+        "repair",
+        "cdf",
+        BuiltIn("Probability that a repair has ended by t", "M(t)", True),
+    ),
+    "repair_density": ("repair", "pdf", BuiltIn("Density of the time to repair", "g(t)", True)),
+    "mttr": ("repair", "mean", BuiltIn("Mean time to repair", r"\mathrm{MTTR}")),
+}
+# These yield to a parameter or measure of the same name, so that adding one breaks no model.
+YIELDING = frozenset(
+    {"unreliability", "expected_up_time", "expected_profit", "failure_density", "repair_density"}
+)
+_EXPECTED_PROFIT = BuiltIn("Expected profit until t", r"G_{\mathrm{profit}}(t)", True)
+
+
+def built_ins(model: Definition) -> dict[str, BuiltIn]:
+    if model.chain is None:
+        found = {
+            name: about
+            for name, (part, _, about) in _LIFETIME_QUERIES.items()
+            if part in model.lifetimes
+        }
+    else:
+        found = dict(CHAIN_MEASURES)
+        if "profit" in model.measures and _accumulates(model):
+            found["expected_profit"] = _EXPECTED_PROFIT
+    return {
+        name: replace(about, latex=model.symbols.get(name, about.latex))
+        for name, about in found.items()
+        if name not in model.parameters and name not in model.measures and name not in model.lets
+    }
+
+
+def _accumulates(model: Definition) -> bool:
+    try:
+        lower(model, Call("accumulated", (Sym("profit"),)))
+    except DeriveError:
+        return False
+    return True
+
+
+def measure_names(model: Definition) -> list[str]:
+    """Long-run measures first, the model's own among them."""
+    about = built_ins(model)
+    if model.chain is None:
+        return [*about, *model.measures]
+    return [
+        *(n for n in about if not about[n].timed),
+        *model.measures,
+        *(n for n in about if about[n].timed),
+    ]
+
+
+def reserved_names(chain: bool) -> list[str]:
+    return [*CHAIN_MEASURES, "expected_profit"] if chain else list(_LIFETIME_QUERIES)
+
+
+def know_measures(names: Names, chain: bool) -> None:
+    timed = (
+        [n for n, about in CHAIN_MEASURES.items() if about.timed] + ["expected_profit"]
+        if chain
+        else [n for n, entry in _LIFETIME_QUERIES.items() if entry[2].timed]
+    )
+    names.timed.update(name for name in timed if name not in names.spellings)
+    names.spellings.update((name, name) for name in reserved_names(chain))
+
+
+def read_measure(model: Definition, text: str) -> Expr:
+    """Any formula of measures, as written."""
+    return Sym(text) if text in CHAIN_MEASURES else parse(text, model.names.copy())
+
+
+def lower(model: Definition, node: Expr) -> Expr:
+    """The formula in parameters, `t` and queries alone."""
+    if isinstance(node, Sym):
+        return _named(model, node.name)
+    if isinstance(node, Timed):
+        return at_time(_named(model, node.name), lower(model, node.time))
+    if isinstance(node, Select):
+        return _selected(model, node)
+    if isinstance(node, Group):
+        return lower(model, node.inner)
+    lowered = map_children(node, lambda child: lower(model, child))
+    if isinstance(lowered, Call) and lowered.name in _OPERATORS:
+        lowered = _OPERATORS[lowered.name](model, *lowered.arguments)
+        check_size(lowered, {})
+    return lowered
+
+
+def _named(model: Definition, name: str) -> Expr:
+    if name in model.parameters or name == "t":
+        return Sym(name)
+    if name in model.expanded_lets:
+        return model.expanded_lets[name]
+    if name in model.measures:
+        return lower(model, model.measures[name].formula)
+    if model.chain is not None and (
+        name in CHAIN_MEASURES or (name == "expected_profit" and "profit" in model.measures)
+    ):
+        return _of_chain(model, name, model.chain.up, model.chain.down)
+    if name in _LIFETIME_QUERIES and model.chain is None:
+        part, kind, about = _LIFETIME_QUERIES[name]
+        if part not in model.lifetimes:
+            raise DeriveError(f"{name} needs a [{part}] section", "Add one to the model.")
+        return Query(kind, subject=part, time=TIME if about.timed else None)
+    if name == model.transform_variable:
+        return Sym(name)
+    raise DeriveError(
+        f"'{name}' is not a measure or a parameter",
+        suggest(name, [*measure_names(model), *model.parameters], "measures and parameters"),
+    )
+
+
+def _of_chain(model: Definition, name: str, up: frozenset[int], down: frozenset[int]) -> Expr:
+    match name:
+        case "availability" | "unavailability":
+            return Query("share", up if name == "availability" else down)
+        case "mttf":
+            return Query("until_down", up)
+        case "failure_frequency":
+            return Query("share", subject=FAILURES)
+        case "mean_up_time" | "mean_down_time" | "mtbf":
+            above = (
+                ONE if name == "mtbf" else Query("share", up if name == "mean_up_time" else down)
+            )
+            return Div(above, Query("share", subject=FAILURES))
+        case "reliability" | "unreliability":
+            return Query("surviving", up if name == "reliability" else down, time=TIME)
+        case "failure_rate":
+            return Div(
+                Query("surviving", subject=FAILURES, time=TIME), Query("surviving", up, time=TIME)
+            )
+        case "point_availability" | "expected_up_time":
+            return Query("at" if name == "point_availability" else "time_in", up, time=TIME)
+    return _accumulated(model, _named(model, "profit"))
+
+
+def _selected(model: Definition, node: Select) -> Expr:
+    if model.chain is None:
+        raise DeriveError(
+            "a lifetime model has no states", suggest("", measure_names(model), "measures")
+        )
+    time = None if node.time in (None, INFINITY) or node.time is None else lower(model, node.time)
+    if node.function in ("P", "time_in"):
+        states = select(model.chain, node.selector)
+        return (
+            Query("time_in", states, time=time or TIME)
+            if node.function == "time_in"
+            else Query("at" if time else "share", states, time=time)
+        )
+    if node.selector not in model.chain.rewards:
+        raise DeriveError(
+            f"'{node.selector}' is not a reward",
+            suggest(node.selector, model.chain.rewards, "rewards"),
+        )
+    if node.function == "reward_until_down":
+        return Query("until_down", subject=node.selector)
+    return Query("at" if time else "share", subject=node.selector, time=time)
+
+
+def at_time(node: Expr, time: Expr) -> Expr:
+    if time != INFINITY or "t" not in symbols(node):
+        return substitute(node, {"t": time})
+    limit = map_queries(
+        node,
+        lambda q: replace(q, kind="share", time=None) if q.kind == "at" and q.time == TIME else q,
+    )
+    if "t" in symbols(limit):
+        raise DeriveError("this measure has no long-run form here", "Give a finite time.")
+    return limit
+
+
+def queries(node: Expr) -> list[Query]:
+    return (
+        [node]
+        if isinstance(node, Query) and node.time is None
+        else list(dict.fromkeys(n for n in walk(node) if isinstance(n, Query)))
+    )
+
+
+def map_queries(node: Expr, change: Callable[[Query], Expr]) -> Expr:
+    return (
+        change(node)
+        if isinstance(node, Query)
+        else map_children(node, lambda child: map_queries(child, change))
+    )
+
+
+def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
+    if not isinstance(variable, Sym):
+        raise DeriveError(
+            "a derivative is taken in a parameter or in t", "Write derivative(availability, mu)."
+        )
+    name = variable.name
+
+    def of_query(query: Expr) -> Expr | None:
+        if not isinstance(query, Query):
+            return None
+        direct = (
+            ZERO
+            if name == "t" or name not in parameters_of(model, query)
+            else replace(query, by=(*query.by, name))
+        )
+        moved = ZERO if query.time is None else differentiate(query.time, name, of_query)
+        return add([direct, multiply([moved, replace(query, by=(*query.by, "t"))])])
+
+    return differentiate(node, name, of_query)
+
+
+def parameters_of(model: Definition, query: Query) -> list[str]:
+    """The parameters on which a query depends, apart from those in its time."""
+    if model.chain is None:
+        return [
+            name
+            for name in symbols(*model.lifetimes[query.subject].formulas.values())
+            if name != "t"
+        ]
+    before_failure = query.kind in ("until_down", "ever_down", "surviving")
+    return [
+        *(model.up_parameters if before_failure else model.chain_parameters),
+        *symbols(*set(model.chain.rewards.get(query.subject, {}).values())),
+    ]
+
+
+def variables_of(model: Definition, node: Expr) -> list[str]:
+    """Every name that needs a value, in the model's order."""
+    used = {
+        *symbols(node),
+        *(name for query in queries(node) for name in parameters_of(model, query)),
+    }
+    return [name for name in ("t", model.transform_variable, *model.parameters) if name in used]
+
+
+def _linear(
+    node: Expr, of_query: Callable[[Query], Expr], of_one: Expr, fault: DeriveError
+) -> Expr:
+    """A linear operator, applied to a sum of queries with constant coefficients."""
+
+    def constant(part: Expr) -> bool:
+        return not queries(part) and "t" not in symbols(part)
+
+    def applied(part: Expr) -> Expr:
+        if constant(part):
+            return multiply([part, of_one])
+        if isinstance(part, Query):
+            return of_query(part)
+        if isinstance(part, Add | Neg):
+            return map_children(part, applied)
+        if isinstance(part, Mul) and sum(not constant(f) for f in part.factors) == 1:
+            return multiply(f if constant(f) else applied(f) for f in part.factors)
+        if isinstance(part, Div) and constant(part.denominator):
+            return divide(applied(part.numerator), part.denominator)
+        raise fault
+
+    return applied(node)
+
+
+def _accumulated(model: Definition, node: Expr) -> Expr:
+    fault = DeriveError(
+        "only a weighted sum of long-run probabilities can be accumulated",
+        "Write, for example, accumulated(C0*availability - C1*P(S1)).",
+    )
+
+    def of_query(query: Query) -> Expr:
+        if query.kind != "share" and not (
+            query.kind == "at" and query.time == TIME and not query.transformed
+        ):
+            raise fault
+        return replace(query, kind="time_in", time=TIME)
+
+    return _linear(node, of_query, TIME, fault)
+
+
+def _laplace(model: Definition, node: Expr) -> Expr:
+    s = Sym(model.transform_variable)
+    fault = DeriveError(
+        "only a weighted sum of a chain's probabilities at t has a rational transform",
+        "Write, for example, laplace(reliability).",
+    )
+
+    def of_query(query: Query) -> Expr:
+        if model.chain is None or query.time != TIME or "t" in query.by:
+            raise fault
+        transform = replace(
+            query, kind="at" if query.kind == "time_in" else query.kind, time=s, transformed=True
+        )
+        return Div(transform, s) if query.kind == "time_in" else transform
+
+    return _linear(node, of_query, Div(ONE, s), fault)
+
+
+_OPERATORS: dict[str, Callable[..., Expr]] = {
+    "derivative": derivative,
+    "elasticity": lambda model, node, variable: divide(
+        multiply([variable, derivative(model, node, variable)]), node
+    ),
+    "laplace": _laplace,
+    "accumulated": _accumulated,
+}
+
+
+def mark_timed(model: Definition, name: str) -> None:
+    """Let a measure of the model's own take a time in brackets, if it depends on one."""
+    if "t" in symbols(_named(model, name)):
+        model.names.timed.add(name_key(name))

@@ -1,0 +1,355 @@
+"""The transitions in a table: a from/to/rate list, or a square matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+from derive.errors import DeriveError, Problem, suggest
+from derive.files.grids import Grid, Row, has_decimal_commas, read_grids, with_decimal_points
+from derive.model.chains import Listing
+from derive.model.state_names import shown_name, state_key
+from derive.notation.evaluate import exact_value
+from derive.notation.names import Names, name_key, without_markup
+from derive.notation.parser import parse
+from derive.notation.tree import Expr, symbols
+
+_HEADINGS = {
+    "from": re.compile(
+        r"(?:from|source|src|origin|start|current|present)(?: ?state)?|state from|i"
+    ),
+    "to": re.compile(r"(?:to|target|dst|dest|destination|end|next|new)(?: ?state)?|state to|j"),
+    "rate": re.compile(r"(?:transition ?)?(?:rates?|intensity)(?: ?[(\[/].*| per .*)?|q ?i ?j"),
+}
+_NOTHING = re.compile(
+    r"[$\s]*(?:[-−–—‒.·]*|0+(?:[.,]0*)?|\\(?:cdot|textendash|textemdash)|\\text\{-+\})[$\s]*"
+)
+_HEADER_DEPTH = 12
+
+
+def read_listing(
+    path: Path, warnings: list[Problem], names: Names, lets: dict[str, str] | None = None
+) -> Listing:
+    grids = read_grids(path, warnings)
+    found = [grid for grid in grids if is_rate_table(grid)]
+    if len(found) > 1:
+        places = ", ".join(grid.sheet or f"line {grid.rows[0].line}" for grid in found[:6])
+        raise DeriveError(
+            f"the file has {len(found)} transition tables ({places})",
+            "Keep one table in a file.",
+            str(path),
+        )
+    return listing_of(found[0] if found else grids[0], warnings, names, lets)
+
+
+def is_rate_table(grid: Grid) -> bool:
+    return _list_header(grid) is not None or _matrix_header(grid) is not None
+
+
+def listing_of(
+    grid: Grid, warnings: list[Problem], names: Names, lets: dict[str, str] | None = None
+) -> Listing:
+    if header := _list_header(grid):
+        return _from_list(grid, *header)
+    if corner := _matrix_header(grid):
+        return _from_matrix(grid, *corner, warnings, names, lets or {})
+    remedy = "Head the columns from, to and rate, or name the same states along the top and down the side."
+    raise DeriveError(
+        "this is neither a from/to/rate list nor a square matrix of rates",
+        remedy,
+        grid.place(grid.rows[0]),
+    )
+
+
+def _list_header(grid: Grid) -> tuple[int, list[int]] | None:
+    for position, row in enumerate(grid.rows[:_HEADER_DEPTH]):
+        words = [
+            re.sub(r"[\s_*:]+", " ", without_markup(cell[:80]).lower()).strip()
+            for cell in row.cells[:50]
+        ]
+        columns = [
+            [c for c, word in enumerate(words) if heading.fullmatch(word)]
+            for heading in _HEADINGS.values()
+        ]
+        if all(columns):
+            if any(len(found) > 1 for found in columns):
+                raise DeriveError(
+                    "two columns have the same meaning",
+                    "Keep one column each for from, to and rate.",
+                    grid.place(row),
+                )
+            return position, [found[0] for found in columns]
+    return None
+
+
+def _matrix_header(grid: Grid) -> tuple[int, int, int] | None:
+    """The header's row, the column of the row labels, and how far the header is shifted left."""
+    for position, row in enumerate(grid.rows[:_HEADER_DEPTH]):
+        body = [r for r in grid.rows[position + 1 :] if any(r.cells)]
+        for side in range(4):
+            labels = {state_key(r.at(side)) for r in body if r.at(side)}
+            across = {state_key(cell) for cell in row.cells[side + 1 :] if cell}
+            if (
+                len(across) > 1
+                and len(across & labels) > len(across) / 2 - (len(across) == 2) / 2
+                and len(labels) <= 2 * len(across)
+            ):
+                lacks_corner = (
+                    side == 0 and bool(row.at(0)) and state_key(row.at(0)) in labels - across
+                )
+                return position, side, int(lacks_corner)
+    return None
+
+
+def _pointed(cells: list[str], place: Callable[[int], str]) -> list[str]:
+    unsure = not has_decimal_commas(cells)
+    problems, found = [], []
+    for number, cell in enumerate(cells):
+        try:
+            found.append(with_decimal_points(cell, unsure))
+        except DeriveError as error:
+            problems += error.placed(place(number))
+    if problems:
+        raise DeriveError(problems)
+    return found
+
+
+def _label(text: str) -> str:
+    key = state_key(text)
+    return key if re.fullmatch(r"S\d+", key) else shown_name(text, key)
+
+
+def _from_list(grid: Grid, position: int, columns: list[int]) -> Listing:
+    header = grid.rows[position]
+    width = max(c for c, cell in enumerate(header.cells) if cell) + 1
+    rows: list[Row] = []
+    states: dict[str, None] = {}
+    problems = []
+    for row in grid.rows[position + 1 :]:
+        source, target, rate = (row.at(c) for c in columns)
+        if any(row.cells[width:]):
+            problems.append(
+                Problem(
+                    "the row has more cells than the header",
+                    "Put a cell with a comma in quotes, or write decimals with a point.",
+                    grid.place(row),
+                )
+            )
+        elif row.cells == header.cells or not (source or target or rate):
+            continue
+        elif not (source and target and rate):
+            lacking = next(c for c in columns if not row.at(c))
+            problems.append(
+                Problem(
+                    f"'{header.at(lacking)}' is missing",
+                    "Fill it in, or remove the row. A dash or 0 stands for no transition.",
+                    grid.place(row, lacking),
+                )
+            )
+        else:
+            states[source] = states[target] = None
+            if not _NOTHING.fullmatch(rate):
+                rows.append(row)
+    if problems:
+        raise DeriveError(problems)
+
+    def place(number: int) -> str:
+        return grid.place(rows[number], columns[2]) if rows else grid.path
+
+    labels = {text: _label(text) for text in states}
+    rates = _pointed([row.at(columns[2]) for row in rows], place)
+    entries = [
+        [labels[row.at(columns[0])], labels[row.at(columns[1])], rate]
+        for row, rate in zip(rows, rates, strict=True)
+    ]
+    return Listing(entries, place, list(labels.values()))
+
+
+def _from_matrix(
+    grid: Grid,
+    position: int,
+    side: int,
+    shift: int,
+    warnings: list[Problem],
+    names: Names,
+    lets: dict[str, str],
+) -> Listing:
+    header = grid.rows[position]
+    across = {
+        c + shift: _label(cell) for c, cell in enumerate(header.cells) if c + shift > side and cell
+    }
+    index = {state_key(label): i for i, label in enumerate(across.values())}
+    states, column_index = list(across.values()), {column: i for i, column in enumerate(across)}
+    problems = (
+        [Problem("a state heads two columns", "Name each state once.", grid.place(header))]
+        if len(index) < len(across)
+        else []
+    )
+    cells: dict[tuple[int, int], str] = {}
+    places: dict[tuple[int, int], tuple[Row, int]] = {}
+    seen = set()
+    for row in grid.rows[position + 1 :]:
+        i = index.get(state_key(row.at(side)))
+        if i is None and not any(row.cells[side + 1 :]) and len(seen) in (0, len(states)):
+            continue  # A note above or below the matrix.
+        if i is None or i in seen:
+            cause = f"the row '{row.at(side)}' " + (
+                "has no column" if i is None else "stands twice"
+            )
+            problems.append(
+                Problem(
+                    cause,
+                    suggest(row.at(side), states, "columns") if i is None else "Keep one.",
+                    grid.place(row, side),
+                )
+            )
+            continue
+        seen.add(i)
+        for column in range(side + 1, len(row.cells)):
+            if row.cells[column] and not _NOTHING.fullmatch(row.cells[column]):
+                if column in across:
+                    cells[i, column_index[column]], places[i, column_index[column]] = (
+                        row.cells[column],
+                        (row, column),
+                    )
+                else:
+                    problems.append(
+                        Problem(
+                            f"'{row.cells[column]}' stands under no state",
+                            "Name the column. Write decimals with a point.",
+                            grid.place(row, column),
+                        )
+                    )
+    problems += [
+        Problem(
+            f"the state {state} has no row", "Add its row, even if it is empty.", grid.place(header)
+        )
+        for i, state in enumerate(states)
+        if i not in seen
+    ]
+    if problems:
+        raise DeriveError(problems)
+    pairs = list(cells)
+    cells = dict(
+        zip(
+            pairs,
+            _pointed(list(cells.values()), lambda k: grid.place(*places[pairs[k]])),
+            strict=True,
+        )
+    )
+    says_transposed = bool(
+        re.match(r"to\W+from", header.at(side).lower())
+    ) and "/" not in header.at(side)
+    return matrix_listing(
+        states,
+        cells,
+        lambda pair: grid.place(*places[pair]),
+        warnings,
+        names,
+        lets,
+        says_transposed,
+    )
+
+
+def matrix_listing(
+    states: Sequence[str],
+    cells: dict[tuple[int, int], str],
+    place: Callable[[tuple[int, int]], str],
+    warnings: list[Problem],
+    names: Names,
+    lets: dict[str, str],
+    transposed: bool = False,
+) -> Listing:
+    """The transitions of a matrix. Its diagonal, where given, says which way round it is."""
+    diagonal = [i for i, j in cells if i == j]
+    if diagonal:
+        values = _sample_values(cells, place, names, lets)
+        sums = [[Fraction(0)] * len(states) for _ in range(2)]
+        for (i, j), value in values.items():
+            sums[0][i] += value
+            sums[1][j] += value
+        # A state with exits and a blank diagonal is unchecked; `sums` decides only the others.
+        wrong = [
+            [i for i in diagonal if abs(sums[side][i]) > abs(values[i, i]) / 10**12]
+            for side in range(2)
+        ]
+        transposed = len(wrong[1]) < len(wrong[0]) or (transposed and wrong[0] == wrong[1])
+        line = "column" if transposed else "row"
+        if wrong[transposed]:
+            remedy = f"Correct it, or leave the diagonal empty: it is minus the sum of the rest of its {line}."
+            raise DeriveError(
+                [
+                    Problem(
+                        f"the diagonal entry '{cells[i, i]}' of {states[i]} does not make its {line} sum to zero",
+                        remedy,
+                        place((i, i)),
+                    )
+                    for i in wrong[transposed]
+                ]
+            )
+    pairs = [pair for pair in cells if pair[0] != pair[1]]
+    if transposed and pairs:
+        pairs.sort(key=lambda pair: pair[::-1])
+        warnings.append(
+            Problem(
+                "the matrix is transposed, so each column was read as the rates out of a state",
+                "",
+                place(pairs[0]),
+            )
+        )
+    entries = [
+        [states[pair[transposed]], states[pair[not transposed]], cells[pair]] for pair in pairs
+    ]
+    return Listing(entries, lambda number: place(pairs[number]) if pairs else "", states)
+
+
+def _sample_values(
+    cells: dict[tuple[int, int], str],
+    place: Callable[[tuple[int, int]], str],
+    names: Names,
+    lets: dict[str, str],
+) -> dict[tuple[int, int], Fraction]:
+    """The entries at one seeded point, where different formulas have different values."""
+    names = names.copy()
+    parsed: dict[str, Expr] = {}
+    problems = []
+    for pair, text in cells.items():
+        try:
+            if text not in parsed:
+                parsed[text] = parse(text, names)
+        except DeriveError as error:
+            problems += error.placed(place(pair))
+    if problems:
+        raise DeriveError(problems)
+    definitions = {names.find(name) or name: parse(text, names) for name, text in lets.items()}
+    point = {
+        name: Fraction(Random(name_key(name)).randrange(10**8, 10**9), 10**9)
+        for name in symbols(*parsed.values(), *definitions.values())
+    }
+    values = {}
+    try:
+        for _ in range(min(len(definitions), 50)):
+            point |= {
+                name: value
+                for name, formula in definitions.items()
+                if (value := exact_value(formula, point)) is not None
+                and value.denominator.bit_length() < 10_000
+            }
+        for text, formula in parsed.items():
+            values[text] = exact_value(formula, point)
+    except ZeroDivisionError:
+        raise DeriveError(
+            "an entry divides by zero",
+            "Correct it.",
+            place(next(p for p, t in cells.items() if t not in values)),
+        ) from None
+    if unknown := [pair for pair, text in cells.items() if values[text] is None]:
+        raise DeriveError(
+            "a diagonal cannot be checked against rates with roots or functions",
+            "Leave the diagonal empty.",
+            place(unknown[0]),
+        )
+    return {pair: values[text] or Fraction(0) for pair, text in cells.items()}

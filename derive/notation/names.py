@@ -1,0 +1,145 @@
+"""The spelling of names: `lambda1`, `lambda_1`, `λ₁` and `\\lambda_{1}` are one symbol."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+_LOWER = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma sigma tau upsilon phi chi psi omega"
+).split()
+_UPPER = dict(
+    zip(
+        "ΓΔΘΛΞΠΣΥΦΨΩ",
+        "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
+        strict=True,
+    )
+)
+GREEK_LETTERS = {chr(ord("α") + i): name for i, name in enumerate(_LOWER)} | _UPPER
+GREEK = frozenset(GREEK_LETTERS.values()) - {"omicron"}
+ACCENTS = ("bar", "hat", "tilde")
+
+# Function names as people write them, with the name and the number of arguments that the tree has.
+ARITY = {
+    **dict.fromkeys("exp expm1 log sqrt Gamma digamma erf erfc E1 abs".split(), 1),
+    **dict.fromkeys("sin cos tan atan sinh cosh tanh".split(), 1),
+    **dict.fromkeys("uppergamma lowergamma derivative elasticity".split(), 2),
+    **dict.fromkeys(("laplace", "accumulated"), 1),
+}
+FUNCTIONS = {name: name for name in ARITY} | {
+    "Exp": "exp",
+    "EXP": "exp",
+    "ln": "log",
+    "arctan": "atan",
+}
+SELECTORS = ("P", "time_in", "reward", "reward_until_down")
+
+_FONT = re.compile(
+    r"\\(?:text(?:rm|it|bf|sf|normal)?|math(?:rm|it|bf|sf|cal)|operatorname|boldsymbol|bm|rm|it)(?![a-zA-Z])"
+)
+_TAG = re.compile(r"</?(?:i|b|em|strong|u|span)>|</sub>")
+_SUBSCRIPT_RUN = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
+_COMMAND = re.compile(r"\\(?:var|up)?([A-Za-z]+)")
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+_BEFORE_DIGIT = re.compile(r"(?<=[A-Za-z])_(?=\d)")
+_STATE_PROBABILITY = re.compile(r"(?:[Pp]|pi)(?:_|(?=\d))(.+)")
+
+
+def greek_command(command: str) -> str | None:
+    """The letter that `\\varepsilon`, `\\upmu` or `\\beta` stands for."""
+    return next(
+        (
+            n
+            for n in (command, command.removeprefix("var"), command.removeprefix("up"))
+            if n in GREEK
+        ),
+        None,
+    )
+
+
+def without_markup(text: str) -> str:
+    """`$\\lambda_{1}$`, `λ₁` and `<i>λ</i><sub>1</sub>` all become `lambda_1`."""
+    text = _TAG.sub("", text.replace("<sub>", "_"))
+    text = unicodedata.normalize("NFKC", _SUBSCRIPT_RUN.sub(r"_\g<0>", text))
+    text = _FONT.sub("", text).replace("\\_", "_")
+    text = _COMMAND.sub(lambda m: greek_command(m[0][1:]) or m[0], text)
+    text = "".join(GREEK_LETTERS.get(c, c) for c in text if c not in "${}")
+    return re.sub(r"\s*_[\s_]*", "_", text).strip()
+
+
+def ascii_name(text: str) -> str | None:
+    """The ASCII spelling of a name, or None if the text is no name.
+
+    >>> ascii_name("λ₁"), ascii_name(r"\\lambda_{AB}"), ascii_name("lambda_1"), ascii_name("2x")
+    ('lambda1', 'lambda_AB', 'lambda_1', None)
+    """
+    if _IDENTIFIER.fullmatch(text):
+        return text
+    plain = re.sub(r"\s*,\s*", "_", without_markup(text))
+    return name_key(plain) if _IDENTIFIER.fullmatch(plain) else None
+
+
+def name_key(name: str) -> str:
+    """What all ASCII spellings of one symbol have in common."""
+    return _BEFORE_DIGIT.sub("", name) if "_" in name else name
+
+
+@lru_cache(maxsize=4096)
+def split_name(name: str) -> tuple[str, str]:
+    """A name's base and its subscript: `lambda1` is (`lambda`, `1`)."""
+    match = re.fullmatch(r"([A-Za-z]+)(?:_|(?=\d))(.+)", name)
+    return (match[1], match[2]) if match else (name, "")
+
+
+def state_subscript(name: str) -> str | None:
+    """The `3` of `P3`, `p_3` or `pi3`, which papers write for the probability of a state."""
+    match = _STATE_PROBABILITY.fullmatch(name)
+    return match[1] if match else None
+
+
+def fresh_name(wanted: str, taken: Iterable[str]) -> str:
+    """`wanted`, or if a symbol has that name, the first free one of `wanted1`, `wanted2`, ..."""
+    keys = {name_key(name) for name in taken}
+    name, count = wanted, 0
+    while name_key(name) in keys:
+        count += 1
+        name = f"{wanted}{'_' if wanted[-1].isdigit() else ''}{count}"
+    return name
+
+
+@dataclass
+class Names:
+    """The names that a formula may use, which decide how `ab` or `R(t)` is read.
+
+    `timed` holds the keys of the names that take a time in brackets. With `printed`, the text comes
+    from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
+    """
+
+    spellings: dict[str, str] = field(default_factory=dict)
+    timed: set[str] = field(default_factory=set)
+    printed: bool = False
+    split_words: list[str] = field(default_factory=list)
+
+    def add(self, name: str) -> str:
+        """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""
+        return self.spellings.setdefault(name_key(name), name)
+
+    def find(self, text: str) -> str | None:
+        name = ascii_name(text)
+        return self.spellings.get(name_key(name)) if name else None
+
+    def __contains__(self, name: str) -> bool:
+        return name_key(name) in self.spellings
+
+    def takes_time(self, name: str) -> bool:
+        return name_key(name) in self.timed or self.is_state_probability(name)
+
+    def is_state_probability(self, name: str) -> bool:
+        return self.printed and name not in self and state_subscript(name) is not None
+
+    def copy(self) -> Names:
+        return replace(self, spellings=dict(self.spellings), timed=set(self.timed), split_words=[])

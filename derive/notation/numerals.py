@@ -1,0 +1,115 @@
+"""Numbers as they are typed and printed. Decimals are exact, and printed digits are kept."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+
+from derive import limits
+from derive.errors import LimitError
+
+_SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹⁺⁻]+")
+_DECORATION = re.compile(
+    r"\\(?:num|text(?:bf|it|rm)?|math(?:bf|rm)|emph|approx)(?![a-zA-Z])|[$≈]|^\*\*|\*\*$|</?[bi]>"
+)
+_NUMERAL = re.compile(
+    r"(?P<sign>[-+]?)\s*(?P<whole>[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.(?P<decimals>\d{3}(?: \d{3})*(?: \d\d?)?|\d*))?"
+    r"(?:\s*[eE]\s*(?P<e>[-+]?\d+)|\s*(?:\\times|\\cdot|[×x*·⋅])\s*10\s*\^\s*\(?(?P<ten>[-+]?\s*\d+)\)?)?"
+    r"\s*(?P<percent>\\?%)?",
+    re.ASCII,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Numeral:
+    """A printed number: its value, the worth of its last digit, and how many digits count."""
+
+    text: str
+    value: Fraction
+    unit: Fraction
+    digits: int
+    percent: bool = False
+    scientific: bool = False
+
+    def written_like(self, value: Fraction, extra: int = 0) -> str:
+        """`value`, rounded to the digits of this numeral and `extra` more."""
+        scale, mark = (100, "%") if self.percent else (1, "")
+        if self.scientific or self.unit > 1:
+            return f"{to_decimal(value * scale, self.digits + extra):.{self.digits + extra - 1}e}{mark}"
+        places = len(str((self.unit * scale).denominator)) - 1 + extra
+        rounded = Decimal(round(value * scale * 10**places)).as_tuple()._replace(exponent=-places)
+        return f"{Decimal(rounded):f}{mark}"
+
+
+def exact_decimal(digits: str, exponent: int = 0) -> Fraction:
+    if len(digits) > limits.NUMBER_DIGITS or abs(exponent) > limits.NUMBER_DIGITS:
+        raise LimitError(
+            f"a number has more than {limits.NUMBER_DIGITS:,} digits",
+            "Use a shorter number, or other units.",
+        )
+    whole, _, decimals = digits.partition(".")
+    shift = exponent - len(decimals)
+    mantissa = int(whole + decimals)
+    return Fraction(mantissa * 10**shift) if shift >= 0 else Fraction(mantissa, 10**-shift)
+
+
+def read_numeral(text: str) -> Numeral | None:
+    """The number that `text` prints, or None if it is not a plain number.
+
+    >>> read_numeral(r"4.54\\times10^{-5}").unit, read_numeral("64,000").value
+    (Fraction(1, 10000000), Fraction(64000, 1))
+    """
+    plain = _SUPERSCRIPT.sub(r"^\g<0>", text.strip().replace("<sup>", "^").replace("</sup>", ""))
+    plain = unicodedata.normalize("NFKC", _DECORATION.sub("", plain))
+    plain = (
+        re.sub(r"\\[,;: ]|~", " ", re.sub("[−–‒—]", "-", plain)).replace("{", "").replace("}", "")
+    )
+    match = _NUMERAL.fullmatch(" ".join(plain.split()))
+    if not match or not (match["whole"] or match["decimals"]):
+        return None
+    decimals = (match["decimals"] or "").replace(" ", "")
+    digits = re.sub(r"\D", "", match["whole"]) + decimals
+    power = (match["e"] or match["ten"] or "").replace(" ", "")
+    exponent = int(power[:9] or 0) - len(decimals) - (2 if match["percent"] else 0)
+    value = exact_decimal(digits, exponent) * (-1 if match["sign"] == "-" else 1)
+    significant = max(1, len(digits.lstrip("0")))
+    return Numeral(
+        text.strip(),
+        value,
+        Fraction(10) ** exponent,
+        significant,
+        bool(match["percent"]),
+        bool(power),
+    )
+
+
+def to_decimal(value: Fraction, digits: int) -> Decimal:
+    return Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN).divide(
+        value.numerator, value.denominator
+    )
+
+
+def decimal_text(value: Fraction, digits: int = 15) -> str:
+    """`value` to `digits` significant digits; shorter only where that is exact."""
+    rounded = to_decimal(value, digits)
+    if -5 <= rounded.adjusted() < max(digits, 16):
+        return f"{rounded:f}"
+    if Fraction(rounded) == value:
+        rounded = rounded.normalize(Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN))
+    return f"{rounded:e}"
+
+
+def exact_text(value: Fraction) -> str:
+    """`value` without loss: as a decimal where it has one, else as a fraction."""
+    rest = value.denominator
+    if rest == 1:
+        return f"{Decimal(value.numerator):f}"
+    for prime in (2, 5):
+        while rest % prime == 0:
+            rest //= prime
+    if rest != 1:
+        return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}"
+    return decimal_text(value, value.numerator.bit_length() + value.denominator.bit_length())

@@ -1,0 +1,132 @@
+"""The edge between our trees and SymPy. No text crosses it, so SymPy parses nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from derive.errors import DeriveError
+from derive.notation import tree
+from derive.notation.evaluate import Evaluator
+from derive.notation.names import Names, ascii_name
+from derive.notation.tree import Call, Expr, Integral, Mul, Pow, RootSum, Sym
+
+_FUNCTIONS: dict[str, Any] = {
+    **{
+        name: getattr(sympy, name)
+        for name in "exp log erf erfc sin cos tan atan sinh cosh tanh uppergamma lowergamma".split()
+    },
+    "Gamma": sympy.gamma,
+    "abs": sympy.Abs,
+}
+_ONE_WAY: dict[str, Any] = {
+    "sqrt": sympy.sqrt,
+    "expm1": lambda x: sympy.exp(x) - 1,
+    "E1": sympy.E1,
+    "digamma": sympy.digamma,
+    "inf": lambda: sympy.oo,
+    "pi": lambda: sympy.pi,
+}
+_NAMES = {function: name for name, function in _FUNCTIONS.items()}
+
+
+class _ToSympy(Evaluator):
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self.values = values
+
+    def __call__(self, node: Expr) -> Any:
+        return (
+            sympy.Mul(*map(self, node.factors)) if isinstance(node, Mul) else super().__call__(node)
+        )
+
+    def number(self, value: Fraction) -> Any:
+        return sympy.Rational(value.numerator, value.denominator)
+
+    def symbol(self, name: str) -> Any:
+        return self.values[name] if name in self.values else sympy.Symbol(name)
+
+    def total(self, terms: list[Any]) -> Any:
+        return sympy.Add(*terms)
+
+    def call(self, node: Call) -> Any:
+        if node.name not in _FUNCTIONS and node.name not in _ONE_WAY:
+            return self.other(node)
+        return (_FUNCTIONS.get(node.name) or _ONE_WAY[node.name])(*map(self, node.arguments))
+
+    def other(self, node: Expr) -> Any:
+        if isinstance(node, Integral):
+            return sympy.Integral(
+                self(node.body), (self.symbol(node.variable), self(node.lower), self(node.upper))
+            )
+        if not isinstance(node, RootSum):
+            raise DeriveError(
+                "only a formula of parameters can stand here", "Leave the measures out."
+            )
+        root = self.symbol(node.variable)
+        # The public constructor would factor again, and look for radicals.
+        polynomial = sympy.PurePoly(self(node.polynomial), root)
+        return sympy.RootSum._new(polynomial, sympy.Lambda(root, self(node.body)), False)
+
+
+def to_sympy(node: Expr, values: Mapping[str, Any] | None = None) -> Any:
+    """`node` as a SymPy expression, with `values` in place of the symbols that they name."""
+    return _ToSympy(values or {})(node)
+
+
+def from_sympy(value: Any, names: Names | None = None) -> Expr:
+    def convert(part: Any) -> Expr:
+        return from_sympy(part, names)
+
+    if value.is_Symbol and (name := ascii_name(value.name)):
+        return Sym(names.add(name) if names else name)
+    if value.is_Integer:
+        return tree.number(int(value))
+    if value.is_Float:
+        return tree.number(Fraction(repr(float(value)) if value._prec <= 53 else str(value)))
+    if value in (sympy.oo, sympy.pi):
+        return tree.INFINITY if value == sympy.oo else tree.PI
+    if value == sympy.E:
+        return Call("exp", (tree.ONE,))
+    if value.is_Add:
+        return tree.add(
+            sorted(
+                map(convert, value.as_ordered_terms()), key=lambda term: isinstance(term, tree.Neg)
+            )
+        )
+    if value.is_Rational or value.is_Mul or value.is_Pow:
+        return _product(value, names)
+    if value.func in _NAMES:
+        return Call(_NAMES[value.func], tuple(map(convert, value.args)))
+    if value.func is sympy.expint and value.args[0] == 1:
+        return Call("E1", (convert(value.args[1]),))
+    raise DeriveError(
+        f"cannot use the SymPy expression {value}",
+        "Use numbers, symbols, arithmetic and the functions of the notation.",
+    )
+
+
+def _product(value: Any, names: Names | None) -> Expr:
+    above: list[Expr] = []
+    below: list[Expr] = []
+    for factor in value.as_ordered_factors():
+        if factor.is_Rational:
+            above.append(tree.number(factor.p))
+            below.append(tree.number(factor.q))
+        elif factor.is_Pow:
+            inverse = factor.exp.is_Rational and factor.exp < 0
+            base, exponent = from_sympy(factor.base, names), -factor.exp if inverse else factor.exp
+            half = exponent == sympy.S.Half
+            raised = (
+                base
+                if exponent == 1
+                else Call("sqrt", (base,))
+                if half
+                else Pow(base, from_sympy(exponent, names))
+            )
+            (below if inverse else above).append(raised)
+        else:
+            above.append(from_sympy(factor, names))
+    return tree.divide(tree.multiply(above), tree.multiply(below))

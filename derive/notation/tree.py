@@ -1,0 +1,254 @@
+"""The expression tree that rates, measures, closed forms and printed formulas share.
+
+A node that was parsed knows its span in the text, so that a slip can be mended where it stands.
+Spans take no part in equality.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
+from functools import cache
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Expr:
+    span: Span = field(default=(0, 0), compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Num(Expr):
+    """A number that is not negative."""
+
+    value: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Sym(Expr):
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Add(Expr):
+    terms: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Neg(Expr):
+    operand: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Mul(Expr):
+    factors: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Div(Expr):
+    numerator: Expr
+    denominator: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Pow(Expr):
+    base: Expr
+    exponent: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Group(Expr):
+    """The author's brackets. Only formulas parsed with their layout have them."""
+
+    inner: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Call(Expr):
+    """A known function, or with no arguments a constant."""
+
+    name: str
+    arguments: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Timed(Expr):
+    """A named quantity at a time, such as `reliability(10)` or `A(\\infty)`."""
+
+    name: str
+    time: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Select(Expr):
+    """`P(S1)`, `P(S1, t)` or `reward(cost)`. The model reads the selector, which is any text."""
+
+    function: str
+    selector: str
+    time: Expr | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Integral(Expr):
+    body: Expr
+    variable: str
+    lower: Expr
+    upper: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class RootSum(Expr):
+    """The sum of `body` over the roots of a polynomial in `variable`."""
+
+    body: Expr
+    variable: str
+    polynomial: Expr
+
+
+ZERO, ONE = Num(Fraction(0)), Num(Fraction(1))
+INFINITY, PI = Call("inf"), Call("pi")
+TIME = Sym("t")
+# The operator commutes with constant rates, so a Kolmogorov equation can carry it as a factor.
+D_DT = Sym("d/dt")
+
+
+@cache
+def _child_fields(kind: type[Expr]) -> tuple[str, ...]:
+    return tuple(f.name for f in fields(kind) if "Expr" in str(f.type))
+
+
+def children(node: Expr) -> list[Expr]:
+    found: list[Expr] = []
+    for name in _child_fields(type(node)):
+        value = getattr(node, name)
+        if isinstance(value, tuple):
+            found.extend(value)
+        elif value is not None:
+            found.append(value)
+    return found
+
+
+def map_children(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    if isinstance(node, Mul):  # The commonest node, without the cost of `replace`.
+        return Mul(tuple(map(change, node.factors)), span=node.span)
+    changed = {}
+    for name in _child_fields(type(node)):
+        value = getattr(node, name)
+        if value is not None:
+            changed[name] = tuple(map(change, value)) if isinstance(value, tuple) else change(value)
+    return replace(node, **changed) if changed else node  # type: ignore[arg-type]
+
+
+def walk(node: Expr) -> Iterator[Expr]:
+    """Every node, parents first, from left to right."""
+    stack = [node]
+    while stack:
+        yield (node := stack.pop())
+        if _child_fields(type(node)):
+            stack.extend(reversed(children(node)))
+
+
+def size(node: Expr) -> int:
+    return sum(1 for _ in walk(node))
+
+
+def symbols(*nodes: Expr) -> list[str]:
+    """The names of the free symbols, in order of appearance."""
+    found: dict[str, None] = {}
+    stack = list(reversed(nodes))
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Sym):
+            found[node.name] = None
+        elif isinstance(node, RootSum):
+            found.update((name, None) for name in symbols(*children(node)) if name != node.variable)
+        elif isinstance(node, Integral):
+            found.update((name, None) for name in symbols(node.body) if name != node.variable)
+            stack.extend(reversed(children(node)[1:]))
+        else:
+            stack.extend(reversed(children(node)))
+    return list(found)
+
+
+def substitute(node: Expr, values: Mapping[str, Expr]) -> Expr:
+    if not values:
+        return node
+    if isinstance(node, Sym):
+        return values.get(node.name, node)
+    changed = map_children(node, lambda child: substitute(child, values))
+    if isinstance(node, Integral | RootSum) and node.variable in values:
+        assert isinstance(changed, Integral | RootSum)
+        free = {name: value for name, value in values.items() if name != node.variable}
+        return (
+            replace(changed, body=substitute(node.body, free))
+            if isinstance(node, Integral)
+            else substitute(node, free)
+        )
+    return changed
+
+
+def ungrouped(node: Expr) -> Expr:
+    while isinstance(node, Group):
+        node = node.inner
+    return node
+
+
+def number(value: Fraction | int) -> Expr:
+    return Neg(Num(Fraction(-value))) if value < 0 else Num(Fraction(value))
+
+
+def negate(node: Expr) -> Expr:
+    if isinstance(node, Neg):
+        return node.operand
+    return node if node == ZERO else Neg(node)
+
+
+def add(terms: Iterable[Expr]) -> Expr:
+    """A flat sum without zeros."""
+    flat: list[Expr] = []
+    for term in terms:
+        if isinstance(term, Add):
+            flat.extend(term.terms)
+        elif term != ZERO:
+            flat.append(term)
+    return Add(tuple(flat)) if len(flat) > 1 else flat[0] if flat else ZERO
+
+
+def multiply(factors: Iterable[Expr]) -> Expr:
+    """A flat product, with its sign and then its number in front."""
+    flat: list[Expr] = []
+    coefficient: Fraction | int = 1
+    stack = list(factors)[::-1]
+    while stack:
+        factor = stack.pop()
+        if isinstance(factor, Neg):
+            coefficient = -coefficient
+            stack.append(factor.operand)
+        elif isinstance(factor, Mul):
+            stack.extend(reversed(factor.factors))
+        elif isinstance(factor, Num):
+            coefficient *= factor.value
+        else:
+            flat.append(factor)
+    if coefficient == 0 or not flat:
+        return number(coefficient)
+    if abs(coefficient) != 1:
+        flat.insert(0, number(abs(coefficient)))
+    product = Mul(tuple(flat)) if len(flat) > 1 else flat[0]
+    return Neg(product) if coefficient < 0 else product
+
+
+def divide(numerator: Expr, denominator: Expr) -> Expr:
+    if denominator == ONE or (numerator == ZERO and denominator != ZERO):
+        return numerator
+    if isinstance(denominator, Neg):
+        return divide(negate(numerator), denominator.operand)
+    if isinstance(numerator, Neg):
+        return Neg(Div(numerator.operand, denominator))
+    return Div(numerator, denominator)
+
+
+def power(base: Expr, exponent: int) -> Expr:
+    return ONE if exponent == 0 else base if exponent == 1 else Pow(base, number(exponent))

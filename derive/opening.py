@@ -1,0 +1,78 @@
+"""Models and claims by path or bundled name. The API and the commands both start here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from derive.errors import DeriveError
+from derive.files.bundled import locate
+from derive.files.document import read_document
+from derive.model.reading import read_model
+from derive.model.records import Definition
+from derive.solve.solver import Solver
+
+if TYPE_CHECKING:
+    from derive.audit.results import Report
+
+Source = str | PathLike[str]
+
+
+def validated(model: Definition) -> Solver:
+    """Only numerics can tell whether a formula is a distribution."""
+    if model.lifetimes:
+        from derive.solve.lifetimes import check_distribution
+
+        for lifetime in model.lifetimes.values():
+            check_distribution(lifetime, model.defaults, in_general=True)
+    return Solver(model)
+
+
+def open_model(
+    source: Source,
+    down: Sequence[str] | None = None,
+    initial: str | None = None,
+    constants: Mapping[str, Any] | None = None,
+) -> Solver:
+    return validated(read_model(locate(source, "models"), down, initial, constants))
+
+
+def audit_file(source: Source, solver: Solver | None = None) -> Report:
+    """The audit of a claims file or a manuscript. `solver` replaces the model that claims name."""
+    from derive.audit.auditor import audit
+    from derive.audit.claims import read_claims
+
+    path = locate(source, "checks")
+    if path.suffix.lower() != ".toml":
+        from derive.manuscript.checking import check_manuscript
+
+        if solver is None:
+            raise DeriveError(
+                "a manuscript needs a model to be checked against",
+                "Name one with --model, or draft one with `derive init --from`.",
+                str(path),
+            )
+        return check_manuscript(path, solver)[0]
+    document = read_document(path, keep_digits=True)
+    if "transitions" in document.data or "failure" in document.data:
+        raise DeriveError(
+            "this is a model, and not a claims file",
+            "Check a claims file, or a manuscript with --model.",
+            str(path),
+        )
+    claims = read_claims(document)
+    try:
+        solver = solver or open_model(_model_of(claims.file.model, path))
+    except DeriveError as error:
+        raise DeriveError([*document.problems, *error.placed(document.place("model"))]) from None
+    return audit(solver, claims, str(path))
+
+
+def _model_of(name: str | None, claims: Path) -> Path:
+    if name is None:
+        raise DeriveError(
+            "the claims name no model", 'Write model = "model.toml" at the top, or use --model.'
+        )
+    return locate(name, "models", claims.parent)

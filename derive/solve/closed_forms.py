@@ -1,0 +1,262 @@
+"""Closed forms for people: reduced where that is short, and with named parts where it is not."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from derive import limits
+from derive.errors import NoClosedFormError
+from derive.model.measures import Query, map_queries, queries
+from derive.notation.calculus import differentiate
+from derive.notation.evaluate import NotRationalError
+from derive.notation.names import name_key
+from derive.notation.printing import to_text
+from derive.notation.tree import (
+    INFINITY,
+    ZERO,
+    Add,
+    Div,
+    Expr,
+    Integral,
+    Mul,
+    Neg,
+    Num,
+    RootSum,
+    Sym,
+    add,
+    divide,
+    map_children,
+    multiply,
+    negate,
+    substitute,
+    symbols,
+    walk,
+)
+from derive.solve.arrangement import Arranger, length
+from derive.solve.infinite import Infinite
+from derive.solve.inversion import invert
+from derive.solve.nested import Step, nested_forms
+from derive.solve.questions import Questions, batches
+from derive.solve.rational import Ratio, TooLargeError
+from derive.solve.solver import Solver
+
+_SHORT_TERMS = 120
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """`parts` define the names in `body`, each after those that it uses."""
+
+    body: Expr
+    parts: tuple[tuple[str, Expr], ...] = ()
+    note: str = ""
+
+    def whole(self) -> Expr:
+        """The formula with no named parts. It shares subtrees, and can be far too large to walk."""
+        values: dict[str, Expr] = {}
+        for name, part in self.parts:
+            values[name] = substitute(part, values)
+        return substitute(self.body, values)
+
+
+class Writer:
+    """Writes the measures of one document, in which a name stands for one part throughout."""
+
+    def __init__(self, solver: Solver, transform_terms: int = limits.TRANSFORM_TERMS) -> None:
+        self.solver, self.model, self.transform_terms = solver, solver.model, transform_terms
+        self.parts: dict[str, Expr] = dict(self.model.lets)
+        self._names: dict[Expr, str] = {}
+        self._counts: Counter[str] = Counter()
+        self._nested: dict[Query, Expr] = {}
+
+    @cached_property
+    def arranged(self) -> Arranger:
+        model, rates = self.model, self.model.chain.rates if self.model.chain else ()
+        costs = (
+            [name for name in model.parameters if name not in model.chain_parameters]
+            if model.chain
+            else []
+        )
+        return Arranger(self.solver.exact, model.expanded_lets, rates, costs)
+
+    def name(self, part: Expr, letter: str = "w") -> Expr:
+        if isinstance(part, Sym | Num):
+            return part
+        if part not in self._names:
+            while True:
+                self._counts[letter] += 1
+                name = (
+                    letter
+                    if letter.isupper() and self._counts[letter] == 1
+                    else f"{letter}{self._counts[letter]}"
+                )
+                if name_key(name) not in self.model.names.spellings and name not in self.parts:
+                    break
+            self._names[part], self.parts[name] = name, part
+        return Sym(self._names[part])
+
+    def write(self, measure: Expr) -> Formula:
+        return self.with_parts(self._body(measure), self._note(measure))
+
+    def with_parts(self, body: Expr, note: str = "") -> Formula:
+        used, stack = set(), symbols(body)
+        while stack:
+            if (name := stack.pop()) in self.parts and name not in used:
+                used.add(name)
+                stack += symbols(self.parts[name])
+        nodes = list(walk(body))
+        if not note and any(isinstance(node, Integral) for node in nodes):
+            note = "No closed form was found for the integral, so it is evaluated by quadrature."
+        return Formula(
+            body, tuple((name, part) for name, part in self.parts.items() if name in used), note
+        )
+
+    def _body(self, measure: Expr) -> Expr:
+        if self.model.chain is None:
+            return self.solver.spelled_out(measure)
+        try:
+            value = self.solver.exact.solve(measure, limits.PRINTED_TERMS)
+        except NotRationalError:
+            return self._piecewise(measure)
+        except TooLargeError:
+            return self._nested_or_long(measure)
+        if isinstance(value, Infinite):
+            return INFINITY if value.sign > 0 else Neg(INFINITY)
+        if len(value) > limits.PRINTED_TERMS:
+            return self._nested_or_long(measure)
+        if len(value) <= _SHORT_TERMS:
+            return self.arranged(value)
+        try:
+            nested = self._in_steps(measure)
+        except NoClosedFormError:
+            return self.arranged(value)
+        formula = self.with_parts(nested)
+        nested_length = length(nested) + sum(length(part) + 2 for _, part in formula.parts)
+        # Arranging is slow, and seldom gains more than this.
+        if nested_length < 4 * len(value):
+            return nested
+        reduced = self.arranged(value)
+        return nested if 2 * nested_length < length(reduced) else reduced
+
+    def _nested_or_long(self, measure: Expr) -> Expr:
+        chain = self.model.chain
+        if chain and chain.parts and measure == Query("share", chain.up):
+            return multiply(
+                Writer(Solver(replace(self.model, chain=part)))._body(Query("share", part.up))
+                for part in chain.parts
+            )
+        return self._in_steps(measure)
+
+    def _piecewise(self, measure: Expr) -> Expr:
+        """A measure that is not rational as a whole, from the forms of its queries."""
+
+        def form(query: Query) -> Expr:
+            if query.time is not None and not query.transformed:
+                return self._in_time(query)
+            if not query.by:
+                return self._body(query)
+            return self._differentiated(self._body(replace(query, by=())), query.by)
+
+        return _tidied(map_queries(measure, form))
+
+    def _in_time(self, query: Query) -> Expr:
+        exact, s = self.solver.exact, self.model.transform_variable
+        assert query.time is not None
+        by = tuple(name for name in query.by if name != "t")
+        transform = replace(
+            query,
+            kind="at" if query.kind == "time_in" else query.kind,
+            time=Sym(s),
+            transformed=True,
+            by=by,
+        )
+        try:
+            value = exact.solve(transform, self.transform_terms)
+            if len(value if isinstance(value, Ratio) else ()) > self.transform_terms:
+                raise TooLargeError
+        except (TooLargeError, NotRationalError):
+            raise NoClosedFormError(
+                f"the Laplace transform has more than {self.transform_terms:,} terms, so the form in t is not written out",
+                "Ask for laplace(...) of the measure, fix parameters with --set, or ask for numbers with eval or sweep.",
+            ) from None
+        assert isinstance(value, Ratio)
+        # Each derivative in t multiplies by s. The constant that it also subtracts has no residue.
+        value *= exact.symbol(s) ** (len(query.by) - len(by) - (query.kind == "time_in"))
+        return invert(exact, value, s, self._piecewise(query.time), self.arranged, self.name)
+
+    def _in_steps(self, measure: Expr) -> Expr:
+        chain, exact = self.model.chain, self.solver.exact
+        assert chain is not None
+        if any(query.time is not None and not query.transformed for query in queries(measure)):
+            return self._piecewise(measure)
+        written = dict(zip(chain.rates, chain.written, strict=True))
+        questions = Questions(
+            chain, lambda rate: Step("", leaf=written.get(rate, rate)) if exact(rate) else None
+        )
+        for batch in batches(
+            plain
+            for query in queries(measure)
+            if (plain := replace(query, by=())) not in self._nested
+        ):
+            self._nested.update(zip(batch, nested_forms(questions, batch, self.name), strict=True))
+        s = self.model.transform_variable
+        return _tidied(
+            map_queries(
+                measure,
+                lambda q: self._differentiated(
+                    self._nested[replace(q, by=())], (s if n == "t" else n for n in q.by)
+                ),
+            )
+        )
+
+    def _differentiated(self, body: Expr, names: Iterable[str]) -> Expr:
+        for name in names:
+            slopes: dict[Expr, Expr] = {}
+            for part, formula in self.with_parts(body).parts:
+                slopes[Sym(part)] = self.name(
+                    differentiate(
+                        formula,
+                        name,
+                        lambda n, known=slopes: known.get(n) if isinstance(n, Sym) else None,
+                    )
+                )  # type: ignore[misc]
+            body = differentiate(
+                body, name, lambda n, known=slopes: known.get(n) if isinstance(n, Sym) else None
+            )  # type: ignore[misc]
+        return body
+
+    def _note(self, measure: Expr) -> str:
+        chain = self.model.chain
+        if chain is None:
+            margins = [
+                self.model.lifetimes[q.subject].formulas.get("finite_if_positive")
+                for q in queries(measure)
+                if q.kind == "mean"
+            ]
+            return " ".join(
+                f"The mean is infinite unless {to_text(margin)} > 0."
+                for margin in margins
+                if margin and symbols(margin)
+            )
+        if measure == Query("until_down", chain.up) and self._body(measure) == INFINITY:
+            chance = self.write(Query("ever_down", chain.down))
+            return f"The system fails at all with probability {to_text(chance.whole()) if len(chance.parts) < 6 else 'less than 1'}."
+        return ""
+
+
+def _tidied(node: Expr) -> Expr:
+    node = map_children(node, _tidied) if not isinstance(node, RootSum) else node
+    if isinstance(node, Div):
+        return ZERO if node.denominator == INFINITY else divide(node.numerator, node.denominator)
+    if isinstance(node, Neg):
+        return negate(node.operand)
+    return (
+        multiply(node.factors)
+        if isinstance(node, Mul)
+        else add(node.terms)
+        if isinstance(node, Add)
+        else node
+    )

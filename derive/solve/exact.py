@@ -1,0 +1,207 @@
+"""A chain's measures as reduced rational functions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+from derive import limits
+from derive.model.measures import Query, queries
+from derive.model.records import Chain, Definition
+from derive.notation.evaluate import NotRationalError
+from derive.notation.tree import ONE, Expr, Sym
+from derive.solve.fraction_free import FractionFree
+from derive.solve.infinite import Infinite, extended_quotient
+from derive.solve.nested import check_fill
+from derive.solve.portable.elimination import Weights
+from derive.solve.questions import Questions, batches
+from derive.solve.rational import Ratio, Ring, TooLargeError, atoms, times, total
+from derive.solve.structure import is_symmetric, lump, reversible_weights
+
+# Below these sizes the elimination is over before a short cut has been found.
+_WORTH_REVERSING, _WORTH_LUMPING, _WORTH_COUNTING = 8, 14, 60
+
+
+class ExactSolver(Ring):
+    """A ring in which a query is a ratio too. It remembers what it has solved."""
+
+    def __init__(self, model: Definition, shortcuts: bool = True) -> None:
+        chain = model.chain
+        formulas = (
+            [
+                *chain.rates,
+                *chain.initial.values(),
+                *(a for r in chain.rewards.values() for a in set(r.values())),
+            ]
+            if chain
+            else []
+        )
+        opaque = [
+            atom
+            for atom in atoms(f for f in formulas if not isinstance(f, Sym))
+            if not isinstance(atom, Sym)
+        ]
+        super().__init__([*map(Sym, model.parameters), Sym(model.transform_variable), *opaque])
+        self.model, self.shortcuts = model, shortcuts
+        self.most_terms = limits.EXPANSION_TERMS
+        self._solved: dict[Query, Ratio | Infinite] = {}
+        self._refused: dict[Query, int] = {}
+
+    def solve(self, node: Expr, most_terms: int = limits.EXPANSION_TERMS) -> Ratio | Infinite:
+        """Raises NotRationalError for a measure that is no rational function."""
+        self.prepare([node], most_terms)
+        value: Ratio | Infinite = self(node)
+        return value
+
+    def prepare(self, nodes: Iterable[Expr], most_terms: int) -> None:
+        """Solve for all of the queries in the formulas, with as few eliminations as possible."""
+        self.most_terms = most_terms
+        wanted = [
+            self._plain(q)
+            for node in nodes
+            for q in queries(node)
+            if q.time is None or q.transformed
+        ]
+        if wanted and self.model.chain is None:
+            raise NotRationalError
+        for batch in batches(q for q in dict.fromkeys(wanted) if q not in self._solved):
+            if any(self._refused.get(query, 0) >= most_terms for query in batch):
+                raise TooLargeError
+            try:
+                self._solved.update(zip(batch, self._answer(self.model.chain, batch), strict=True))
+            except TooLargeError:
+                self._refused.update(dict.fromkeys(batch, most_terms))
+                raise
+
+    def _plain(self, query: Query) -> Query:
+        return (
+            replace(
+                query, by=(), time=Sym(self.model.transform_variable) if query.transformed else None
+            )
+            if query.by or query.transformed
+            else query
+        )
+
+    def other(self, node: Expr) -> Any:
+        if not isinstance(node, Query):
+            return super().other(node)
+        if (node.time is not None and not node.transformed) or (node.by and not self.is_free):
+            raise NotRationalError
+        value = self._solved[self._plain(node)]
+        s = self.model.transform_variable
+        for name in node.by:
+            if isinstance(value, Infinite):
+                return value * self.number(0)
+            value = value.derivative(self.index[s if name == "t" else name])
+        if node.time is not None and node.time != Sym(s) and isinstance(value, Ratio):
+            value = value.substituted(self.index[s], self(node.time))
+        return value
+
+    def divide(self, numerator: Any, denominator: Any) -> Any:
+        return extended_quotient(numerator, denominator, self.number(0))
+
+    def _ratio(self, formula: Expr) -> Ratio | None:
+        value: Ratio = self(formula)
+        return value or None
+
+    def _polynomial(self, formula: Expr) -> Any:
+        if isinstance(formula, Sym):
+            return self.context.gen(self.index[formula.name])
+        value = Ratio(self.one, self.one) if formula is ONE else self(formula)
+        if not value.below.is_one():
+            raise NotRationalError
+        return value.above if value else None
+
+    @cached_property
+    def _in_polynomials(self) -> Questions | None:
+        """The chain without the cost of ratios, if it has no denominators."""
+        chain = self.model.chain
+        try:
+            return Questions(chain, self._polynomial) if chain and not chain.rewards else None
+        except NotRationalError:
+            return None
+
+    def _answer(self, chain: Any, batch: Sequence[Query]) -> list[Ratio | Infinite]:
+        count = len(chain.states)
+        questions = (self._in_polynomials if chain is self.model.chain else None) or Questions(
+            chain, self._ratio
+        )
+        if self.shortcuts and batch[0].kind == "share":
+            if chain.parts and all(
+                not q.subject and q.states in (chain.up, chain.down) for q in batch
+            ):
+                return self._of_parts(chain, batch)
+            if (
+                count >= _WORTH_REVERSING
+                and len(questions.start) == 1
+                and is_symmetric(questions.rows)
+                and (found := self._by_balance(chain, batch))
+            ):
+                return found
+        shortcut = (
+            partial(lump, key=_text)
+            if self.shortcuts and _WORTH_LUMPING <= count <= 20_000
+            else None
+        )
+        if count >= _WORTH_COUNTING:
+            check_fill(questions, batch, shortcut)
+        arithmetic = FractionFree(self.most_terms, isinstance(questions.one, Ratio))
+        return [
+            self.number(0) if v is None else Infinite() if v is math.inf else v
+            for v in questions.answer(batch, arithmetic, shortcut)
+        ]
+
+    def _of_parts(self, chain: Chain, batch: Sequence[Query]) -> list[Ratio | Infinite]:
+        available = self.number(1)
+        for part in chain.parts:
+            (value,) = self._answer(part, [Query("share", part.up)])
+            assert isinstance(value, Ratio)
+            available *= value
+            if len(available) > self.most_terms:
+                raise TooLargeError
+        return [
+            available if query.states == chain.up else self.number(1) - available for query in batch
+        ]
+
+    def _by_balance(self, chain: Chain, batch: Sequence[Query]) -> list[Ratio | Infinite] | None:
+        def same(a: Ratio, b: Ratio, c: Ratio, d: Ratio) -> bool:
+            if len(a.above) + len(a.below) > self.most_terms:
+                raise TooLargeError
+            return bool(
+                times(a.above * b.above, c.below * d.below)
+                == times(c.above * d.above, a.below * b.below)
+            )
+
+        questions = Questions(chain, self._ratio)
+        weights = reversible_weights(
+            questions.rows, next(iter(questions.start)), questions.one, same
+        )
+        if weights is None:
+            return None
+        common = self.one
+        for weight in weights.values():
+            common = times(common, weight.below / common.gcd(weight.below))
+        whole = {
+            state: times(weight.above, common / weight.below) for state, weight in weights.items()
+        }
+        everything = total(list(whole.values()))
+        if len(everything) > self.most_terms:
+            raise TooLargeError
+
+        def expected(column: Weights) -> Ratio:
+            terms = [(whole[state], amount) for state, amount in column.items() if state in whole]
+            if all(amount is questions.one for _, amount in terms):
+                return Ratio.reduced(
+                    total([weight for weight, _ in terms] or [self.one * 0]), everything
+                )
+            value: Ratio = total([Ratio(weight, self.one) * amount for weight, amount in terms])
+            return value / Ratio(everything, self.one)
+
+        return [expected(questions.column(query)) for query in batch]
+
+
+def _text(value: Any) -> str:
+    return f"{value.above}/{value.below}" if isinstance(value, Ratio) else str(value)

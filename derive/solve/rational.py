@@ -1,0 +1,239 @@
+"""Rational functions on python-flint's polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import comb, prod
+from typing import Any
+
+from flint import fmpz_mpoly_ctx
+
+from derive import limits
+from derive.errors import NoClosedFormError
+from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
+from derive.notation.tree import Call, Expr, Pow, Sym, children
+
+Polynomial = Any
+
+
+class TooLargeError(NoClosedFormError):
+    """The expanded form has passed its limit. A nested form may still exist."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the expanded closed form is too large",
+            "Fix some parameters with --set, or ask for numbers with eval or sweep.",
+        )
+
+
+def times(left: Polynomial, right: Polynomial) -> Polynomial:
+    """A product, refused before it is made if it could fill the memory."""
+    pairs = len(left) * len(right)
+    if pairs > 50 * limits.EXPANSION_TERMS:
+        degrees = [
+            int(a + b) for a, b in zip(left.degrees(), right.degrees(), strict=True) if a + b
+        ]
+        highest = int(left.total_degree() + right.total_degree())
+        same_degree = all(
+            sum(p.monomial(0)) == sum(p.monomial(len(p) - 1)) == p.total_degree()
+            for p in (left, right)
+        )
+        free = len(degrees) - same_degree
+        if (
+            min(prod(d + 1 for d in degrees), comb(highest + free, free))
+            > 50 * limits.EXPANSION_TERMS
+            or pairs > limits.ELIMINATION_WORK
+        ):
+            raise TooLargeError
+    return left * right
+
+
+def total(terms: list[Polynomial]) -> Polynomial:
+    """A sum by halves, since adding one by one copies the sum so far each time."""
+    while len(terms) > 1:
+        terms = [a + b for a, b in zip(terms[::2], terms[1::2], strict=False)] + terms[
+            len(terms) & ~1 :
+        ]
+    return terms[0]
+
+
+def sign_of(polynomial: Polynomial) -> int | None:
+    """The sign for all positive values, where the coefficients show it."""
+    signs = {coefficient > 0 for coefficient in polynomial.coeffs()}
+    return None if len(signs) == 2 else 0 if not signs else 1 if True in signs else -1
+
+
+class Ratio:
+    """A quotient in lowest terms, whose denominator has a positive leading coefficient."""
+
+    __slots__ = ("above", "below")
+
+    def __init__(self, above: Polynomial, below: Polynomial) -> None:
+        self.above, self.below = above, below
+
+    @staticmethod
+    def reduced(above: Polynomial, below: Polynomial) -> Ratio:
+        if not below.is_one():
+            if below.is_zero():
+                raise ZeroDivisionError
+            common = above.gcd(below)
+            if below.leading_coefficient() < 0:
+                common = -common
+            if not common.is_one():
+                above, below = above / common, below / common
+        return Ratio(above, below)
+
+    def __add__(self, other: Ratio) -> Ratio:
+        if not isinstance(other, Ratio):
+            return NotImplemented
+        if self.below == other.below:
+            return Ratio.reduced(self.above + other.above, self.below)
+        common = self.below.gcd(other.below)
+        mine, theirs = self.below / common, other.below / common
+        return Ratio.reduced(
+            times(self.above, theirs) + times(other.above, mine), times(mine, other.below)
+        )
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.above, self.below)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        if not isinstance(other, Ratio):
+            return NotImplemented
+        if self.below.is_one() and other.below.is_one():
+            return Ratio(times(self.above, other.above), self.below)
+        first, second = (
+            Ratio.reduced(self.above, other.below),
+            Ratio.reduced(other.above, self.below),
+        )
+        return Ratio(times(first.above, second.above), times(first.below, second.below))
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return self * other**-1 if isinstance(other, Ratio) else NotImplemented
+
+    def __pow__(self, exponent: int) -> Ratio:
+        if exponent < 0:
+            if not self:
+                raise ZeroDivisionError
+            flip = -1 if self.above.leading_coefficient() < 0 else 1
+            inverse = Ratio(self.below * flip, self.above * flip)
+            return inverse if exponent == -1 else inverse**-exponent
+        for part in (self.above, self.below):
+            if len(part) > 1:
+                degree, free = int(part.total_degree()) * exponent, sum(map(bool, part.degrees()))
+                if (
+                    degree > limits.EXPONENT
+                    or min(comb(len(part) + exponent - 1, exponent), comb(degree + free, free))
+                    > limits.EXPANSION_TERMS
+                ):
+                    raise TooLargeError
+        return Ratio(self.above**exponent, self.below**exponent)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ratio) and bool(
+            self.above == other.above and self.below == other.below
+        )
+
+    def __bool__(self) -> bool:
+        return not self.above.is_zero()
+
+    def __gt__(self, zero: int) -> bool:
+        return sign_of(self.above) == sign_of(self.below) is not None
+
+    def __lt__(self, zero: int) -> bool:
+        return -self > zero
+
+    def __len__(self) -> int:
+        return max(len(self.above), len(self.below))
+
+    def derivative(self, variable: int) -> Ratio:
+        above = times(self.above.derivative(variable), self.below) - times(
+            self.above, self.below.derivative(variable)
+        )
+        return Ratio.reduced(above, times(self.below, self.below))
+
+    def substituted(self, variable: int, value: Ratio) -> Ratio:
+        degree = max(self.above.degrees()[variable], self.below.degrees()[variable], 0)
+
+        def cleared(polynomial: Polynomial) -> Polynomial:
+            terms = [
+                c * value.above**k * value.below ** (degree - k)
+                for k, c in coefficients(polynomial, variable).items()
+            ]
+            return total(terms) if terms else polynomial
+
+        return Ratio.reduced(cleared(self.above), cleared(self.below))
+
+
+def coefficients(polynomial: Polynomial, variable: int) -> dict[int, Polynomial]:
+    """The polynomial's coefficient of each power of one variable."""
+    generator, found, power = polynomial.context().gen(variable), {}, 0
+    while not polynomial.is_zero():
+        polynomial, rest = divmod(polynomial, generator)
+        if not rest.is_zero():
+            found[power] = rest
+        power += 1
+    return found
+
+
+def atoms(nodes: Iterable[Expr]) -> list[Expr]:
+    """The symbols of the formulas, and the parts such as `sqrt(x)` that are not rational."""
+    found: dict[Expr, None] = {}
+    stack = list(nodes)[::-1]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Sym | Call) or (
+            isinstance(node, Pow) and whole_number(node.exponent) is None
+        ):
+            found[node] = None
+        else:
+            stack.extend(reversed(children(node)))
+    return list(found)
+
+
+class Ring(Evaluator):
+    """Turns formulas into ratios. Each of the `leaves` is a variable, whatever it is made of."""
+
+    def __init__(self, leaves: Sequence[Expr]) -> None:
+        self.leaves = list(leaves)
+        self.context = fmpz_mpoly_ctx.get(("x", max(1, len(leaves))), "lex")
+        self.one = self.context.constant(1)
+        self.index = {leaf.name: i for i, leaf in enumerate(leaves) if isinstance(leaf, Sym)}
+
+    def symbol(self, name: str) -> Ratio:
+        if name not in self.index:
+            raise NotRationalError
+        return Ratio(self.context.gen(self.index[name]), self.one)
+
+    def number(self, value: Fraction | int) -> Ratio:
+        return Ratio(
+            self.context.constant(value.numerator), self.context.constant(value.denominator)
+        )
+
+    def total(self, terms: list[Any]) -> Any:
+        return total(terms)
+
+    def power(self, node: Pow) -> Any:
+        exponent = whole_number(node.exponent)
+        return self.other(node) if exponent is None else self(node.base) ** exponent
+
+    def other(self, node: Expr) -> Any:
+        if node not in self.leaves:
+            raise NotRationalError
+        return Ratio(self.context.gen(self.leaves.index(node)), self.one)
+
+    def adopt(self, value: Ratio) -> Ratio:
+        """A ratio of a ring whose leaves are the first of this one's."""
+        return Ratio(
+            value.above.project_to_context(self.context),
+            value.below.project_to_context(self.context),
+        )
+
+    @property
+    def is_free(self) -> bool:
+        """Whether the leaves are symbols, so that unequal ratios are unequal functions."""
+        return len(self.index) == len(self.leaves)

@@ -1,0 +1,31 @@
+"""Ratios as SymPy expressions, which is how users see them."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import sympy
+
+from derive.notation.symbolic import to_sympy
+from derive.solve.rational import Polynomial, Ratio, Ring
+
+
+def ratio_to_sympy(ring: Ring, value: Ratio) -> Any:
+    @cache
+    def raised(variable: int, exponent: int) -> Any:
+        return to_sympy(ring.leaves[variable]) ** exponent
+
+    def expanded(polynomial: Polynomial) -> Any:
+        return sympy.Add(
+            *(
+                sympy.Mul(int(c), *(raised(i, int(e)) for i, e in enumerate(exponents) if e))
+                for exponents, c in polynomial.terms()
+            )
+        )
+
+    def converted(polynomial: Polynomial) -> Any:
+        common = polynomial.term_content() if len(polynomial) > 1 else ring.one
+        return expanded(common) * expanded(polynomial / common)
+
+    return converted(value.above) / converted(value.below)
