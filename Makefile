@@ -35,7 +35,7 @@ pdf: derive
 	$(BIN)/python checks/typeset.py
 
 bench: .venv/dev
-	$(BIN)/python tests/benchmarks/run.py $(CASES)
+	$(BIN)/python -m tests.benchmarks.run $(CASES)
 
 # Measure how often planted slips and wrong values are found.
 rates: .venv/dev

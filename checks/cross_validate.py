@@ -101,14 +101,10 @@ def chain_reference(model: Mapping[str, Any], values: Mapping[str, Any], t: Any)
     frequency = mp.fsum(stationary[i] * generator[i, j] for i in up for j in down)
     within = mp.matrix([[generator[i, j] for j in up] for i in up])
     alive = mp.expm(within * t)[up.index(start), :]
-    # The upper right block of this exponential is the integral of the generator's.
-    doubled = mp.zeros(2 * count)
-    doubled[:count, :count], doubled[:count, count:] = generator, mp.eye(count)
-    row = mp.expm(doubled * t)[start, :]
-    now, until = (
-        shares([row[i] for i in range(count)]),
-        shares([row[count + i] for i in range(count)]),
-    )
+    row = mp.expm(generator * t)[start, :]
+    # The times spent in the states sum to t, and their net flows are the changes in probability.
+    changes = mp.matrix([row[i] - (i == start) for i in range(count - 1)] + [t])
+    now, until = shares(row), shares(mp.lu_solve(balance, changes))
     found |= {
         "mttf": mp.lu_solve(-within, mp.ones(len(up), 1))[up.index(start)],
         "failure_frequency": frequency,
@@ -131,7 +127,7 @@ def lifetime_reference(
     model: Mapping[str, Any], values: Mapping[str, Any], t: Any
 ) -> dict[str, Any]:
     """Every measure of Weibull lifetimes, from the cumulative hazard alone."""
-    found = {}
+    found: dict[str, Any] = {}
     for part, names in (
         ("failure", "failure_rate reliability unreliability failure_density mttf"),
         ("repair", "repair_rate _ maintainability repair_density mttr"),
@@ -231,7 +227,8 @@ def faults_of(module_path: Path, model_path: Path) -> tuple[int, list[str]]:
                             <= abs(right) * tolerance + (kind is float) * 1e-320
                         ):
                             faults.append(
-                                f"{module_path.stem}.{name}{first + times} gives {value}, and mpmath {mp.nstr(right, 52)}"
+                                f"{module_path.stem}.{name}{first + times} gives {value}, and "
+                                f"mpmath {mp.nstr(right, 52)}"
                             )
     return compared, faults
 

@@ -1,7 +1,8 @@
 """Closed forms of reliability models, and audits of what papers print.
 
 >>> import derive
->>> model = derive.Model(transitions=[["up", "down", "l"], ["down", "up", "m"]], initial="up", down=["down"])
+>>> rates = [["up", "down", "l"], ["down", "up", "m"]]
+>>> model = derive.Model(transitions=rates, initial="up", down=["down"])
 >>> print(model.closed_form("availability"))
 m/(l + m)
 """

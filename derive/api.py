@@ -70,7 +70,9 @@ class Model:
         return ClosedForm(Solver(with_fixed(self._solver.model, values)), measure, values)
 
     def evaluate(self, measure: str, digits: int | None = None, /, **values: Any) -> Any:
-        """A Fraction where the value is rational, and else an mpmath number. It needs no closed form."""
+        """A Fraction where the value is rational, and else an mpmath number. It needs no closed
+        form.
+        """
         from derive.solve.numbers import evaluate
 
         return evaluate(
@@ -82,7 +84,10 @@ class Model:
 
     def __repr__(self) -> str:
         model = self._solver.model
-        return f"<Model {model.title or model.name!r}: {f'{len(self.states)} states' if model.chain else 'a lifetime'}>"
+        return (
+            f"<Model {model.title or model.name!r}: "
+            f"{f'{len(self.states)} states' if model.chain else 'a lifetime'}>"
+        )
 
 
 class ClosedForm:
@@ -158,7 +163,10 @@ class ClosedForm:
         from derive.emit.catalogue import symbol_of
         from derive.emit.equations import displayed
 
-        return f"$${displayed(self._writer, symbol_of(self._solver.model, self._text), self._formula)}$$"
+        return (
+            "$$"
+            f"{displayed(self._writer, symbol_of(self._solver.model, self._text), self._formula)}$$"
+        )
 
 
 def load(

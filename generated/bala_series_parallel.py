@@ -85,7 +85,7 @@ def _quotient(numerator: Any, denominator: Any) -> Any:
     return numerator / denominator
 
 
-_Function = TypeVar("Function", bound=Callable[..., Any])
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _require(holds: Any, fault: str) -> None:
@@ -129,7 +129,7 @@ class _Calculation:
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values = {name: Fraction(text) for name, text in defaults.items()} | given
+        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if any(np.ndim(value) for value in given.values()):
@@ -448,6 +448,9 @@ def _transient(rates: Any, start: Any, reward: Any, times: Any, bits: int, cumul
         if rates.dtype == object
         else np.floor(scaled)
     )
+    if rates.dtype == object and steps.max() <= 8 * count:
+        # In mpmath, a longer series on a vector is far cheaper than any product of matrices.
+        terms, steps = terms + 3 * steps.max() + bits // 6, steps * 0
     rest = (scaled - steps) / 2
     series = [np.append(start, 0)]
     for k in range(1, terms):
@@ -684,7 +687,7 @@ def mttf(
 ) -> Number:
     """Mean time from the start to the first down state.
 
-        1/(beta3 + w10*w1 + w20*w17 + w23*w22)*(1 + w10 + w20*w18 + w23*(1 + w14*w7 + w21*w18))
+        (1 + w10 + w20*w18 + w23*(1 + w14*w7 + w21*w18))/(beta3 + w10*w1 + w20*w17 + w23*w22)
         where
           w1 = beta1 + beta3
           w2 = beta1 + beta3 + beta2
@@ -733,10 +736,9 @@ def mttf(
     w21 = (beta1 + w14 * w5) / w19
     w22 = beta3 + w14 * w6 + w21 * w17
     w23 = (beta2 + w20 * w16) / (alpha2 + w21 * w12 + w22)
-    return (
-        1 / (beta3 + w10 * w1 + w20 * w17 + w23 * w22) * (1 + w10 + w20 * w18 + w23 * (1 + w14 * w7
-        + w21 * w18))
-    )
+    numerator = 1 + w10 + w20 * w18 + w23 * (1 + w14 * w7 + w21 * w18)
+    denominator = beta3 + w10 * w1 + w20 * w17 + w23 * w22
+    return numerator / denominator
 
 
 @_measure(

@@ -85,7 +85,7 @@ def _quotient(numerator: Any, denominator: Any) -> Any:
     return numerator / denominator
 
 
-_Function = TypeVar("Function", bound=Callable[..., Any])
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _require(holds: Any, fault: str) -> None:
@@ -129,7 +129,7 @@ class _Calculation:
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values = {name: Fraction(text) for name, text in defaults.items()} | given
+        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if any(np.ndim(value) for value in given.values()):
@@ -448,6 +448,9 @@ def _transient(rates: Any, start: Any, reward: Any, times: Any, bits: int, cumul
         if rates.dtype == object
         else np.floor(scaled)
     )
+    if rates.dtype == object and steps.max() <= 8 * count:
+        # In mpmath, a longer series on a vector is far cheaper than any product of matrices.
+        terms, steps = terms + 3 * steps.max() + bits // 6, steps * 0
     rest = (scaled - steps) / 2
     series = [np.append(start, 0)]
     for k in range(1, terms):

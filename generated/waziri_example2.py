@@ -80,7 +80,7 @@ def _special(name: str, *arguments: Any) -> Any:
     with np.errstate(under="ignore"):
         if hasattr(np, name):
             return _unrounded(getattr(np, name)(*arguments))
-        from scipy import _special as library
+        import scipy.special as library
 
         if name.endswith("ergamma"):
             regular = library.gammaincc if name == "uppergamma" else library.gammainc
@@ -98,7 +98,7 @@ def _expm1(value: Any) -> Any:
     return _special("expm1", value)
 
 
-_Function = TypeVar("Function", bound=Callable[..., Any])
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _require(holds: Any, fault: str) -> None:
@@ -142,7 +142,7 @@ class _Calculation:
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values = {name: Fraction(text) for name, text in defaults.items()} | given
+        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if any(np.ndim(value) for value in given.values()):

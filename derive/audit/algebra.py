@@ -13,7 +13,7 @@ from typing import Any
 from derive import limits
 from derive.audit.printed import Printed
 from derive.errors import DeriveError
-from derive.model.measures import Query
+from derive.model.queries import Query
 from derive.notation.evaluate import NotRationalError, whole_number
 from derive.notation.tree import (
     D_DT,
@@ -72,7 +72,9 @@ class Algebra(Ring):
         return self._used > self._first_spare or not self.solver.exact.is_free
 
     def keep_abbreviations(self) -> None:
-        """Make a variable of each helper such as `X = beta/alpha`, in place of one of its parameters."""
+        """Make a variable of each helper such as `X = beta/alpha`, in place of one of its
+        parameters.
+        """
         for name in self.parts:
             try:
                 value = self.symbol(name)

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from derive import progress
-from derive.audit.cells import check_best, check_number, check_table
+from derive.audit.best import check_best
+from derive.audit.cells import check_number, check_table
 from derive.audit.claims import KINDS, Claim, Claims
 from derive.audit.context import Context
 from derive.audit.equations import check_equation

@@ -16,23 +16,19 @@ import numpy as np
 
 from derive import limits
 from derive.audit.context import Context
-from derive.audit.hypotheses import (
-    Change,
-    World,
-    altered_worlds,
-    misprinted_worlds,
-    shifted_worlds,
-    value_changes,
-)
+from derive.audit.hypotheses import World, altered_worlds, misprinted_worlds, shifted_worlds
+from derive.audit.other_values import Change, value_changes
 from derive.audit.results import Cause
 from derive.errors import counted
-from derive.model.measures import variables_of
+from derive.model.queries import variables_of
 from derive.model.records import Axis
 from derive.notation.numerals import Numeral, exact_text
 from derive.notation.tree import Expr
 
-# Digits of evidence beyond the logarithm of the number of hypotheses: one false cause in a thousand.
+# Digits of evidence beyond the logarithm of the number of hypotheses: one false cause in a
+# thousand.
 _MARGIN = 3.0
+_KNOWN_MARGIN = 1.25
 _AS_STATED = [Change()]
 
 
@@ -169,10 +165,9 @@ class _Search:
             matches.sort(key=lambda match: match[0])
             for _, world, change, missed in matches:
                 summary = self._summary(world, change)
-                # The paper's own formula, or a cause that another table has shown, needs less proof.
-                expected = summary in self.context.established or (
-                    world.kind == "misprinted_formula" and not change.text
-                )
+                # The paper's own formula, or a cause that another table has shown, needs less
+                # proof.
+                expected = world.kind == "misprinted_formula" and not change.text
                 evidence = self._evidence(
                     [o for o in self.observations if o not in missed]
                 ) - 2 * len(missed)
@@ -180,9 +175,14 @@ class _Search:
                     (summary, self.measure, frozenset(o.point.items()), o.printed.value)
                     for o in self.observations
                 }
-                if numbers <= self.context.explained or evidence >= (
-                    _MARGIN - 1 if expected else math.log10(tried) + _MARGIN
-                ):
+                needed = (
+                    _KNOWN_MARGIN
+                    if summary in self.context.established
+                    else _MARGIN - 1
+                    if expected
+                    else math.log10(tried) + _MARGIN
+                )
+                if numbers <= self.context.explained or evidence >= needed:
                     self.context.explained |= numbers
                     self.context.established.add(summary)
                     rivals = [
@@ -221,7 +221,7 @@ class _Search:
         return alive
 
     def _evidence(self, matched: Sequence[Observation]) -> float:
-        """The digits that a match gets right, less those that the model or a neighbour gives away."""
+        """The digits that a match gets right, less what the model or a neighbour gives away."""
         evidence, seen = 0.0, list[float]()
         for observation, surprise in zip(self.observations[:200], self.surprises, strict=False):
             if observation.wrong and observation in matched:
@@ -242,10 +242,12 @@ class _Search:
         return f"{world.text or 'the model'} with {change.text}" if change.text else world.text
 
     def _summary(self, world: World, change: Change) -> str:
+        if world.kind == "misprinted_formula" and change.text:
+            return f"The numbers follow the misprinted formulas with {change.text}"
         return (
             world.summary
             if world.summary and not change.text
-            else f"The numbers follow {self._phrase(world, change) if not world.summary else 'the misprinted formulas with ' + change.text}"
+            else f"The numbers follow {self._phrase(world, change)}"
         )
 
     def _cause(
@@ -259,9 +261,13 @@ class _Search:
         cells = (
             "The number follows"
             if len(self.observations) == 1
-            else f"{'All ' * (not missed)}{len(matched)}{f' of {len(self.observations)}' * bool(missed)} cells{self.scope} follow"
+            else f"{'All ' * (not missed)}{len(matched)}"
+            f"{f' of {len(self.observations)}' * bool(missed)} cells{self.scope} follow"
         )
-        text = f"{cells} {self._phrase(world, change)}: that reproduces {counted(sum(o.printed.digits for o in matched), 'printed digit')}"
+        text = (
+            f"{cells} {self._phrase(world, change)}: that reproduces "
+            f"{counted(sum(o.printed.digits for o in matched), 'printed digit')}"
+        )
         text += f" ({counted(cut, 'value')} cut off)." if cut else "."
         text += (
             f" The digits cannot tell this from {' or from '.join(rivals[:3])}." if rivals else ""

@@ -14,11 +14,11 @@ from derive.audit.causes import Observation, find_cause
 from derive.audit.claims import BestClaim, NumberClaim, TableClaim
 from derive.audit.context import Context
 from derive.audit.results import Cell, Edit, Result
-from derive.errors import DeriveError, NotationError, UndefinedError, counted
+from derive.errors import DeriveError, UndefinedError, counted
 from derive.files.grids import SUFFIXES, has_decimal_commas, read_grids
-from derive.model.measures import Query
+from derive.model.queries import Query
 from derive.model.records import Axis
-from derive.model.values import read_axis, read_value, read_values
+from derive.model.values import read_axis, read_value
 from derive.notation.numerals import Numeral, decimal_text, exact_text, read_numeral
 from derive.notation.tree import Expr
 from derive.solve.numbers import evaluate
@@ -122,7 +122,7 @@ def _verdict(
     context: Context, claim: NumberClaim | TableClaim, axes: Sequence[Axis], texts: Sequence[str]
 ) -> Result:
     measure, base = context.solver.measure(claim.of), context.values(claim)
-    points = _grid(axes)
+    points = grid_of(axes)
     cells = [
         _cell(context, measure, base | point, {n: exact_text(v) for n, v in point.items()}, text)
         for point, text in zip(points, texts, strict=True)
@@ -192,7 +192,7 @@ def check_number(context: Context, claim: NumberClaim) -> Result:
     return _verdict(context, claim, [], [claim.printed])
 
 
-def _axes(context: Context, claim: TableClaim | BestClaim) -> list[Axis]:
+def axes_of(context: Context, claim: TableClaim | BestClaim) -> list[Axis]:
     axes = [
         read_axis(context.model, name, values, 2)
         for given in (claim.rows, claim.columns)
@@ -206,7 +206,7 @@ def _axes(context: Context, claim: TableClaim | BestClaim) -> list[Axis]:
     return axes
 
 
-def _grid(axes: Sequence[Axis]) -> list[Point]:
+def grid_of(axes: Sequence[Axis]) -> list[Point]:
     points: list[Point] = [{}]
     for axis in axes:
         points = [{**point, axis.name: value} for point in points for value in axis.values]
@@ -214,7 +214,7 @@ def _grid(axes: Sequence[Axis]) -> list[Point]:
 
 
 def check_table(context: Context, claim: TableClaim) -> Result:
-    axes = _axes(context, claim)
+    axes = axes_of(context, claim)
     if not axes:
         raise DeriveError(
             "a table needs rows or columns", 'Write rows = { lambda = ["0.1", "0.2"] }.'
@@ -225,7 +225,7 @@ def check_table(context: Context, claim: TableClaim) -> Result:
     rows = [row if isinstance(row, list) else [row] for row in rows]
     texts = [cell for row in rows for cell in row]
     if (
-        len(texts) != len(_grid(axes))
+        len(texts) != len(grid_of(axes))
         or any(isinstance(cell, list) for cell in texts)
         or (len(axes) == 2 and any(len(row) != len(axes[1]) for row in rows))
     ):
@@ -290,53 +290,8 @@ def _from_file(context: Context, claim: TableClaim, axes: Sequence[Axis]) -> lis
     elif any(any(row[width:]) for row in body):
         raise DeriveError(
             "the file has more columns than the table",
-            "Head them with their values or with the measure's name, and start each row with its value.",
+            "Head them with their values or with the measure's name, and start each row with its "
+            "value.",
             str(path),
         )
     return [[row[column] if column < len(row) else "" for column in columns] for row in body]
-
-
-def check_best(context: Context, claim: BestClaim) -> Result:
-    measure, base = context.solver.measure(claim.of), context.values(claim)
-
-    def named(point: Point) -> str:
-        return ", ".join(f"{name} = {exact_text(value)}" for name, value in point.items())
-
-    if claim.among:
-        cases, chosen = (
-            {name: read_values(context.model, at) for name, at in claim.among.items()},
-            next(iter(claim.printed.values())),
-        )
-    else:
-        axes, given = _axes(context, claim), read_values(context.model, claim.printed)
-        if not axes or set(given) != {axis.name for axis in axes}:
-            raise NotationError("the printed cell must give a value for its row and its column")
-        cases, chosen = (
-            {named(point): point for point in _grid(axes)},
-            named({axis.name: given[axis.name] for axis in axes}),
-        )
-    values = {
-        name: evaluate(context.solver, measure, base | point) for name, point in cases.items()
-    }
-    best = (max if claim.goal == "highest" else min)(
-        values,
-        key=lambda name: (
-            float(values[name].value)
-            if not isinstance(values[name].value, Fraction)
-            else values[name].value
-        ),
-    )
-    if chosen in values and values[chosen].value == values[best].value:
-        return Result("agrees", method=f"the {claim.goal} of {len(cases)} values", printed=chosen)
-    fault = (
-        f"{chosen} gives {values[chosen]:.8}"
-        if chosen in values
-        else f"{chosen} is not among the {len(cases)} cases"
-    )
-    return Result(
-        "disagrees",
-        f"The {claim.goal} {claim.of} is {values[best]:.8}, for {best}; {fault}.",
-        printed=chosen,
-        edits=[Edit(chosen, best, "wrong cell", span=(0, len(chosen)))],
-        corrected=best,
-    )

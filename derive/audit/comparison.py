@@ -15,7 +15,7 @@ import numpy as np
 from derive.audit.algebra import Algebra
 from derive.audit.printed import Printed
 from derive.errors import DeriveError
-from derive.model.measures import Query, queries
+from derive.model.queries import Query, queries
 from derive.model.values import read_value
 from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.tree import Expr, Integral, RootSum, symbols, walk

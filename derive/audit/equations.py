@@ -16,7 +16,7 @@ from derive.audit.mending import Mender
 from derive.audit.printed import Printed, readings, sides_of
 from derive.audit.results import Result
 from derive.errors import DeriveError, LimitError, NotationError
-from derive.model.measures import map_queries, queries
+from derive.model.queries import map_queries, queries
 from derive.model.records import Chain
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
@@ -30,6 +30,7 @@ from derive.notation.tree import (
     Sym,
     Timed,
     add,
+    collected,
     multiply,
     negate,
     number,
@@ -71,7 +72,8 @@ def check_equation(context: Context, claim: EquationClaim) -> Result:
             if claim.for_some:
                 return Result(
                     "disagrees",
-                    f"For {at or 'these indices'}, no values of {' and '.join(claim.for_some)} make the equation hold.",
+                    f"For {at or 'these indices'}, no values of {' and '.join(claim.for_some)} "
+                    "make the equation hold.",
                 )
             result = _disagreement(context, claim, options[0])
             return (
@@ -114,7 +116,9 @@ def _balance(chain: Chain, state: int) -> Expr:
             negate(
                 multiply(
                     [
-                        add(chain.rates[rate] for i, _, rate in chain.transitions() if i == state),
+                        collected(
+                            chain.rates[rate] for i, _, rate in chain.transitions() if i == state
+                        ),
                         probability(state),
                     ]
                 )
@@ -122,6 +126,12 @@ def _balance(chain: Chain, state: int) -> Expr:
             *inflows,
         ]
     )
+
+
+def _row(chain: Chain, state: int, differential: bool) -> Expr:
+    """A state's equation, as something that is zero."""
+    change = multiply([D_DT, probability(state)]) if differential else ZERO
+    return add([change, negate(_balance(chain, state))])
 
 
 def _derivative_terms(algebra: Algebra, value: Ratio, chain: Chain) -> dict[int, Ratio]:
@@ -166,7 +176,8 @@ def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparis
     ):
         return Comparison(
             None,
-            "a derivative is checked only in the Kolmogorov equations of a chain of up to 400 states",
+            "a derivative is checked only in the Kolmogorov equations of a chain of up to 400 "
+            "states",
         )
     algebra = Algebra(printed, fixed, free=True)
     try:
@@ -175,9 +186,7 @@ def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparis
         return Comparison(None, "the equation is not linear in the state probabilities")
     states = _derivative_terms(algebra, rest, chain)
     for state, coefficient in states.items():
-        rest -= coefficient * algebra(
-            Add((multiply([D_DT, probability(state)]), Neg(_balance(chain, state))))
-        )
+        rest -= coefficient * algebra(_row(chain, state, True))
     # What is left may be a multiple of the normalising condition.
     normalising = total(
         [algebra.number(-1), *(algebra(probability(state)) for state in range(len(chain.states)))]
@@ -204,16 +213,9 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
     differential = _is_differential(printed)
     tried: list[tuple[Mender, int | None]] = []
     if chain and len(chain.states) <= 400:
-        for state, sign in _likely_rows(printed, chain, differential):
-            row = add(
-                [
-                    multiply([D_DT, probability(state)]) if differential else ZERO,
-                    negate(_balance(chain, state)),
-                ]
-            )
-            tried.append(
-                (Mender(printed, multiply([number(sign), row]), fixed, holds, free=True), state)
-            )
+        for own, sign in _likely_rows(printed, chain, differential):
+            row = multiply([number(sign), _row(chain, own, differential)])
+            tried.append((Mender(printed, row, fixed, holds, free=True), own))
     if not differential:
         timed = any("t" in symbols(printed.lowered(root)) for root in printed.roots)
         for side in (1, 0):
@@ -251,7 +253,8 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
     result = disagreement(
         mender,
         mend,
-        f"This is not the {'Kolmogorov' if differential else 'balance'} equation of {chain.states[state]}.",
+        f"This is not the {'Kolmogorov' if differential else 'balance'} equation of "
+        f"{chain.states[state]}.",
     )
     return replace(
         result, right=f"{f'd/dt P_{labels[state]}' if differential else '0'} = {to_text(named)}"
@@ -263,7 +266,7 @@ def _with_names(formula: Expr, labels: list[str]) -> Expr:
 
 
 def _likely_rows(printed: Printed, chain: Chain, differential: bool) -> list[tuple[int, int]]:
-    """The states, and the signs, of the equations that leave the least over beside the printed one."""
+    """The states and signs of the equations that leave the least over beside the printed one."""
     algebra = Algebra(printed, {}, free=True)
     try:
         value: Ratio = algebra(_difference(printed))
@@ -271,14 +274,7 @@ def _likely_rows(printed: Printed, chain: Chain, differential: bool) -> list[tup
         return []
     scored = []
     for state, sign in product(range(len(chain.states)), (1, -1)):
-        row = algebra.number(sign) * algebra(
-            add(
-                [
-                    multiply([D_DT, probability(state)]) if differential else ZERO,
-                    negate(_balance(chain, state)),
-                ]
-            )
-        )
+        row = algebra.number(sign) * algebra(_row(chain, state, differential))
         if (left := len((value - row).above)) < len(value.above) + len(row.above) - (
             0 if differential else 2
         ):

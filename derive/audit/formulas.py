@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
 
 import mpmath
 
 from derive.audit.claims import FormulaClaim
-from derive.audit.comparison import Comparison, compare, sample_points, value_at
+from derive.audit.comparison import Comparison, compare, value_at
 from derive.audit.context import Context, Misprint
-from derive.audit.mending import NO_RATIO, Mend, Mender, corrected_text, describe
+from derive.audit.corrections import corrected_text, describe, edits_of
+from derive.audit.mending import Mend, Mender
 from derive.audit.printed import Printed, readings, sides_of
-from derive.audit.results import Cause, Result, slip_summary
-from derive.audit.terms import Change
-from derive.audit.variants import Variant
+from derive.audit.results import Result, slip_summary
+from derive.audit.variant_causes import variant_cause
 from derive.audit.vocabulary import symbol_in
-from derive.errors import DeriveError, counted
-from derive.model.measures import queries, variables_of
+from derive.errors import DeriveError
+from derive.model.queries import queries, variables_of
 from derive.notation.printing import to_text, with_plain_exponentials
 from derive.notation.tree import Expr, Num, Sym, substitute, symbols, walk
 from derive.solve.closed_forms import Writer
-
-_SYMBOLIC_VARIANTS = 600
 
 
 def check_formula(context: Context, claim: FormulaClaim) -> Result:
@@ -86,7 +83,8 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
     if decimals and 0 < comparisons[0].gap < 0.02:
         return Result(
             "undecided",
-            f"The formula has rounded decimals, and differs from the right one by {comparisons[0].gap:.0e} of its value. Check its numbers as [[number]] claims.",
+            "The formula has rounded decimals, and differs from the right one by "
+            f"{comparisons[0].gap:.0e} of its value. Check its numbers as [[number]] claims.",
         )
     menders = [
         Mender(option, right, fixed, lambda new: bool(_compared(new, right, fixed).equal))
@@ -96,7 +94,7 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
         ((m, m.best()) for m in menders), key=lambda pair: len(pair[1].changes) if pair[1] else 1000
     )
     cause, slips = (
-        _variant_cause(context, mender, mend) if not mend or len(mend.changes) > 1 else (None, ())
+        variant_cause(context, mender, mend) if not mend or len(mend.changes) > 1 else (None, ())
     )
     if mend and not cause and len(mend.changes) > max(3, len(mender.editor.terms) // 3):
         mend = None  # That many edits rewrite the formula, and explain nothing.
@@ -108,7 +106,8 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
     ):
         return Result(
             "undecided",
-            f"{mender.printed.describe_unknown()}. If the paper defines it, add it under [definitions] or [symbols].",
+            f"{mender.printed.describe_unknown()}. If the paper defines it, add it under "
+            "[definitions] or [symbols].",
         )
     result = disagreement(mender, mend, f"The printed formula is not the model's {claim.of}.")
     if cause:
@@ -163,7 +162,7 @@ def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
     used = {printed.helper_keys[key]: printed.source(key) for key in printed.definitions}
     if mend is None:
         return Result("disagrees", f"{opening}{unknown} No few edits mend it.", definitions=used)
-    edits = mender.edits(mend.changes)
+    edits = edits_of(mender, mend.changes)
     corrected, definitions = corrected_text(printed, mend)
     return Result(
         "disagrees",
@@ -200,88 +199,8 @@ def _effect(
             for name, key in meant.items()
             if isinstance(key, Sym)
         )
-        return f"At the paper's values{at} the printed formula gives {mpmath.nstr(printed, digits)}{reading}, and the right value is {mpmath.nstr(true, digits)}."
-
-
-def _variant_cause(
-    context: Context, mender: Mender, mend: Mend | None
-) -> tuple[Cause | None, Sequence[Change]]:
-    """A chain that the formula fits exactly, or with far fewer slips than it has against the model."""
-    printed, right = mender.printed, mender.right
-    formula = printed.lowered(printed.roots[0])
-    if queries(formula) or any(map(queries, printed.parts.values())):
-        return None, ()
-    variants = sorted(context.variants, key=lambda variant: variant.text not in context.established)
-    points = list(islice(sample_points(context.solver, mender.fixed), 3))
-    with mpmath.workdps(30):
-        values = [
-            None if printed.unknown else value_at(context.solver, formula, point, printed.parts)
-            for point in points
-        ]
-        for variant in variants if values and all(values) and len(mender.editor.terms) > 2 else ():
-            theirs = (value_at(variant.solver, right, point, {}) for point in points)
-            if all(
-                b is not None and abs(a - b) < 1e-22 * abs(a)
-                for a, b in zip(values, theirs, strict=True)
-            ):
-                return _cause(
-                    context, mender, variant, (), "It equals that chain's formula exactly"
-                ), ()
-    with suppress(*NO_RATIO):
-        return _nearest_variant(context, mender, variants, len(mend.changes) if mend else 45)
-    return None, ()
-
-
-def _nearest_variant(
-    context: Context, mender: Mender, variants: Sequence[Variant], own_edits: int
-) -> tuple[Cause | None, Sequence[Change]]:
-    residuals, scored = mender.residuals, []
-    algebra, value = residuals.algebra, residuals.value(mender.root)
-    terms = sum(
-        len(residuals.value(part).above)
-        for part in (residuals.fraction(mender.root, value, []) or (0, mender.root))[1:3]
-    )  # type: ignore[arg-type]
-    chain = context.model.chain
-    if own_edits < 3 or terms < 6 or terms > 600 or chain is None or len(chain.states) > 12:
-        return None, ()
-    for position, variant in enumerate(variants[:_SYMBOLIC_VARIANTS]):
-        with suppress(*NO_RATIO):
-            target = algebra.measure(mender.right, variant.solver)
-            if len(target) <= 3 * terms and (split := residuals.fraction(mender.root, target, [])):
-                scored.append((split[0], position, target))
-    best: tuple[list[Change], Variant, int] | None = None
-    for differing, position, target in sorted(scored, key=lambda entry: entry[:2])[:3]:
-        residuals.work = 0
-        for changes in (
-            mender.towards(residuals, target, variants[position].solver)
-            if differing <= terms * 0.6
-            else ()
-        ):
-            if best is None or len(changes) < len(best[0]):
-                best = (changes, variants[position], differing)
-    if (
-        best is None
-        or len(best[0]) + 1 >= own_edits
-        or 2 * len(best[0]) > own_edits + 1
-        or 4 * len(best[0]) > terms
-    ):
-        return None, ()
-    return _cause(
-        context,
-        mender,
-        best[1],
-        best[0],
-        f"Its {terms} terms are that chain's, apart from {counted(len(best[0]), 'slip')}",
-    ), best[0]
-
-
-def _cause(
-    context: Context, mender: Mender, variant: Variant, slips: Sequence[Change], evidence: str
-) -> Cause:
-    context.established.add(variant.text)
-    return Cause(
-        "variant_chain",
-        f"It belongs to the chain in which {variant.text}. {evidence}.",
-        f"The results belong to the chain in which {variant.text}",
-        slips=mender.edits(slips),
-    )
+        return (
+            f"At the paper's values{at} the printed formula gives "
+            f"{mpmath.nstr(printed, digits)}{reading}, and the right value is "
+            f"{mpmath.nstr(true, digits)}."
+        )

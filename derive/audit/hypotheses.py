@@ -1,22 +1,23 @@
-"""What a table might have been computed from instead: other formulas, and other values."""
+"""The formulas that a table might have been computed from, in place of the right one."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from derive.audit.context import Context, Misprint
 from derive.errors import DeriveError
-from derive.model.measures import measure_names, queries, variables_of
+from derive.model.measures import measure_names
+from derive.model.queries import queries, variables_of
 from derive.model.records import Axis
 from derive.notation.evaluate import NotRationalError
-from derive.notation.numerals import exact_text, to_decimal
+from derive.notation.numerals import exact_text
 from derive.notation.printing import to_text
 from derive.notation.tree import (
     ONE,
@@ -115,36 +116,6 @@ class World:
         return allowed
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
-    """Other values: `values` replace some, `scales` multiply an axis, and `swapped` trade places."""
-
-    text: str = ""
-    values: Mapping[str, Fraction] = field(default_factory=dict)
-    scales: Mapping[str, Fraction] = field(default_factory=dict)
-    swapped: tuple[str, str] | None = None
-    transposed: bool = False
-
-    def applied(self, point: Mapping[str, Fraction], axes: Sequence[Axis]) -> dict[str, Fraction]:
-        new = {
-            **point,
-            **self.values,
-            **{name: point[name] * scale for name, scale in self.scales.items()},
-        }
-        if self.swapped:
-            new[self.swapped[0]], new[self.swapped[1]] = (
-                point[self.swapped[1]],
-                point[self.swapped[0]],
-            )
-        if self.transposed:
-            rows, columns = axes
-            new[rows.name], new[columns.name] = (
-                rows.values[columns.values.index(point[columns.name])],
-                columns.values[rows.values.index(point[rows.name])],
-            )
-        return new
-
-
 def _replaced(node: Expr, old: Mapping[Expr, Expr]) -> Expr:
     return old[node] if node in old else map_children(node, lambda child: _replaced(child, old))
 
@@ -223,7 +194,8 @@ def altered_worlds(context: Context, measure: Expr, axes: Sequence[Axis]) -> lis
             found.append(
                 world(
                     altered,
-                    f"the right formula with the exponent of {to_text(node)} one too {'high' if step > 0 else 'low'}",
+                    f"the right formula with the exponent of {to_text(node)} one too "
+                    f"{'high' if step > 0 else 'low'}",
                 )
             )
     return found
@@ -240,115 +212,3 @@ def shifted_worlds(context: Context, measure: Expr) -> list[World]:
         )
         for scale in scales
     ]
-
-
-def _shifts(value: Fraction) -> list[Fraction]:
-    return [value * Fraction(10) ** k for k in (1, -1, 2, -2, 3, -3)]
-
-
-def _wrong_digits(value: Fraction) -> Iterator[Fraction]:
-    _, digits, exponent = to_decimal(abs(value), 8).normalize().as_tuple()
-    assert isinstance(exponent, int)
-    options = [(*digits[:i], d, *digits[i + 1 :]) for i in range(len(digits)) for d in range(10)]
-    options += [
-        (*digits[:i], digits[i + 1], digits[i], *digits[i + 2 :]) for i in range(len(digits) - 1)
-    ]
-    yield from (
-        int("".join(map(str, option))) * Fraction(10) ** exponent * (-1 if value < 0 else 1)
-        for option in options
-    )
-
-
-def _round_values(value: Fraction, mantissas: range, decades: int) -> Iterator[Fraction]:
-    lead = to_decimal(abs(value), 8).adjusted() if value else -1
-    yield from (
-        m * Fraction(10) ** (lead + k + 1 - len(str(mantissas[-1])))
-        for k in range(-decades, decades + 1)
-        for m in mantissas
-    )
-
-
-def value_changes(
-    stated: Mapping[str, Fraction], axes: Sequence[Axis]
-) -> list[Callable[[], list[Change]]]:
-    """Lists of changes, from the likeliest kind of slip to the least likely."""
-
-    def used(**values: Fraction) -> Change:
-        return Change(
-            " and ".join(
-                f"{name} = {exact_text(value)} in place of the stated {exact_text(stated[name])}"
-                for name, value in values.items()
-            ),
-            values,
-        )
-
-    def others(name: str, values: Any) -> list[Fraction]:
-        return [value for value in dict.fromkeys(values) if value and value != stated[name]]
-
-    def likely() -> list[Change]:
-        found = [
-            used(**{name: value})
-            for k in range(6)
-            for name in stated
-            if stated[name]
-            for value in _shifts(stated[name])[k : k + 1]
-        ]
-        found += [
-            Change(f"{a} and {b} swapped", {a: stated[b], b: stated[a]})
-            for a, b in combinations(stated, 2)
-            if stated[a] != stated[b]
-        ]
-        found += [
-            Change(f"each {axis.name} times {exact_text(scale)}", scales={axis.name: scale})
-            for axis in axes
-            for scale in _shifts(Fraction(1))
-        ]
-        found += [
-            Change(f"{axis.name} and {name} swapped", swapped=(axis.name, name))
-            for axis in axes
-            for name in stated
-        ]
-        if len(axes) == 2:
-            found.insert(
-                0,
-                Change(
-                    "the parameters of the rows and the columns swapped",
-                    swapped=(axes[0].name, axes[1].name),
-                ),
-            )
-            found[:0] = [Change("the rows and the columns swapped", transposed=True)] * (
-                len(axes[0]) == len(axes[1])
-            )
-        return found
-
-    def digits() -> list[Change]:
-        return [
-            used(**{name: value})
-            for name in stated
-            for value in others(name, [*_wrong_digits(stated[name]), *stated.values()])
-        ]
-
-    def rounded() -> list[Change]:
-        return [
-            used(**{name: value})
-            for name in stated
-            for value in others(name, _round_values(stated[name], range(10, 100), 2))
-        ]
-
-    def pairs() -> list[Change]:
-        near = {
-            name: others(
-                name,
-                [
-                    *_shifts(value)[:4],
-                    *_wrong_digits(value),
-                    *_round_values(value, range(1, 10), len(stated) <= 4),
-                ],
-            )
-            for name, value in list(stated.items())[:12]
-        }
-        return [
-            used(**{a: x, b: y}) for a, b in combinations(near, 2) for x in near[a] for y in near[b]
-        ]
-
-    return [likely, digits, rounded, pairs]

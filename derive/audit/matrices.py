@@ -5,21 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import product
 
 from derive.audit.algebra import Algebra
 from derive.audit.claims import MatrixClaim, StatesClaim
 from derive.audit.context import Context
-from derive.audit.mending import Mender, describe
+from derive.audit.corrections import describe
+from derive.audit.editing import Editor, spliced
+from derive.audit.mending import Mender
 from derive.audit.printed import Printed, readings
 from derive.audit.results import Edit, Result
-from derive.audit.terms import Editor, spliced, terms_of
+from derive.audit.terms import terms_of
 from derive.errors import DeriveError, NotationError
-from derive.model.measures import queries
+from derive.model.queries import queries
 from derive.model.records import Chain
 from derive.model.selection import select
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import ZERO, Expr, Span, add, negate
+from derive.notation.tree import ZERO, Expr, Span, collected, negate
 
 MATRIX = re.compile(
     r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array)\}(?:(?<=array\})\s*\{[^{}]*\})?(.*?)\\end\{\1\}",
@@ -72,7 +75,8 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
     size = len(spans)
     if not spans or any(len(row) != size for row in spans):
         raise NotationError(
-            f"the matrix is not square: its rows have {', '.join(str(len(row)) for row in spans[:20]) or 'no'} entries"
+            "the matrix is not square: its rows have "
+            f"{', '.join(str(len(row)) for row in spans[:20]) or 'no'} entries"
         )
     if claim.states:
         order = [min(select(chain, name)) for name in claim.states]
@@ -83,7 +87,8 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
     if len(order) != size:
         return Result(
             "disagrees",
-            f"The matrix has {size} rows, and the chain has {len(order)} states, of which {len(chain.up)} are up.",
+            f"The matrix has {size} rows, and the chain has {len(order)} states, of which "
+            f"{len(chain.up)} are up.",
             printed=text,
         )
     distinct = {text[a:b] for row in spans for a, b in row}
@@ -93,7 +98,8 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
     }
     rates, same = chain.merged(), dict[tuple[str, Expr], bool]()
     diagonal = {
-        i: negate(add(rate for (source, _), rate in rates.items() if source == i)) for i in order
+        i: negate(collected(rate for (source, _), rate in rates.items() if source == i))
+        for i in order
     }
 
     def is_right(cell: Printed, wanted: Expr) -> bool:
@@ -148,7 +154,8 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         extras = ", negated" * form[1] + ", with the down states absorbing" * form[2]
         return Result(
             "agrees",
-            method=f"the generator, with the rates out of a state in its {'column' if form[0] else 'row'}{extras}, by exact algebra",
+            method="the generator, with the rates out of a state in its "
+            f"{'column' if form[0] else 'row'}{extras}, by exact algebra",
             printed=text,
         )
     edits, splices = [], []
@@ -159,11 +166,11 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
                 cell,
                 wanted,
                 context.own_values(claim),
-                lambda new, wanted=wanted: is_right(new, wanted),
+                partial(is_right, wanted=wanted),
             ).best()
             if len(forms[form]) <= 12
             else None
-        )  # type: ignore[misc]
+        )
         style = Printed(
             context.vocabulary,
             max(distinct, key=lambda c: (len(c), c)),

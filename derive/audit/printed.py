@@ -11,7 +11,8 @@ from derive import limits
 from derive.audit.claims import Helper
 from derive.audit.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
-from derive.model.measures import Query, at_time, lower
+from derive.model.measures import lower
+from derive.model.queries import Query, at_time
 from derive.notation.expansion import check_size
 from derive.notation.lexer import LAYOUT
 from derive.notation.names import name_key, state_subscript
@@ -147,8 +148,7 @@ class Printed:
         if (
             key in self.helper_keys
             or node.name in model.lets
-            or node.name in model.parameters
-            and time is None
+            or (node.name in model.parameters and time is None)
         ):
             return Sym(key if key in self.helper_keys else node.name)
         if key in vocabulary.aliases and time is None:

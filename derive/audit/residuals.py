@@ -12,10 +12,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from derive.audit.algebra import Algebra
-from derive.audit.terms import Change, Editor, Term
+from derive.audit.common_factors import common_factor
+from derive.audit.editing import Change, Editor
+from derive.audit.terms import Term
 from derive.notation.tree import Add, Div, Expr, Group, Mul, Neg, Select, Sym, Timed, walk
 from derive.solve.arrangement import Arranger
-from derive.solve.rational import Polynomial, Ratio
+from derive.solve.rational import Ratio
 
 _MOST_CHANGES, _MOST_LEFT_OVER, _MOST_WORK = 45, 150, 400_000
 
@@ -27,41 +29,6 @@ class _Site:
     term: Term
     multiplier: Ratio
     share: Ratio
-
-
-def common_factor(printed: Sequence[Polynomial], right: Sequence[Polynomial]) -> Ratio | None:
-    """The monomial by which most printed terms differ from right ones."""
-    votes: Counter[tuple[tuple[int, ...], Fraction]] = Counter()
-    used = [
-        i
-        for i, degrees in enumerate(zip(*(p.degrees() for p in (*printed, *right)), strict=True))
-        if max(degrees) > 0
-    ]
-
-    def short(polynomial: Polynomial, most: int) -> list[tuple[list[int], int]]:
-        terms = list(polynomial.terms())
-        return [([int(e[i]) for i in used], int(c)) for e, c in terms[:: 1 + len(terms) // most]]
-
-    for mine, theirs in zip(printed, right, strict=True):
-        others = short(theirs, 400)
-        votes.update(
-            (tuple(map(int.__sub__, a, b)), Fraction(c, d))
-            for a, c in short(mine, 12)
-            for b, d in others
-        )
-    if not votes:
-        return None
-    (shift, ratio), _ = max(
-        votes.most_common(6), key=lambda vote: (vote[1], -sum(map(abs, vote[0][0])))
-    )
-    context = printed[0].context()
-    above, below = context.constant(ratio.numerator), context.constant(ratio.denominator)
-    for variable, exponent in zip(used, shift, strict=True):
-        above, below = (
-            above * context.gen(variable) ** max(exponent, 0),
-            below * context.gen(variable) ** max(-exponent, 0),
-        )
-    return Ratio(above, below)
 
 
 class Residuals:
@@ -139,7 +106,8 @@ class Residuals:
     ) -> tuple[int, Expr, Expr, Ratio] | None:
         """The terms that differ above and below the line, both parts, and the best denominator.
 
-        Both may be wrong, and may share a factor with the right ones: a monomial, times one of `shared`.
+        Both may be wrong, and may share a factor with the right ones: a monomial, times one of
+        `shared`.
         """
         node = self.opened(root)
         if not isinstance(node, Div) or not target:
@@ -179,7 +147,9 @@ class Residuals:
         wholes: Mapping[str, Ratio] | None = None,
         most: int = _MOST_CHANGES,
     ) -> list[Change] | None:
-        """Changes that give the node the target's value. `wholes` are named sums that may be missing."""
+        """Changes that give the node the target's value. `wholes` are named sums that may be
+        missing.
+        """
         residual, changes = target - self.value(node), list[Change]()
         if len(residual.above) > _MOST_LEFT_OVER:
             return None
@@ -247,7 +217,10 @@ class Residuals:
             self.work += 1
             if len(ratio) == 1 and ratio != one:
                 left = without - ratio * share
-                if len(left.above) < len(residual.above) and (change := self._scaled(term, ratio)):
+                change = (
+                    self._scaled(term, ratio) if len(left.above) < len(residual.above) else None
+                )
+                if change and not (change.kind == "wrong term" and self._repeats(term, ratio)):
                     yield left, change, site
         if (
             1 < len(whole.above) <= 3
@@ -282,6 +255,16 @@ class Residuals:
                             ),
                             None,
                         )
+
+    def _repeats(self, term: Term, ratio: Ratio) -> bool:
+        """Whether the new term would be like one beside it, which no author would leave."""
+        new = self.value(term.node) * ratio
+        return any(
+            other is not term.node
+            and (self.value(other) / new).above.total_degree() == 0
+            and (self.value(other) / new).below.is_constant()
+            for other in term.siblings
+        )
 
     def _scaled(self, term: Term, ratio: Ratio) -> Change | None:
         exponents = [

@@ -15,7 +15,7 @@ Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """One slip. `within` names the helper definition that holds it, and `span` is its place there."""
+    """One slip. `within` names the helper that holds it, and `span` is its place there."""
 
     printed: str
     should_be: str
@@ -67,7 +67,9 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """The verdict on one claim. A claim that agrees has its `method`, and any other an `explanation`."""
+    """The verdict on one claim. A claim that agrees has its `method`, and any other an
+    `explanation`.
+    """
 
     verdict: Verdict
     explanation: str = ""

@@ -15,13 +15,14 @@ from derive.audit.comparison import sample_points
 from derive.audit.context import Context
 from derive.audit.results import Result
 from derive.errors import DeriveError, UndefinedError
-from derive.model.measures import derivative, variables_of
+from derive.model.operators import derivative
+from derive.model.queries import variables_of
 from derive.model.values import read_axis, read_value, variable_named
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
 from derive.solve.numbers import Computed, check_rates, evaluate
-from derive.solve.rational import Ratio, sign_of
+from derive.solve.rational import Ratio, factors_of, sign_of
 
 _SIGNS = {"increasing": 1, "decreasing": -1, "constant": 0}
 _STEPS = 60
@@ -54,7 +55,10 @@ def check_trend(context: Context, claim: TrendClaim) -> Result:
                     for n in variables_of(model, measure)
                     if n != name and base[n] != model.defaults.get(n)
                 )
-                example = f"{claim.of} goes from {a:.{digits}} at {name} = {decimal_text(x, 6)} to {b:.{digits}} at {name} = {decimal_text(y, 6)}"
+                example = (
+                    f"{claim.of} goes from {a:.{digits}} at {name} = {decimal_text(x, 6)} to "
+                    f"{b:.{digits}} at {name} = {decimal_text(y, 6)}"
+                )
                 always = " It moves that way for all positive values." if proved else ""
                 return Result(
                     "disagrees",
@@ -183,7 +187,7 @@ def _proved_sign(context: Context, measure: Expr, name: str) -> int | None:
         and isinstance(n.terms[1], Neg)
     }
     for parameter in model.parameters.values():
-        if parameter.bounds == (0, 1) or Sym(parameter.name) in complements:
+        if parameter.bounds == (Fraction(0), Fraction(1)) or Sym(parameter.name) in complements:
             # As u runs over the positive numbers, u/(1 + u) runs over the probabilities.
             u = exact.symbol(parameter.name)
             value = value.substituted(exact.index[parameter.name], u / (exact.number(1) + u))
@@ -194,7 +198,7 @@ def _proved_sign(context: Context, measure: Expr, name: str) -> int | None:
 def _sign_of_product(polynomial: Any) -> int | None:
     if (sign := sign_of(polynomial)) is not None or len(polynomial) > limits.PRINTED_TERMS:
         return sign
-    content, factors = polynomial.factor()
+    content, factors = factors_of(polynomial)
     signs = [sign_of(factor) for factor, exponent in factors if exponent % 2]
     return None if None in signs else (1 if content > 0 else -1) * (-1) ** signs.count(-1)
 

@@ -39,7 +39,10 @@ class Variant:
             if self.target != target
             else f"has the rate {to_text(self.rate)} instead"
         )
-        return f"the transition {chain.states[source]} → {chain.states[target]} (rate {to_text(rate)}) {change}"
+        return (
+            f"the transition {chain.states[source]} → {chain.states[target]} (rate "
+            f"{to_text(rate)}) {change}"
+        )
 
     @cached_property
     def solver(self) -> Solver:

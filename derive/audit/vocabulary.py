@@ -133,6 +133,7 @@ class Vocabulary:
             for name, timed in self.measures
             if timed and name not in self.model.parameters and name not in self.aliases
         }
+        names.timed |= {f"{name}_star" for name in (*names.timed, "A", "R")}
         return names
 
     @cached_property

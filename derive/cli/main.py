@@ -19,7 +19,8 @@ from derive.errors import DeriveError
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         on_main_thread = threading.current_thread() is threading.main_thread()
-        # Python sees a signal only between native calls, and the default action needs no such pause.
+        # Python sees a signal only between native calls, and the default action needs no such
+        # pause.
         before = signal.signal(signal.SIGINT, signal.SIG_DFL) if on_main_thread else None
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):

@@ -32,7 +32,8 @@ over_option = click.option(
     "over",
     multiple=True,
     metavar="NAME=VALUES",
-    help="A parameter or t, with START:STOP[:COUNT][:log] or a list with commas. Give it twice for a grid.",
+    help="A parameter or t, with START:STOP[:COUNT][:log] or a list with commas. Give it twice for "
+    "a grid.",
 )
 
 
@@ -229,7 +230,8 @@ def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
         if row[3].lstrip("-") == rates[0][3].lstrip("-")
     ]:
         say(
-            f"\nOf the rates, {' and '.join(leaders)} matter{'s' * (len(leaders) == 1)} most to {measure}."
+            f"\nOf the rates, {' and '.join(leaders)} matter{'s' * (len(leaders) == 1)} most to "
+            f"{measure}."
         )
 
 

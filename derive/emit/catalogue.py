@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 from derive import limits
 from derive.errors import NoClosedFormError, UndefinedError
-from derive.model.measures import Query, built_ins, measure_names, queries, read_measure
+from derive.model.measures import built_ins, measure_names, read_measure
+from derive.model.queries import Query, queries
 from derive.model.records import Definition
 from derive.model.selection import select
 from derive.model.state_names import subscripts

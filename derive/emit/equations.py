@@ -62,7 +62,9 @@ class Equations:
     def row(
         self, left: str, right: Expr, indent: float = 0.0, own: bool = False
     ) -> tuple[tuple[str, list[str]], list[str]]:
-        """A row of a display, and the names that it uses. `own` marks the definition of a shared part."""
+        """A row of a display, and the names that it uses. `own` marks the definition of a shared
+        part.
+        """
         room = LINE - max(width(left), indent) - 1.3
         right = with_plain_exponentials(right if own else self._with_shared(right))
         fitted = self.breaker.fitted(right, room - (0 if isinstance(right, Div) else 3.5))

@@ -16,7 +16,7 @@ from derive.emit.tables import latex_table
 from derive.errors import NoClosedFormError
 from derive.model.records import Chain
 from derive.model.state_names import subscripts
-from derive.notation.tree import Expr, Neg, Sym, add, multiply, negate, symbols
+from derive.notation.tree import Expr, Neg, Sym, add, collected, multiply, negate, number, symbols
 from derive.solve.arrangement import length
 from derive.solve.closed_forms import Formula, Writer
 from derive.solve.sweeps import Sweep
@@ -49,7 +49,11 @@ def latex_module(
             "float.tex",
             table=latex_table(model, sweep) if is_table else "",
             picture=f"{stem}-{exhibit.id}",
-            caption=exhibit.caption,
+            caption=exhibit.caption.rstrip("."),
+            fixed=[
+                f"${equations.printer(Sym(name))} = {equations.printer(number(value))}$"
+                for name, value in exhibit.at.items()
+            ],
             label=label,
         )
         blocks.append(Block(exhibit.id, "", text.strip()))
@@ -148,6 +152,7 @@ def _chain_blocks(equations: Equations, stem: str, chain: Chain) -> list[Block]:
                     "float.tex",
                     table="",
                     drawing=drawing,
+                    fixed=[],
                     caption="State diagram. The down states are shaded squares",
                     label=f"fig:{stem}:diagram",
                 ).strip(),
@@ -155,7 +160,7 @@ def _chain_blocks(equations: Equations, stem: str, chain: Chain) -> list[Block]:
             )
         )
     leaving = [
-        add(rate for (source, _), rate in rates.items() if source == state)
+        collected(rate for (source, _), rate in rates.items() if source == state)
         for state in range(len(states))
     ]
     if len(states) <= _MATRIX_STATES:

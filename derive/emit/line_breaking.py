@@ -127,7 +127,7 @@ class Breaker:
                 if value
             )
         if isinstance(node, RootSum) and width(self.printer(node.polynomial)) > 7:
-            node = replace(node, polynomial=self.name(node.polynomial, "p"))
+            node = replace(node, polynomial=self.name(node.polynomial, "f"))
         node = map_children(node, lambda child: self.fitted(child, room))
         if (
             isinstance(node, Add | Neg | Mul | RootSum | Sym | Num)

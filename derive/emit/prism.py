@@ -16,9 +16,12 @@ from derive.notation.printing import ATOM, TextPrinter
 from derive.notation.tree import Call, Expr, Pow, symbols
 
 _RESERVED = set(
-    "A bool ceil chain clock const ctmc C double dtmc E endinit endinvariant endmodule endobservables endplayer endrewards endsystem "
-    "false floor formula filter func F global G init invariant I int label log LRA ma max mdp min mod module X nondeterministic "
-    "observable observables of player Pmax Pmin P pomdp popta pow probabilistic prob pta rate rewards Rmax Rmin R round S smg "
+    "A bool ceil chain clock const ctmc C double dtmc E endinit endinvariant endmodule "
+    "endobservables endplayer endrewards endsystem "
+    "false floor formula filter func F global G init invariant I int label log LRA ma max mdp min "
+    "mod module X nondeterministic "
+    "observable observables of player Pmax Pmin P pomdp popta pow probabilistic prob pta rate "
+    "rewards Rmax Rmin R round S smg "
     "stochastic system T true U W".split()
 )
 

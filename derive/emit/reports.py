@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,7 @@ def finding_slips(finding: Finding) -> list[tuple[Result, Edit]]:
 def elided(edit: Edit) -> tuple[str, str]:
     """Both texts on one line, without the long start that they share."""
     printed, should_be = one_line(edit.printed), one_line(edit.should_be)
-    shared = len(commonprefix([printed, should_be]))
+    shared = sum(1 for _ in takewhile(bool, map(str.__eq__, printed, should_be)))
     cut = printed.rfind(" ", 0, shared - 12) if shared > 60 else -1
     return (f"...{printed[cut:]}", f"...{should_be[cut:]}") if cut > 0 else (printed, should_be)
 
@@ -94,7 +94,10 @@ def summary(report: Report) -> str:
         for verdict, count in report.counts.items()
         if count
     )
-    text = f"{counted(len(report.claims), 'claim')}: {counts or 'none'}. {counted(len(report.findings), 'finding')}."
+    text = (
+        f"{counted(len(report.claims), 'claim')}: {counts or 'none'}. "
+        f"{counted(len(report.findings), 'finding')}."
+    )
     return text + (
         f" {counted(len(report.unchecked), 'other formula')} or tables not checked.".replace(
             "formula or tables", "formula or table"

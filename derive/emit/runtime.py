@@ -68,7 +68,7 @@ def taken_names() -> set[str]:
 
 
 def runtime_for(code: str) -> tuple[str, str]:
-    """The imports and the definitions that `code` needs. It calls them with a leading underscore."""
+    """The imports and definitions that `code` needs. It calls them with a leading underscore."""
     pieces, imports = _library()
     needed, stack = {"Any"}, re.findall(r"\b_([A-Za-z]\w*)", code)
     while stack:
@@ -113,4 +113,4 @@ def _private(source: str, names: set[str]) -> str:
         previous = token.string
     for row, column in reversed(places):
         lines[row - 1] = f"{lines[row - 1][:column]}_{lines[row - 1][column:]}"
-    return "\n".join(lines)
+    return re.sub(r'TypeVar\("', 'TypeVar("_', "\n".join(lines))

@@ -140,9 +140,15 @@ class _MathML(TextPrinter):
                 node,
             )
         if isinstance(node, Integral):
-            return f"<msubsup><mo>∫</mo>{self(node.lower)}{self(node.upper)}</msubsup>{self(node.body)}<mi>d</mi>{self.symbol(node.variable)}"
+            return (
+                f"<msubsup><mo>∫</mo>{self(node.lower)}{self(node.upper)}</msubsup>"
+                f"{self(node.body)}<mi>d</mi>{self.symbol(node.variable)}"
+            )
         assert isinstance(node, RootSum)
-        return f"<munder><mo>∑</mo><mrow>{self(node.polynomial)}<mo>=</mo><mn>0</mn></mrow></munder>{self(node.body, PRODUCT)}"
+        return (
+            f"<munder><mo>∑</mo><mrow>{self(node.polynomial)}<mo>=</mo><mn>0</mn></mrow></munder>"
+            f"{self(node.body, PRODUCT)}"
+        )
 
 
 class Typesetter:

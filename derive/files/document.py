@@ -24,7 +24,8 @@ _STRING = (
 _TOKEN = re.compile(rf"""#[^\n]*|{_STRING}|[\n\[\]{{}},=.]|[^\s\[\]{{}},=.#"']+""", re.DOTALL)
 _QUOTED = re.compile(rf"#[^\n]*|{_STRING}", re.DOTALL)
 # LaTeX commands that begin like an escape which someone could mean.
-_COMMANDS = "n(?:u|onumber|otag|eq|abla|um)|r(?:ho|ight(?:arrow)?|m|ef|brace)|t(?:heta|au|imes|ext[a-z]*|frac|ilde|o|anh?|ag)"
+_COMMANDS = "n(?:u|onumber|otag|eq|abla|um)|r(?:ho|ight(?:arrow)?|m|ef|brace)"
+_COMMANDS += "|t(?:heta|au|imes|ext[a-z]*|frac|ilde|o|anh?|ag)"
 _ESCAPE = re.compile(
     rf'\\(?:(["\\\n]|u[0-9A-Fa-f]{{4}}|U[0-9A-Fa-f]{{8}}|(?!(?:{_COMMANDS})(?![A-Za-z]))[nrt])|.)',
     re.DOTALL,

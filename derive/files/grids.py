@@ -175,7 +175,7 @@ def has_decimal_commas(cells: list[str]) -> bool:
 
 
 def markdown_grids(path: str, text: str) -> list[Grid]:
-    """Runs of lines with pipes or tabs. PDF converters leave out the rule that Markdown asks for."""
+    """Runs of lines with pipes or tabs. PDF converters leave out the rule under the header."""
     grids: list[Grid] = []
     rows: list[Row] = []
     for number, line in enumerate([*text.split("\n"), ""], 1):

@@ -105,4 +105,7 @@ def _text(cell: Any, displayed: bool) -> str:
     places, number = len(layout[1] or ""), Decimal(text).scaleb(2 if layout[4] else 0)
     if layout[3]:
         return f"{Context(places + 1, ROUND_HALF_UP).plus(number):.{places}e}"
-    return f"{number.quantize(Decimal(1).scaleb(-places), context=Context(400, ROUND_HALF_UP)):f}{layout[4] or ''}"
+    return (
+        f"{number.quantize(Decimal(1).scaleb(-places), context=Context(400, ROUND_HALF_UP)):f}"
+        f"{layout[4] or ''}"
+    )

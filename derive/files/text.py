@@ -33,7 +33,8 @@ def read_bytes(path: Path) -> bytes:
                 "Describe the system by its subsystems.",
                 str(path),
             )
-        return path.read_bytes()
+        with open(path, "rb", buffering=0) as file:
+            return file.readall()
     except DeriveError:
         raise
     except (OSError, ValueError) as error:
@@ -44,7 +45,8 @@ def read_bytes(path: Path) -> bytes:
 def read_text(path: Path, warnings: list[Problem]) -> str:
     """The text with `\\n` line ends. A guessed encoding is named in `warnings`."""
     data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    marked = (name for mark, name in _MARKS if data.startswith(mark))
+    encoding = "utf-8" if data[:4].isascii() else next(marked, "utf-8")
     if encoding == "utf-8" and b"\0" in data[:200]:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:

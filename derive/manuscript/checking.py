@@ -1,4 +1,4 @@
-"""The audit of a manuscript. What turns out to be about something else is listed, and not judged."""
+"""The audit of a manuscript. What is about something else is listed, and not judged."""
 
 from __future__ import annotations
 
@@ -74,7 +74,7 @@ def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
     )
     kept = [claim for claim in scan.claims if claim.entry["id"] not in reasons]
     for claim in scan.claims:
-        if reason := reasons.get(claim.entry["id"]):
+        if reason := reasons.get(claim.entry["id"], ""):
             text = (
                 claim.entry["printed"]
                 if isinstance(claim.entry["printed"], str)
@@ -113,7 +113,7 @@ def _beside_the_point(result: Result) -> str:
 def _other_examples(
     manuscript: Manuscript, scanner: Scanner, claims: Sequence[Found], results: dict[str, Result]
 ) -> dict[str, str]:
-    """An example is about another model if it defines a measure otherwise than one that fits does."""
+    """An example is about another model if it defines a measure unlike one that fits."""
     titles = [passage.text for passage in manuscript.passages if isinstance(passage, Heading)]
     verdicts: dict[int, dict[str, bool]] = {}
     for claim in claims:

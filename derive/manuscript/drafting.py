@@ -16,7 +16,8 @@ from derive.manuscript.passages import Manuscript, Table
 from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement, statements_in
 from derive.model.chains import Listing
-from derive.model.rate_tables import is_rate_table, listing_of, matrix_listing, read_listing
+from derive.model.generators import matrix_listing
+from derive.model.rate_tables import is_rate_table, listing_of, read_listing
 from derive.model.state_names import state_key, state_number
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import Names, name_key, state_subscript
@@ -116,16 +117,17 @@ def _from_manuscript(
             if isinstance(table, Table) and is_rate_table(table.grid):
                 listing = listing_of(table.grid, warnings, Names())
                 notes.append(
-                    f"the table at line {manuscript.place(table.line).rpartition(':')[2]} is the chain, with the rates out of a state in its row."
+                    f"the table at line {manuscript.place(table.line).rpartition(':')[2]} is the "
+                    "chain, with the rates out of a state in its row."
                 )
                 return listing
         except DeriveError as error:
             faults += error.problems
     matrices = [
-        (s.line, found[0], cells)
+        (s.line, found[0], grid)
         for s in statements
         for found in MATRIX.finditer(s.text)
-        if (cells := matrix_cells(found[0])) and len(cells) == len(cells[0]) > 1
+        if (grid := matrix_cells(found[0])) and len(grid) == len(grid[0]) > 1
     ]
     for line, text, spans in sorted(matrices, key=lambda entry: -len(entry[2])):
         place, states = manuscript.place(line), [f"S{i}" for i in range(len(spans))]
@@ -137,10 +139,11 @@ def _from_manuscript(
         }
         try:
             listing = matrix_listing(
-                states, cells, lambda _, place=place: place, warnings, Names(), {}
-            )  # type: ignore[misc]
+                states, cells, dict.fromkeys(cells, place).__getitem__, warnings, Names(), {}
+            )
             notes.append(
-                f"the matrix at line {place.rpartition(':')[2]} is the generator, and its states are S0 to {states[-1]}."
+                f"the matrix at line {place.rpartition(':')[2]} is the generator, and its states "
+                f"are S0 to {states[-1]}."
             )
             return listing
         except DeriveError as error:
@@ -204,7 +207,8 @@ def _from_equations(statements: Sequence[Statement], notes: list[str]) -> list[l
                     entries.append([f"S{source[2:-1]}", f"S{target[2:-1]}", to_text(written(rate))])
     if entries:
         notes.append(
-            "each rate is the coefficient of its source's probability in the Kolmogorov equation of its target."
+            "each rate is the coefficient of its source's probability in the Kolmogorov equation "
+            "of its target."
         )
         for listed, text in (
             (
@@ -213,7 +217,8 @@ def _from_equations(statements: Sequence[Statement], notes: list[str]) -> list[l
             ),
             (
                 [s for s in equations if balance[s]],
-                "lose probability at another rate than the equations pass on; check their transitions",
+                "lose probability at another rate than the equations pass on; check their "
+                "transitions",
             ),
         ):
             notes += [
@@ -242,11 +247,13 @@ def _down_states(
                     and (down := [state for state in states if state_number(state) not in up])
                 ):
                     notes.append(
-                        f"the down states are those that the availability's definition leaves out: {', '.join(down)}."
+                        "the down states are those that the availability's definition leaves "
+                        f"out: {', '.join(down)}."
                     )
                     return down
     absorbing = [state for state in states if all(entry[0] != state for entry in transitions)]
     notes.append(
-        f"the down states are {'those that are never left' if absorbing else 'the last alone'}: {', '.join(absorbing or states[-1:])}. This is a guess."
+        f"the down states are {'those that are never left' if absorbing else 'the last alone'}: "
+        f"{', '.join(absorbing or states[-1:])}. This is a guess."
     )
     return absorbing or list(states[-1:])

@@ -20,7 +20,8 @@ from derive.notation.words import closing_brace
 
 _INPUT = re.compile(r"\\(?:input|include|subfile)(?:\s*\{([^{}]+)\}|\s+([\w./-]+))")
 _HIDDEN = re.compile(
-    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}.*?\\end\{\1\}|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
+    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}.*?\\end\{\1\}"
+    r"|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
     re.DOTALL,
 )
 _ONE_NUMBER, _EACH_ROW = (

@@ -1,7 +1,8 @@
-"""The passages of a Markdown manuscript, as PDF converters write it. markdown-it finds its blocks."""
+"""The passages of Markdown, as PDF converters write it. markdown-it finds its blocks."""
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,8 @@ from derive.files.text import read_text
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 
 _DISPLAY = re.compile(
-    r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>.+?)\\\]\s*$|\\begin\{(?P<name>(?:equation|align|gather|multline)\*?)\}(?P<body>.+?)\\end\{(?P=name)\})"
+    r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>.+?)\\\]\s*$"
+    r"|\\begin\{(?P<name>(?:equation|align|gather|multline)\*?)\}(?P<body>.+?)\\end\{(?P=name)\})"
     r"(?:[ \t]*\n?[ \t]*\((?P<number>[\d.]+[a-z]?)\))?",
     re.DOTALL | re.MULTILINE,
 )
@@ -55,7 +57,7 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
             passages.append(Table(first, "", grid))
             lines[first - 1 : last] = [""] * (last - first + 1)
     tokens = parser.parse("\n".join(lines))
-    for before, token in zip(tokens, tokens[1:], strict=False):
+    for before, token in itertools.pairwise(tokens):
         if token.type == "inline" and token.map:
             is_heading = (
                 before.type == "heading_open" or _NUMBERED_HEADING.fullmatch(token.content)

@@ -8,130 +8,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from derive.audit.vocabulary import Vocabulary, symbol_in
 from derive.errors import DeriveError
+from derive.manuscript.headers import SCALED, Headers
 from derive.manuscript.passages import INLINE, Table
 from derive.manuscript.stated_values import stated_number
-from derive.model.measures import measure_names, variables_of
+from derive.model.queries import variables_of
 from derive.model.values import read_value
-from derive.notation.names import name_key
 from derive.notation.numerals import read_numeral
-from derive.notation.printing import quoted
-from derive.notation.tree import TIME, Sym, Timed
 
 Entry = tuple[str, dict[str, Any]]
-_WORDS = {
-    "mean time to (?:system |first )?failure|mtsf": "mttf",
-    "mean time between failures": "mtbf",
-    "hazard(?: rate)?": "failure_rate",
-}
-_FILLER = re.compile(
-    r"\b(?:the|system|steady.state|long.run|limiting|expected|net|values?|of)\b|\([^()]*\)$|\[[^\]]*\]$|[^a-z ]"
-)
-_SCALED = re.compile(r"10\s*\^|\\times|×")
-
-
-class Headers:
-    """What the words and symbols in a header stand for."""
-
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary, self.model = vocabulary, vocabulary.model
-
-    def _symbols(self, cell: str) -> list[tuple[str, bool]]:
-        cell = re.sub(
-            r"\\(?:diagbox|backslashbox)(?:\[[^\]]*\])?|\$?\\(?:text)?backslash\$?|\\textbf",
-            " ",
-            cell,
-        )
-        texts = [found[1] or found[2] for found in INLINE.finditer(cell)] or [cell]
-        pieces = [
-            piece
-            for text in texts
-            for piece in (
-                [text]
-                if symbol_in(text)
-                else re.split(r"\s+|/|\\(?=[^A-Za-z]|$)|(?<=[^\x00-\x7f])\\", text)
-            )
-        ]
-        return [
-            found
-            for piece in pieces
-            if piece
-            and (
-                found := symbol_in(
-                    piece.strip("{},") if piece.count("{") != piece.count("}") else piece
-                )
-            )
-        ]
-
-    def parameter(self, text: str) -> str | None:
-        name = (symbol_in(text.strip("$ ")) or ("", True))[0]
-        name = self.vocabulary.aliases.get(name) or self.model.names.find(name) or name
-        return name if name in self.model.parameters or name == "t" else None
-
-    def parameters(self, cell: str) -> list[str]:
-        words = " ".join(_FILLER.sub(" ", cell.lower()).split())
-        described = [
-            name
-            for name, p in self.model.parameters.items()
-            if words and p.description.lower() == words
-        ] + ["t"] * (words == "time")
-        found = [
-            name
-            for symbol, timed in self._symbols(cell)
-            if not timed and (name := self.parameter(symbol))
-        ]
-        return list(dict.fromkeys(found or described))
-
-    def measure(self, cell: str, in_caption: bool = False) -> str | None:
-        if _SCALED.search(cell) and not in_caption:
-            return None
-        words = " ".join(_FILLER.sub(" ", INLINE.sub(" ", cell).lower().replace("_", " ")).split())
-        spoken = {name.replace("_", " "): name for name in measure_names(self.model)} | {
-            k: v for k, v in _WORDS.items() if v in measure_names(self.model)
-        }
-        named = {
-            name
-            for pattern, name in spoken.items()
-            if (
-                re.search(rf"\b(?:{pattern})\b", words)
-                if in_caption
-                else re.fullmatch(pattern, words)
-            )
-        }
-        symbols = (
-            self._symbols(cell) if "$" in cell or (not in_caption and len(cell.split()) < 3) else []
-        )
-        by_symbol = {
-            found for symbol, timed in symbols if (found := self._by_symbol(symbol, timed))
-        }
-        # `$1 - A$` or `$\Delta A$` mentions a measure, and is none.
-        found = (
-            by_symbol
-            if len(by_symbol) == 1
-            and (
-                in_caption
-                or not re.search(
-                    r"[-−+/]|\\frac|partial|Delta|\\log|error|sim|approx",
-                    re.sub(r"\([^()]*\)$|[a-z]-[a-z]", "", cell),
-                    re.IGNORECASE,
-                )
-            )
-            else named
-        )
-        return min(found) if len(found) == 1 else None
-
-    def _by_symbol(self, symbol: str, timed: bool) -> str | None:
-        node = Timed(symbol, TIME) if timed else Sym(self.model.names.find(symbol) or symbol)
-        if found := self.vocabulary.measure(node):
-            return found
-        state = self.vocabulary.state(name_key(symbol))
-        return None if state is None else state_measure(self.vocabulary, state, timed)
-
-
-def state_measure(vocabulary: Vocabulary, state: int, timed: bool) -> str:
-    assert vocabulary.model.chain is not None
-    return f"P({quoted(vocabulary.model.chain.states[state])}{', t' * timed})"
 
 
 def _is_number(cell: str) -> bool:
@@ -260,7 +145,7 @@ class _Reader:
             and len(found := [n for cell in self._above(j) for n in self.headers.parameters(cell)])
             == 1
         }
-        if not inputs or any(_SCALED.search(cell) for j in inputs for cell in self._above(j)):
+        if not inputs or any(SCALED.search(cell) for j in inputs for cell in self._above(j)):
             return [], []
         values = {
             name: _filled_down([stated_number(row[j].replace("$", "")) for row in self.body])
@@ -312,7 +197,7 @@ class _Reader:
             len(names) != 2
             or len(down) != len(self.body)
             or any(
-                _SCALED.search(cell) and not _is_number(cell) and "=" not in cell
+                SCALED.search(cell) and not _is_number(cell) and "=" not in cell
                 for row in self.head
                 for cell in row
             )
@@ -342,7 +227,9 @@ class _Reader:
     def _orientation(
         self, names: list[str], down: list[str], across: Mapping[int, tuple[str | None, str]]
     ) -> list[str]:
-        """As the header says. Where it only lists two names, each goes with the values nearest its own."""
+        """As the header says. Where it only lists two names, each goes with the values nearest its
+        own.
+        """
         if told := next((name for name, _ in across.values() if name), None):
             return sorted(names, key=lambda name: name == told)
         corner = " ".join(self._above(self.columns[0]))

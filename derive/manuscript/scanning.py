@@ -9,29 +9,22 @@ from typing import Any
 
 from derive.audit.claims import Helper
 from derive.audit.matrices import MATRIX, matrix_cells
-from derive.audit.printed import Printed, readings
 from derive.audit.results import Unchecked
 from derive.audit.vocabulary import Vocabulary, symbol_in
 from derive.errors import DeriveError
-from derive.manuscript.numeric_tables import Headers, parameter_table, state_measure, table_claims
+from derive.manuscript.glossary import Glossary
+from derive.manuscript.headers import Headers
+from derive.manuscript.numeric_tables import parameter_table, table_claims
 from derive.manuscript.passages import Display, Manuscript, Passage, Prose, Table
+from derive.manuscript.rate_matrix import rate_matrix
 from derive.manuscript.stated_values import StatedValues, stated_number
 from derive.manuscript.statements import Statement, statements_in
-from derive.model.measures import queries, variables_of
-from derive.model.rate_tables import is_rate_table, listing_of
-from derive.model.selection import select
-from derive.notation.names import Names, state_subscript
+from derive.model.queries import queries, variables_of
+from derive.model.rate_tables import is_rate_table
+from derive.notation.names import state_subscript
 from derive.notation.numerals import read_numeral
 from derive.notation.tree import (
     D_DT,
-    INFINITY,
-    TIME,
-    Div,
-    Select,
-    Sym,
-    Timed,
-    symbols,
-    ungrouped,
     walk,
 )
 
@@ -60,8 +53,7 @@ class Scanner:
         self.headers = Headers(vocabulary)
         self.values = StatedValues(manuscript.passages, self.headers.parameter)
         self.scan = Scan()
-        self.definitions: dict[str, list[tuple[Statement, str, str]]] = {}
-        self._used: set[Statement] = set()
+        self.glossary = Glossary(manuscript, self.headers, self.values)
 
     def run(self) -> Scan:
         passages, pending = self.manuscript.passages, []
@@ -78,16 +70,18 @@ class Scanner:
             for statement in statements_in(passage):
                 if re.fullmatch(rf"[^=]*?{_INDEX.pattern}", statement.text):
                     continue
-                if not self.values.assignments(statement) and not self._define(statement):
+                if not self.values.assignments(statement) and not self.glossary.define(statement):
                     pending.append((position, statement))
         for position, statement in pending:
             self._statement(statement, passages[position], passages[position : position + 2])
         for passage in passages:
             if isinstance(passage, Table):
                 self._table(passage, id(passage) in listed)
-        for found in self.definitions.values():
-            for statement, name, _ in found:
-                if statement not in self._used and not (statement.inline and len(name) == 1):
+        for found in self.glossary.definitions.values():
+            for statement, name, text in found:
+                if statement not in self.glossary.used and not (
+                    statement.inline and (len(name) == 1 or stated_number(text))
+                ):
                     self._skip(
                         statement, f"{name} is no measure of the model, and no claim uses it"
                     )
@@ -120,108 +114,9 @@ class Scanner:
                 seen[name] += 1
                 found.entry["id"] = f"{name} ({seen[name]})"
 
-    def _parsed(
-        self,
-        text: str,
-        helpers: dict[str, Helper] | None = None,
-        indices: dict[str, int] | None = None,
-    ) -> Printed | None:
-        try:
-            printed = readings(
-                Printed(self.vocabulary, text, (0,), helpers or {}, indices=indices)
-            )[0]
-            printed.unknown  # noqa: B018
-        except DeriveError:
-            return None
-        return printed
-
-    def _subject(self, left: str) -> str | None:
-        """The measure that a left-hand side names."""
-        printed = self._parsed(left)
-        node = ungrouped(printed.roots[0]) if printed else None
-        if isinstance(node, Select):
-            return left if self._parsed(left) and not left.count("\\") else None
-        if not isinstance(node, Sym | Timed) or (
-            isinstance(node, Timed)
-            and node.time not in (TIME, INFINITY)
-            and not node.name.endswith("_star")
-        ):
-            return None
-        state = self.vocabulary.state(node.name)
-        return self.vocabulary.measure(node) or (
-            None
-            if state is None
-            else state_measure(
-                self.vocabulary, state, isinstance(node, Timed) and node.time == TIME
-            )
-        )
-
-    def _define(self, statement: Statement) -> bool:
-        """Remember a helper. A bare `A` that is a mere sum of rates is one, and no availability."""
-        sides = statement.sides
-        symbol = (
-            symbol_in(sides[0])
-            if len(sides) > 1 and not MATRIX.search(statement.text.replace("{array}{l}", ""))
-            else None
-        )
-        if (
-            symbol is None
-            or not re.fullmatch(r"[^()]*(?:\((?:t|s|\\infty)\))?", sides[0])
-            or self.headers.parameter(sides[0])
-            or re.search("_(?:prime|dot)$", symbol[0])
-        ):
-            return False
-        if self._subject(sides[0]):
-            right = self._parsed(sides[-1]) if len(symbol[0]) == 1 and "(" not in sides[0] else None
-            tree = right and right.lowered(right.roots[0])
-            if (
-                tree is None
-                or not symbols(tree)
-                or queries(tree)
-                or any(isinstance(node, Div) for node in walk(tree))
-            ):
-                return False
-        elif state_subscript(symbol[0]) is not None and re.search(
-            r"(?:[Pp]|\\pi)\s*_|\\infty",
-            statement.text[len(sides[0]) :] + "\\infty" * ("(" in sides[0]),
-        ):
-            return False
-        elif state_subscript(symbol[0]) is not None and not state_subscript(symbol[0]).isdigit():  # type: ignore[union-attr]
-            return False
-        self.definitions.setdefault(symbol[0], []).append((statement, sides[0], sides[-1]))
-        return True
-
-    def _helpers(self, statement: Statement) -> dict[str, Helper]:
-        """Each helper's nearest definition. "Where" follows a formula, so later ones count as nearer."""
-        section, found = self.values.section(statement.line), {}
-        for options in self.definitions.values():
-            defined, name, text = min(
-                options,
-                key=lambda o: (
-                    self.values.section(o[0].line) != section,
-                    abs(o[0].line - statement.line) * (1 if o[0].line >= statement.line else 3),
-                ),
-            )
-            found[name] = Helper(printed=text, place=self.manuscript.place(defined.line))
-        return found
-
-    def _used_by(self, *parts: Printed) -> dict[str, dict[str, str]]:
-        used = {
-            part.helper_keys[key]: part.helpers[part.helper_keys[key]]
-            for part in parts
-            for key in part.definitions
-        }
-        self._used |= {
-            s
-            for options in self.definitions.values()
-            for s, name, text in options
-            if name in used and used[name].printed == text
-        }
-        return {name: helper.model_dump() for name, helper in used.items()}
-
     def _statement(self, statement: Statement, passage: Passage, near: Any) -> None:
-        sides, helpers = statement.sides, self._helpers(statement)
-        if self._matrices(statement, helpers):
+        sides, helpers = statement.sides, self.glossary.helpers(statement)
+        if self._matrices(statement):
             return
         if (
             len(sides) < 2
@@ -231,7 +126,7 @@ class Scanner:
             if not statement.inline and len(sides) < 2:
                 self._skip(statement, _NO_CLAIM)
             return
-        if measure := self._subject(sides[0]):
+        if measure := self.glossary.subject(sides[0]):
             self._about_measure(statement, passage, measure, helpers)
             return
         indices = {
@@ -249,7 +144,9 @@ class Scanner:
             )
         }
         parts = [
-            self._parsed(side, helpers, {name: values[0] for name, values in indices.items()})
+            self.glossary.parsed(
+                side, helpers, {name: values[0] for name, values in indices.items()}
+            )
             for side in sides
         ]
         read = [part for part in parts if part]
@@ -276,7 +173,7 @@ class Scanner:
             printed=statement.text,
             for_each=each,
             for_some=some,
-            definitions=self._used_by(*read),
+            definitions=self.glossary.used_by(*read),
         )
 
     def _about_measure(
@@ -286,7 +183,7 @@ class Scanner:
         needed = variables_of(self.model, self.vocabulary.solver.measure(measure))
         before = len(self.scan.claims)
         for right in rights:
-            printed = self._parsed(right, helpers)
+            printed = self.glossary.parsed(right, helpers)
             numeral = stated_number(right) and re.sub(
                 r"(?:\\[,;! ]|[~\s])*\\(?:text|mathrm|mbox)\s*\{.*", "", right
             )
@@ -311,7 +208,7 @@ class Scanner:
                     statement.line,
                     statement.name,
                     printed=f"{left} = {right}",
-                    definitions=self._used_by(printed),
+                    definitions=self.glossary.used_by(printed),
                 )
             elif printed:
                 self._claim(
@@ -320,7 +217,7 @@ class Scanner:
                     statement.name,
                     of=measure,
                     printed=right,
-                    definitions=self._used_by(printed),
+                    definitions=self.glossary.used_by(printed),
                 )
             elif (
                 right is rights[-1]
@@ -339,18 +236,20 @@ class Scanner:
                 self._skip(Statement(statement.line, f"{left} = {right}"), "it could not be read")
 
     def _is_closed_form(self, text: str) -> bool:
-        """Whether text that cannot be read was meant as a formula of the parameters, and not a definition."""
+        """Whether text that cannot be read was meant as a formula of the parameters, and not a
+        definition.
+        """
         words = re.findall(r"\\?[A-Za-z]+(?:_\{?\w+\}?)?|[^\x00-\x7f]", text)
         general = re.search(
             r"\\(?:lim|Pr|mathbb|mathbf|begin|in|det)(?![a-zA-Z])|\^\{?(?:-1|T|\\top)", text
         )
         return not general and any(
             self.headers.parameter(word) not in (None, "t")
-            or (symbol_in(word) or ("",))[0] in self.definitions
+            or (symbol_in(word) or ("",))[0] in self.glossary.definitions
             for word in words
         )
 
-    def _matrices(self, statement: Statement, helpers: dict[str, Helper]) -> bool:
+    def _matrices(self, statement: Statement) -> bool:
         found = [
             match[0]
             for match in MATRIX.finditer(statement.text)
@@ -365,17 +264,11 @@ class Scanner:
                 and len(cells) in (len(chain.states), len(chain.up))
                 and len(cells[0]) > 1
             ):
-                parts = [
-                    part
-                    for cell in {text[a:b] for row in cells for a, b in row}
-                    if (part := self._parsed(cell, helpers))
-                ]
+                definitions = self.glossary.used_in(
+                    [text[a:b] for row in cells for a, b in row], statement.line
+                )
                 self._claim(
-                    "matrix",
-                    statement.line,
-                    statement.name,
-                    printed=text,
-                    definitions=dict(sorted(self._used_by(*parts).items())),
+                    "matrix", statement.line, statement.name, printed=text, definitions=definitions
                 )
         if found and len(self.scan.claims) == before:
             self._skip(statement, "it is not a matrix of the chain's size")
@@ -415,42 +308,12 @@ class Scanner:
             )
 
     def _transitions(self, table: Table, name: str) -> bool:
-        chain = self.model.chain
-        assert chain is not None
-        listing = listing_of(table.grid, [], Names())
-        labels = list(dict.fromkeys(listing.states))
-        if all(map(stated_number, labels)) and not all(label.isdigit() for label in labels):
+        if (found := rate_matrix(self.vocabulary, table)) is None:
             return False
-
-        def state(label: str) -> int:
-            known = self.vocabulary.state_named(
-                re.sub(r"^S_?", "", re.sub(r"\\mathrm|[{}]", "", label))
-            )
-            return min(select(chain, label)) if known is None or label in chain.states else known
-
-        order = [state(label) for label in labels]
-        order += [other for other in range(len(chain.states)) if other not in order]
-        cells = [["" if i == j else "0" for j in order] for i in order]
-        for source, target, rate in listing.entries:
-            i, j = labels.index(source), labels.index(target)
-            cells[i][j] = (
-                rate.strip("$ ")
-                if cells[i][j] in ("", "0")
-                else f"{cells[i][j]} + {rate.strip('$ ')}"
-            )
-        helpers = self._helpers(Statement(table.line, ""))
-        parts = [
-            part
-            for cell in {cell for row in cells for cell in row if cell}
-            if (part := self._parsed(cell, helpers))
-        ]
+        states, cells = found
+        definitions = self.glossary.used_in([cell for row in cells for cell in row], table.line)
         self._claim(
-            "matrix",
-            table.line,
-            name,
-            states=[chain.states[i] for i in order],
-            printed=cells,
-            definitions=dict(sorted(self._used_by(*parts).items())),
+            "matrix", table.line, name, states=states, printed=cells, definitions=definitions
         )
         return True
 

@@ -14,10 +14,12 @@ _WRAPPER = (
     r"\\(?:begin|end)\{(?:aligned|split|gathered|multlined|align\*?|equation\*?|subequations)\}"
 )
 _STRUCTURE = re.compile(
-    r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\(?:begin|end)\{[^{}]*\}|\\left(?![a-zA-Z])|\\right(?![a-zA-Z])|\\.|[{}]"
+    r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\(?:begin|end)\{[^{}]*\}|\\left(?![a-zA-Z])"
+    r"|\\right(?![a-zA-Z])|\\.|[{}]"
 )
 _BETWEEN = re.compile(
-    r"\\(?:text|mbox|textrm)\s*\{[\s,;]*(?:and|where|with|so|hence|thus|for|then)[\s,]*\}|\\qquad|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;{}]|[,;(){}\[\]]|&(?=[^&=]+&=)"
+    r"\\(?:text|mbox|textrm)\s*\{[\s,;]*(?:and|where|with|so|hence|thus|for|then)[\s,]*\}|\\qquad"
+    r"|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;{}]|[,;(){}\[\]]|&(?=[^&=]+&=)"
 )
 _TAG = re.compile(
     r"\\tag\*?\s*\{([^{}]*)\}|(?:\\q?quad\s*|\s{2,}|\\hfill\s*)\(\s*(\d+(?:\.\d+)?[a-z]?)\s*\)\s*$"
@@ -25,7 +27,8 @@ _TAG = re.compile(
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _LEADING = re.compile(rf"(?:{LAYOUT})*+")
 _SYSTEM = re.compile(
-    r"\s*(?:\\left\s*(?:\\\{|\.)\s*)?\\begin\{(cases|array|aligned)\}(?:(?<=array\})\s*\{[^{}]*\})?(.*)\\end\{\1\}\s*(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
+    r"\s*(?:\\left\s*(?:\\\{|\.)\s*)?\\begin\{(cases|array"
+    r"|aligned)\}(?:(?<=array\})\s*\{[^{}]*\})?(.*)\\end\{\1\}\s*(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
     re.DOTALL,
 )
 
@@ -46,7 +49,7 @@ class Statement:
 
 
 def rows_of(text: str, nested: bool = True) -> list[tuple[int, str]]:
-    """Each row with its offset. With `nested`, the rows of a `split` or `aligned` within count too."""
+    """Each row with its offset. With `nested`, the rows of a `split` within count too."""
     rows, start, depth = [], 0, 0
     for token in _STRUCTURE.finditer(text):
         if nested and re.fullmatch(_WRAPPER, token[0]):
@@ -157,7 +160,9 @@ def split_display(display: Display) -> list[Statement]:
             or (f"eq {whole[1]}" if whole[1] and len(_TAG.findall(display.text)) == 1 else "")
         )
         found += [
-            Statement(line + text.count("\n", 0, offset), tidy, name)
+            Statement(
+                line + text.count("\n", 0, offset + len(piece) - len(_stripped(piece))), tidy, name
+            )
             for offset, piece in _pieces(text)
             if (tidy := _tidy(piece))
         ]
@@ -195,7 +200,8 @@ def statements_in(passage: Passage) -> list[Statement]:
                     if (tidy := _tidy(piece))
                 ]
         for plain in re.finditer(
-            r"(?<![\w$])([α-ωµ][₀-₉0-9]*|[A-Za-z]+_?\d*)\s*=\s*(\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?)(?![\w/^*(]|\.\d)",
+            r"(?<![\w$])([α-ωµ][₀-₉0-9]*"
+            r"|[A-Za-z]+_?\d*)\s*=\s*(\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?)(?![\w/^*(]|\.\d)",
             INLINE.sub(lambda m: re.sub(r"[^\n]", "$", m[0]), text),
         ):
             found.append(

@@ -136,7 +136,6 @@ def read_chain(scope: Scope, file: ModelFile, listing: Listing) -> Chain | None:
         )
     if document.problems:
         return None
-    columns = [sources, targets, rate_ids]
     if (
         len(set(zip(sources, targets, strict=True))) < len(sources)
         or any(map(int.__eq__, sources, targets))
@@ -147,21 +146,20 @@ def read_chain(scope: Scope, file: ModelFile, listing: Listing) -> Chain | None:
         )
         kept = [k for k in kept if rates[rate_ids[k]][1] != ZERO]
         live = {old: new for new, old in enumerate(dict.fromkeys(rate_ids[k] for k in kept))}
-        columns = [
-            [sources[k] for k in kept],
-            [targets[k] for k in kept],
-            [live[rate_ids[k]] for k in kept],
-        ]
+        sources, targets = [sources[k] for k in kept], [targets[k] for k in kept]
+        rate_ids = [live[rate_ids[k]] for k in kept]
         rates = [rates[old] for old in live]
     chain = Chain(
         tuple(states.names),
-        *columns,
+        sources,
+        targets,
+        rate_ids,
         tuple(r[1] for r in rates),
         tuple(r[0] for r in rates),
         initial,
         down,
         states.descriptions,
-    )  # type: ignore[arg-type, call-arg]
+    )
     _warn_of_unreachable(scope, chain)
     return chain
 
@@ -198,7 +196,8 @@ def _without_loops(
             found.append(
                 (
                     k,
-                    f"the transition from {names[pair[0]]} to {names[pair[1]]} is repeated, and its rates are added",
+                    f"the transition from {names[pair[0]]} to {names[pair[1]]} is repeated, and "
+                    "its rates are added",
                     "Write it once, with the rate that you mean.",
                 )
             )
@@ -298,7 +297,10 @@ def _warn_of_unreachable(scope: Scope, chain: Chain) -> None:
     seen = reachable(chain.initial, chain.sources, chain.targets)
     if len(seen) < len(chain.states):
         lost = [name for i, name in enumerate(chain.states) if i not in seen]
-        cause = f"{counted(len(lost), 'state')} unreachable from the start: {', '.join(lost[:10])}{', ...' if lost[10:] else ''}"
+        cause = (
+            f"{counted(len(lost), 'state')} unreachable from the start: "
+            f"{', '.join(lost[:10])}{', ...' if lost[10:] else ''}"
+        )
         scope.document.warn(
             ("transitions",), cause, "Look for a misspelt state or a missing transition."
         )

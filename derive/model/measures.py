@@ -1,15 +1,19 @@
-"""Measures as formulas over a few primitive queries, which are all that a solver has to answer."""
+"""The built-in measures, and how any formula of measures comes down to queries."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, KeysView
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from derive.errors import DeriveError, suggest
+from derive.model.operators import accumulated, derivative, laplace
+from derive.model.queries import (
+    Kind,
+    Query,
+    at_time,
+)
 from derive.model.records import FAILURES, Definition
 from derive.model.selection import select
-from derive.notation.calculus import differentiate
 from derive.notation.expansion import check_size
 from derive.notation.names import Names, name_key
 from derive.notation.parser import parse
@@ -17,57 +21,18 @@ from derive.notation.tree import (
     INFINITY,
     ONE,
     TIME,
-    ZERO,
-    Add,
     Call,
     Div,
     Expr,
     Group,
-    Mul,
-    Neg,
     Select,
     Sym,
     Timed,
-    add,
     divide,
     map_children,
     multiply,
-    substitute,
     symbols,
-    walk,
 )
-
-Kind = Literal[
-    "share",
-    "until_down",
-    "ever_down",
-    "at",
-    "surviving",
-    "time_in",
-    "pdf",
-    "cdf",
-    "survival",
-    "hazard",
-    "mean",
-]
-
-
-@dataclass(frozen=True, slots=True)
-class Query(Expr):
-    """The expected weight of a chain's state, or one formula of the lifetime `subject`.
-
-    The weight is 1 on `states`, or else the reward `subject`. It is taken in the long run (`share`),
-    summed until the system is down (`until_down`), at a time (`at`), at a time with the down states
-    absorbing (`surviving`), or summed until a time (`time_in`). With `transformed`, `time` is the
-    Laplace variable. `by` lists the names in which it is then differentiated.
-    """
-
-    kind: Kind
-    states: frozenset[int] = frozenset()
-    subject: str = ""
-    time: Expr | None = None
-    transformed: bool = False
-    by: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,18 +134,23 @@ def measure_names(model: Definition) -> list[str]:
     ]
 
 
-def reserved_names(chain: bool) -> list[str]:
-    return [*CHAIN_MEASURES, "expected_profit"] if chain else list(_LIFETIME_QUERIES)
+_RESERVED = {
+    True: {name: name for name in (*CHAIN_MEASURES, "expected_profit")},
+    False: {name: name for name in _LIFETIME_QUERIES},
+}
+_TIMED = {
+    True: {"expected_profit", *(name for name, about in CHAIN_MEASURES.items() if about.timed)},
+    False: {name for name, (_, _, about) in _LIFETIME_QUERIES.items() if about.timed},
+}
+
+
+def reserved_names(chain: bool) -> KeysView[str]:
+    return _RESERVED[chain].keys()
 
 
 def know_measures(names: Names, chain: bool) -> None:
-    timed = (
-        [n for n, about in CHAIN_MEASURES.items() if about.timed] + ["expected_profit"]
-        if chain
-        else [n for n, entry in _LIFETIME_QUERIES.items() if entry[2].timed]
-    )
-    names.timed.update(name for name in timed if name not in names.spellings)
-    names.spellings.update((name, name) for name in reserved_names(chain))
+    names.timed |= _TIMED[chain].difference(names.spellings)
+    names.spellings |= _RESERVED[chain]
 
 
 def read_measure(model: Definition, text: str) -> Expr:
@@ -250,7 +220,7 @@ def _of_chain(model: Definition, name: str, up: frozenset[int], down: frozenset[
             )
         case "point_availability" | "expected_up_time":
             return Query("at" if name == "point_availability" else "time_in", up, time=TIME)
-    return _accumulated(model, _named(model, "profit"))
+    return accumulated(model, _named(model, "profit"))
 
 
 def _selected(model: Definition, node: Select) -> Expr:
@@ -276,144 +246,13 @@ def _selected(model: Definition, node: Select) -> Expr:
     return Query("at" if time else "share", subject=node.selector, time=time)
 
 
-def at_time(node: Expr, time: Expr) -> Expr:
-    if time != INFINITY or "t" not in symbols(node):
-        return substitute(node, {"t": time})
-    limit = map_queries(
-        node,
-        lambda q: replace(q, kind="share", time=None) if q.kind == "at" and q.time == TIME else q,
-    )
-    if "t" in symbols(limit):
-        raise DeriveError("this measure has no long-run form here", "Give a finite time.")
-    return limit
-
-
-def queries(node: Expr) -> list[Query]:
-    return (
-        [node]
-        if isinstance(node, Query) and node.time is None
-        else list(dict.fromkeys(n for n in walk(node) if isinstance(n, Query)))
-    )
-
-
-def map_queries(node: Expr, change: Callable[[Query], Expr]) -> Expr:
-    return (
-        change(node)
-        if isinstance(node, Query)
-        else map_children(node, lambda child: map_queries(child, change))
-    )
-
-
-def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
-    if not isinstance(variable, Sym):
-        raise DeriveError(
-            "a derivative is taken in a parameter or in t", "Write derivative(availability, mu)."
-        )
-    name = variable.name
-
-    def of_query(query: Expr) -> Expr | None:
-        if not isinstance(query, Query):
-            return None
-        direct = (
-            ZERO
-            if name == "t" or name not in parameters_of(model, query)
-            else replace(query, by=(*query.by, name))
-        )
-        moved = ZERO if query.time is None else differentiate(query.time, name, of_query)
-        return add([direct, multiply([moved, replace(query, by=(*query.by, "t"))])])
-
-    return differentiate(node, name, of_query)
-
-
-def parameters_of(model: Definition, query: Query) -> list[str]:
-    """The parameters on which a query depends, apart from those in its time."""
-    if model.chain is None:
-        return [
-            name
-            for name in symbols(*model.lifetimes[query.subject].formulas.values())
-            if name != "t"
-        ]
-    before_failure = query.kind in ("until_down", "ever_down", "surviving")
-    return [
-        *(model.up_parameters if before_failure else model.chain_parameters),
-        *symbols(*set(model.chain.rewards.get(query.subject, {}).values())),
-    ]
-
-
-def variables_of(model: Definition, node: Expr) -> list[str]:
-    """Every name that needs a value, in the model's order."""
-    used = {
-        *symbols(node),
-        *(name for query in queries(node) for name in parameters_of(model, query)),
-    }
-    return [name for name in ("t", model.transform_variable, *model.parameters) if name in used]
-
-
-def _linear(
-    node: Expr, of_query: Callable[[Query], Expr], of_one: Expr, fault: DeriveError
-) -> Expr:
-    """A linear operator, applied to a sum of queries with constant coefficients."""
-
-    def constant(part: Expr) -> bool:
-        return not queries(part) and "t" not in symbols(part)
-
-    def applied(part: Expr) -> Expr:
-        if constant(part):
-            return multiply([part, of_one])
-        if isinstance(part, Query):
-            return of_query(part)
-        if isinstance(part, Add | Neg):
-            return map_children(part, applied)
-        if isinstance(part, Mul) and sum(not constant(f) for f in part.factors) == 1:
-            return multiply(f if constant(f) else applied(f) for f in part.factors)
-        if isinstance(part, Div) and constant(part.denominator):
-            return divide(applied(part.numerator), part.denominator)
-        raise fault
-
-    return applied(node)
-
-
-def _accumulated(model: Definition, node: Expr) -> Expr:
-    fault = DeriveError(
-        "only a weighted sum of long-run probabilities can be accumulated",
-        "Write, for example, accumulated(C0*availability - C1*P(S1)).",
-    )
-
-    def of_query(query: Query) -> Expr:
-        if query.kind != "share" and not (
-            query.kind == "at" and query.time == TIME and not query.transformed
-        ):
-            raise fault
-        return replace(query, kind="time_in", time=TIME)
-
-    return _linear(node, of_query, TIME, fault)
-
-
-def _laplace(model: Definition, node: Expr) -> Expr:
-    s = Sym(model.transform_variable)
-    fault = DeriveError(
-        "only a weighted sum of a chain's probabilities at t has a rational transform",
-        "Write, for example, laplace(reliability).",
-    )
-
-    def of_query(query: Query) -> Expr:
-        if model.chain is None or query.time != TIME or "t" in query.by:
-            raise fault
-        transform = replace(
-            query, kind="at" if query.kind == "time_in" else query.kind, time=s, transformed=True
-        )
-        return Div(transform, s) if query.kind == "time_in" else transform
-
-    return _linear(node, of_query, Div(ONE, s), fault)
-
-
 _OPERATORS: dict[str, Callable[..., Expr]] = {
     "derivative": derivative,
     "elasticity": lambda model, node, variable: divide(
         multiply([variable, derivative(model, node, variable)]), node
     ),
-    "laplace": _laplace,
-    "accumulated": _accumulated,
+    "laplace": laplace,
+    "accumulated": accumulated,
 }
 
 

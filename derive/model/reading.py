@@ -66,14 +66,14 @@ def define(document: Document, name: str) -> Definition:
         own: text for text in file.measures if (own := scope.declare(text, ("measures", text)))
     }
     scope.other_names.update(measures)
-    for measure in measures.keys() & set(reserved_names(is_chain)) - YIELDING:
+    for measure in sorted((measures.keys() & reserved_names(is_chain)) - YIELDING):
         document.refuse(
             ("measures", measures[measure]),
             f"'{measure}' is a built-in measure",
             "Choose another name.",
         )
     chain, lifetimes = (_chain(scope, file), {}) if is_chain else (None, _lifetimes(scope, file))
-    for hidden in sorted(scope.parameters.keys() & set(reserved_names(is_chain))):
+    for hidden in sorted(scope.parameters.keys() & reserved_names(is_chain)):
         document.warn(
             ("parameters", hidden),
             f"the parameter {hidden} hides the measure of that name",
@@ -82,7 +82,7 @@ def define(document: Document, name: str) -> Definition:
     # Only now, so that a rate may take a name such as `failure_rate`.
     know_measures(scope.names, is_chain)
     scope.reserved.update(reserved_names(is_chain))
-    formulas = _measure_formulas(scope, file, measures)
+    formulas = _measure_formulas(scope, file, measures) if measures else {}
     symbols = {
         measure: scope.symbol(latex or "", ("symbols", measure))
         for measure, latex in file.symbols.items()
@@ -193,7 +193,7 @@ def _lifetimes(scope: Scope, file: ModelFile) -> dict[str, Lifetime]:
 def _measure_formulas(
     scope: Scope, file: ModelFile, texts: Mapping[str, str]
 ) -> dict[str, Measure]:
-    """Each formula is read after those that it mentions, so that `busy(10)` is known to be a time."""
+    """Each formula is read after those that it mentions, so that `busy(10)` takes a time."""
     document, found = scope.document, dict[str, Measure]()
     entries = {name: entry for name, text in texts.items() if (entry := file.measures[text])}
     mentions = {name: re.findall(r"[A-Za-z]\w*", entry.formula) for name, entry in entries.items()}

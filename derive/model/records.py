@@ -149,7 +149,7 @@ class Definition:
 
     @cached_property
     def transform_variable(self) -> str:
-        return fresh_name("s", self.names.spellings.values())
+        return fresh_name("s", self.names.spellings.values()) if "s" in self.names else "s"
 
     @cached_property
     def chain_parameters(self) -> list[str]:
@@ -173,5 +173,5 @@ class Definition:
         return [name for name in self.parameters if name in used]
 
     def completed(self, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
-        """The values with the defaults, and with a harmless one for a parameter that plays no part."""
+        """The values with the defaults, and a harmless one for each that plays no part."""
         return dict.fromkeys(self.parameters, Fraction(1, 2)) | self.defaults | dict(values)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from derive import limits
@@ -106,26 +107,27 @@ class Scope:
         return latex
 
     def read_lets(self) -> None:
+        if not self._let_texts:
+            return
         formulas: dict[str, Expr] = {}
         for name, (text, formula) in self._let_texts.items():
             try:
                 if formula is not None:
                     formulas[name] = self.parsed(
-                        formula, lambda text=text: self.document.place("let", text), time=True
-                    )  # type: ignore[misc]
+                        formula, partial(self.document.place, "let", text), time=True
+                    )
             except DeriveError as error:
                 self.document.record(("let", text), error)
-        for name in (
-            in_order_of_use({n: symbols(f) for n, f in formulas.items()}, self.document, "let")
-            if formulas
-            else ()
-        ):
-            try:
+        order = in_order_of_use({n: symbols(f) for n, f in formulas.items()}, self.document, "let")
+        try:
+            # All sizes first, since even the last one that fits is slow to write out.
+            for name in order:
                 self._extents[name] = check_size(formulas[name], self._extents)
-                self.expanded[name] = self.expand(formulas[name])
-                self.lets[name] = formulas[name]
-            except DeriveError as error:
-                self.document.record(("let", self._let_texts[name][0]), error)
+            for name in order:
+                self.expanded[name], self.lets[name] = self.expand(formulas[name]), formulas[name]
+        except DeriveError as error:
+            self.document.record(("let", self._let_texts[name][0]), error)
+            self.document.raise_problems()
 
     def parsed(
         self, text: str, place: Callable[[], str], time: bool = False, measures: bool = False
@@ -133,7 +135,10 @@ class Scope:
         """A formula as written. `place` is called only for a warning, as lines are slow to find."""
         formula = parse(text, self.names)
         for word in self.names.split_words:
-            remedy = f"LaTeX reads letters side by side as a product. Write \\mathit{{{word}}} for one name."
+            remedy = (
+                f"LaTeX reads letters side by side as a product. Write \\mathit{{{word}}} for one "
+                "name."
+            )
             self.document.warnings.append(
                 Problem(f"'{word}' was read as {'*'.join(word)}", remedy, place())
             )
@@ -235,7 +240,7 @@ class Scope:
         return written, expanded
 
     def _trial_points(self, used: list[str]) -> Iterable[dict[str, Fraction]]:
-        """Small, large and mixed values. A rate that is negative at all of them is taken as wrong."""
+        """Small, large and mixed values. A rate that is negative at all of them is wrong."""
         for scales in (
             [Fraction(1, 10**6)] * len(used),
             [Fraction(10**6)] * len(used),
@@ -249,10 +254,10 @@ class Scope:
                 for i, (name, scale) in enumerate(zip(used, scales, strict=True))
             } | self.defaults
 
-    def register_plain(self, texts: Iterable[str]) -> None:
+    def register_plain(self, texts: Collection[str]) -> None:
         """Learn the names in plain text first, so that LaTeX does not split them into letters."""
         if not self.closed:
-            for text in texts:
+            for text in texts if any("\\" in text or "{" in text for text in texts) else ():
                 if re.fullmatch(r"[A-Za-z][A-Za-z0-9]+", text) and text not in ("pi", "inf"):
                     self.names.add(text)
 

@@ -1,4 +1,4 @@
-"""The states that `P(...)` means: one by name, those with a label, or those that meet a condition."""
+"""The states that `P(...)` means: by name, by label or by condition."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The spelling of states: `S0`, `S_0`, `$S_0$` and `s<sub>0</sub>` are one. `aB` and `Ab` are two."""
+"""State names: `S0`, `S_0`, `$S_0$` and `s<sub>0</sub>` are one. `aB` and `Ab` are two."""
 
 from __future__ import annotations
 

@@ -18,7 +18,8 @@ LAYOUT = (
     r"[\s&~$\u200b\u2061\u2062]+|\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\[,;:! ]|\{\}|</?(?:i|em|b)>"
     r"|\\(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak)(?![a-zA-Z])"
     r"|\\(?:label|tag\*?|hspace\*?|[hv]?phantom)\{[^{}]*\}|\\(?:left|right)\s*\."
-    r"|\\begin\{(?:array|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{(?:array|aligned(?:at)?|split|gathered|multlined)\}"
+    r"|\\begin\{(?:array|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{(?:array|aligned(?:at)?|split"
+    r"|gathered|multlined)\}"
 )
 _SKIP = re.compile(f"(?:{LAYOUT})+")
 _NUMBER = re.compile(
@@ -233,8 +234,8 @@ class _Lexer:
         free = name not in names
         if (
             name in FUNCTIONS
-            and (free or text[self.position] == "\\" and name != "Gamma")
-            and (bracket or name != "Gamma" and name != "E1")
+            and (free or (text[self.position] == "\\" and name != "Gamma"))
+            and (bracket or (name != "Gamma" and name != "E1"))
         ):
             if text.startswith("\\sqrt", self.position) and bracket and bracket[1] == "[":
                 raise error_at(

@@ -39,7 +39,8 @@ FUNCTIONS = {name: name for name in ARITY} | {
 SELECTORS = ("P", "time_in", "reward", "reward_until_down")
 
 _FONT = re.compile(
-    r"\\(?:text(?:rm|it|bf|sf|normal)?|math(?:rm|it|bf|sf|cal)|operatorname|boldsymbol|bm|rm|it)(?![a-zA-Z])"
+    r"\\(?:text(?:rm|it|bf|sf|normal)?|math(?:rm|it|bf|sf|cal)|operatorname|boldsymbol|bm|rm"
+    r"|it)(?![a-zA-Z])"
 )
 _TAG = re.compile(r"</?(?:i|b|em|strong|u|span)>|</sub>")
 _SUBSCRIPT_RUN = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")

@@ -16,8 +16,10 @@ _DECORATION = re.compile(
     r"\\(?:num|text(?:bf|it|rm)?|math(?:bf|rm)|emph|approx)(?![a-zA-Z])|[$≈]|^\*\*|\*\*$|</?[bi]>"
 )
 _NUMERAL = re.compile(
-    r"(?P<sign>[-+]?)\s*(?P<whole>[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.(?P<decimals>\d{3}(?: \d{3})*(?: \d\d?)?|\d*))?"
-    r"(?:\s*[eE]\s*(?P<e>[-+]?\d+)|\s*(?:\\times|\\cdot|[×x*·⋅])\s*10\s*\^\s*\(?(?P<ten>[-+]?\s*\d+)\)?)?"
+    r"(?P<sign>[-+]?)\s*(?P<whole>[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.(?P<decimals>\d{3}(?: "
+    r"\d{3})*(?: \d\d?)?|\d*))?"
+    r"(?:\s*[eE]\s*(?P<e>[-+]?\d+)|\s*(?:\\times|\\cdot"
+    r"|[×x*·⋅])\s*10\s*\^\s*\(?(?P<ten>[-+]?\s*\d+)\)?)?"
     r"\s*(?P<percent>\\?%)?",
     re.ASCII,
 )
@@ -38,10 +40,13 @@ class Numeral:
         """`value`, rounded to the digits of this numeral and `extra` more."""
         scale, mark = (100, "%") if self.percent else (1, "")
         if self.scientific or self.unit > 1:
-            return f"{to_decimal(value * scale, self.digits + extra):.{self.digits + extra - 1}e}{mark}"
+            return (
+                f"{to_decimal(value * scale, self.digits + extra):.{self.digits + extra - 1}e}"
+                f"{mark}"
+            )
         places = len(str((self.unit * scale).denominator)) - 1 + extra
-        rounded = Decimal(round(value * scale * 10**places)).as_tuple()._replace(exponent=-places)
-        return f"{Decimal(rounded):f}{mark}"
+        rounded = Decimal(round(value * scale * 10**places)).as_tuple()
+        return f"{Decimal((rounded.sign, rounded.digits, -places)):f}{mark}"
 
 
 def exact_decimal(digits: str, exponent: int = 0) -> Fraction:

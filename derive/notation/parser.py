@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -38,7 +39,7 @@ from derive.notation.tree import (
 from derive.notation.words import Word
 
 Slash = Literal["refuse", "tight", "loose"]
-_ONE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+_SIMPLE = re.compile(r"(?:([0-9]{1,9}) ?\* ?)?([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)")
 _DOTS = Call("dots")
 
 
@@ -66,18 +67,19 @@ def parse(
     True
     """
     names = Names() if names is None else names
-    # Most rates are a single name, and the grammar has nothing to say about those.
-    if (
-        not names.printed
-        and _ONE_NAME.fullmatch(text)
-        and text not in FUNCTIONS
-        and text not in ("pi", "inf")
-    ):
-        return Sym(names.add(text), span=(0, len(text)))
+    # Most rates are a name or a multiple of one, and the grammar has nothing to say about those.
+    simple = None if names.printed else _SIMPLE.fullmatch(text)
+    if simple and simple[2] not in FUNCTIONS and simple[2] not in ("pi", "inf"):
+        name = Sym(names.add(simple[2]), span=simple.span(2))
+        return (
+            Mul((Num(Fraction(int(simple[1])), span=simple.span(1)), name), span=simple.span())
+            if simple[1]
+            else name
+        )
     lexemes = tokenize(text, names)
     if not lexemes:
         raise NotationError("the formula is empty", "Write a number, a name or a formula.")
-    parser = _lark().parse_interactive("")
+    parser: Any = _lark().parse_interactive("")
     position = 0
     try:
         for position, lexeme in enumerate(lexemes):
@@ -226,7 +228,7 @@ class _Builder:
         return Mul(tuple(factors), span=span) if len(factors) > 1 else factors[0]
 
     def _juxtaposed(self, parts: list[Any], span: Span) -> Expr:
-        for left, right in zip(parts, parts[1:], strict=False):
+        for left, right in itertools.pairwise(parts):
             lead = right.children[0] if right.data == "raised" else right
             if left.data == "number" and lead.data == "number":
                 remedy = "Put an operator between them, or write one number without spaces."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
 from fractions import Fraction
@@ -107,9 +108,15 @@ class TextPrinter:
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
         if isinstance(node, Select):
-            return f"{node.function}({quoted(node.selector)}{'' if node.time is None else ', ' + self(node.time)})"
+            return (
+                f"{node.function}({quoted(node.selector)}"
+                f"{'' if node.time is None else ', ' + self(node.time)})"
+            )
         if isinstance(node, Integral):
-            return f"integral({self(node.body)}, {node.variable} from {self(node.lower)} to {self(node.upper)})"
+            return (
+                f"integral({self(node.body)}, {node.variable} from {self(node.lower)} to "
+                f"{self(node.upper)})"
+            )
         assert isinstance(node, RootSum)
         return f"sum({self(node.body)}, over the roots {node.variable} of {self(node.polynomial)})"
 
@@ -147,7 +154,7 @@ class LatexPrinter(TextPrinter):
     """`symbols` gives the LaTeX of the names that are not to be spelled by `latex_name`."""
 
     def __init__(self, symbols: Mapping[str, str] | None = None) -> None:
-        self.symbols = symbols or {}
+        self.symbols = {} if symbols is None else symbols
 
     def binding(self, node: Expr) -> int:
         if isinstance(node, Integral | RootSum):
@@ -178,7 +185,7 @@ class LatexPrinter(TextPrinter):
             self(factor, ATOM if isinstance(factor, RootSum) else PRODUCT) for factor in factors
         ]
         return texts[0] + "".join(
-            self.joint(left, right) + right for left, right in zip(texts, texts[1:], strict=False)
+            self.joint(left, right) + right for left, right in itertools.pairwise(texts)
         )
 
     def joint(self, left: str, right: str) -> str:
@@ -197,7 +204,7 @@ class LatexPrinter(TextPrinter):
             return " \\cdot "
         return (
             "\\,"
-            if left.endswith("}") and "\\mathit" in left or right.startswith("\\mathit")
+            if (left.endswith("}") and "\\mathit" in left) or right.startswith("\\mathit")
             else " "
         )
 
@@ -249,9 +256,15 @@ class LatexPrinter(TextPrinter):
                 f"P({inside})" if node.function == "P" else f"{latex_name(node.function)}({inside})"
             )
         if isinstance(node, Integral):
-            return f"\\int_{{{self(node.lower)}}}^{{{self(node.upper)}}} {self(node.body, PRODUCT)} \\, d{self.symbol(node.variable)}"
+            return (
+                f"\\int_{{{self(node.lower)}}}^{{{self(node.upper)}}} {self(node.body, PRODUCT)} "
+                f"\\, d{self.symbol(node.variable)}"
+            )
         assert isinstance(node, RootSum)
-        return f"\\sum_{{{self.symbol(node.variable)}:\\, {self(node.polynomial)} = 0}} {self(node.body, PRODUCT)}"
+        return (
+            f"\\sum_{{{self.symbol(node.variable)}:\\, {self(node.polynomial)} = 0}} "
+            f"{self(node.body, PRODUCT)}"
+        )
 
 
 to_text = TextPrinter()
@@ -259,7 +272,8 @@ to_latex = LatexPrinter()
 
 _SYMBOL_COMMANDS = GREEK | {
     *ACCENTS,
-    *"mathrm mathit mathbf mathcal mathsf text infty prime ast overline ell varepsilon varphi vartheta".split(),
+    *"mathrm mathit mathbf mathcal mathsf text infty prime ast overline ell varepsilon varphi "
+    "vartheta".split(),
 }
 
 

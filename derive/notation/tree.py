@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
-from functools import cache
 
 Span = tuple[int, int]
 
@@ -114,14 +113,18 @@ TIME = Sym("t")
 D_DT = Sym("d/dt")
 
 
-@cache
-def _child_fields(kind: type[Expr]) -> tuple[str, ...]:
-    return tuple(f.name for f in fields(kind) if "Expr" in str(f.type))
+_CHILD_FIELDS: dict[type, tuple[str, ...]] = {}
+
+
+def _child_fields(node: Expr) -> tuple[str, ...]:
+    if (kind := type(node)) not in _CHILD_FIELDS:
+        _CHILD_FIELDS[kind] = tuple(f.name for f in fields(node) if "Expr" in str(f.type))
+    return _CHILD_FIELDS[kind]
 
 
 def children(node: Expr) -> list[Expr]:
     found: list[Expr] = []
-    for name in _child_fields(type(node)):
+    for name in _child_fields(node):
         value = getattr(node, name)
         if isinstance(value, tuple):
             found.extend(value)
@@ -134,7 +137,7 @@ def map_children(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
     if isinstance(node, Mul):  # The commonest node, without the cost of `replace`.
         return Mul(tuple(map(change, node.factors)), span=node.span)
     changed = {}
-    for name in _child_fields(type(node)):
+    for name in _child_fields(node):
         value = getattr(node, name)
         if value is not None:
             changed[name] = tuple(map(change, value)) if isinstance(value, tuple) else change(value)
@@ -146,7 +149,7 @@ def walk(node: Expr) -> Iterator[Expr]:
     stack = [node]
     while stack:
         yield (node := stack.pop())
-        if _child_fields(type(node)):
+        if _child_fields(node):
             stack.extend(reversed(children(node)))
 
 
@@ -219,7 +222,7 @@ def add(terms: Iterable[Expr]) -> Expr:
 def multiply(factors: Iterable[Expr]) -> Expr:
     """A flat product, with its sign and then its number in front."""
     flat: list[Expr] = []
-    coefficient: Fraction | int = 1
+    coefficient = Fraction(1)
     stack = list(factors)[::-1]
     while stack:
         factor = stack.pop()
@@ -238,6 +241,17 @@ def multiply(factors: Iterable[Expr]) -> Expr:
         flat.insert(0, number(abs(coefficient)))
     product = Mul(tuple(flat)) if len(flat) > 1 else flat[0]
     return Neg(product) if coefficient < 0 else product
+
+
+def collected(terms: Iterable[Expr]) -> Expr:
+    """A sum in which `a + 2*a` has become `3*a`."""
+    total = add(terms)
+    counts: dict[Expr, Fraction] = {}
+    for term in total.terms if isinstance(total, Add) else [total]:
+        first, *rest = term.factors if isinstance(term, Mul) else [term]
+        count, rest = (first.value, rest) if isinstance(first, Num) else (Fraction(1), [term])
+        counts[multiply(rest)] = counts.get(multiply(rest), Fraction(0)) + count
+    return add(multiply([number(count), term]) for term, count in counts.items())
 
 
 def divide(numerator: Expr, denominator: Expr) -> Expr:

@@ -149,8 +149,7 @@ class WordReader:
         ):
             return True
         return (
-            base in GREEK
-            and len(base) > 2
+            (base in GREEK and len(base) > 2)
             or name in ("mu", "pi")
             or (base == "mu" and not self.tex)
         )

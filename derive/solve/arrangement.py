@@ -21,7 +21,7 @@ from derive.notation.tree import (
     power,
     walk,
 )
-from derive.solve.rational import Polynomial, Ratio, Ring, coefficients, sign_of, total
+from derive.solve.rational import Polynomial, Ratio, Ring, coefficients, factors_of, sign_of, total
 
 _MOST_FACTORED, _MOST_GROUPED, _MOST_TRIED = 3000, 2000, 10
 
@@ -88,7 +88,9 @@ class Arranger:
         )
 
     def _abbreviated(self, value: Ratio) -> Ratio:
-        """Solve each abbreviation for one of its parameters, and keep it if that shortens the ratio."""
+        """Solve each abbreviation for one of its parameters, and keep it if that shortens the
+        ratio.
+        """
         pending = dict(self.lets) if len(value) <= _MOST_FACTORED else {}
         while pending:
             variable = next(iter(pending))
@@ -145,7 +147,7 @@ class Arranger:
             and sum(map(bool, polynomial.degrees())) <= 40
         ):
             if (key := str(polynomial)) not in self._factored:
-                self._factored[key] = polynomial.factor()
+                self._factored[key] = factors_of(polynomial)
             return self._factored[key]
         common = polynomial.term_content()
         return 1, [(common, 1), (polynomial / common, 1)]

@@ -10,7 +10,7 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from derive import progress
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
-from derive.model.measures import Query
+from derive.model.queries import Query
 from derive.model.records import FAILURES, Chain
 from derive.notation.tree import Expr
 from derive.solve.infinite import Infinite

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from derive import limits
 from derive.errors import NoClosedFormError
-from derive.model.measures import Query, map_queries, queries
+from derive.model.queries import Query, map_queries, queries
 from derive.notation.calculus import differentiate
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import name_key
@@ -68,7 +68,7 @@ class Writer:
     def __init__(self, solver: Solver, transform_terms: int = limits.TRANSFORM_TERMS) -> None:
         self.solver, self.model, self.transform_terms = solver, solver.model, transform_terms
         self.parts: dict[str, Expr] = dict(self.model.lets)
-        self._names: dict[Expr, str] = {}
+        self._names: dict[tuple[str, Expr], str] = {}
         self._counts: Counter[str] = Counter()
         self._nested: dict[Query, Expr] = {}
 
@@ -85,7 +85,7 @@ class Writer:
     def name(self, part: Expr, letter: str = "w") -> Expr:
         if isinstance(part, Sym | Num):
             return part
-        if part not in self._names:
+        if (letter, part) not in self._names:
             while True:
                 self._counts[letter] += 1
                 name = (
@@ -95,8 +95,8 @@ class Writer:
                 )
                 if name_key(name) not in self.model.names.spellings and name not in self.parts:
                     break
-            self._names[part], self.parts[name] = name, part
-        return Sym(self._names[part])
+            self._names[letter, part], self.parts[name] = name, part
+        return Sym(self._names[letter, part])
 
     def write(self, measure: Expr) -> Formula:
         return self.with_parts(self._body(measure), self._note(measure))
@@ -179,8 +179,10 @@ class Writer:
                 raise TooLargeError
         except (TooLargeError, NotRationalError):
             raise NoClosedFormError(
-                f"the Laplace transform has more than {self.transform_terms:,} terms, so the form in t is not written out",
-                "Ask for laplace(...) of the measure, fix parameters with --set, or ask for numbers with eval or sweep.",
+                f"the Laplace transform has more than {self.transform_terms:,} terms, so the form "
+                "in t is not written out",
+                "Ask for laplace(...) of the measure, fix parameters with --set, or ask for "
+                "numbers with eval or sweep.",
             ) from None
         assert isinstance(value, Ratio)
         # Each derivative in t multiplies by s. The constant that it also subtracts has no residue.
@@ -214,18 +216,11 @@ class Writer:
 
     def _differentiated(self, body: Expr, names: Iterable[str]) -> Expr:
         for name in names:
-            slopes: dict[Expr, Expr] = {}
+            slopes: dict[str, Expr] = {}
+            known = partial(_slope_of_part, slopes)
             for part, formula in self.with_parts(body).parts:
-                slopes[Sym(part)] = self.name(
-                    differentiate(
-                        formula,
-                        name,
-                        lambda n, known=slopes: known.get(n) if isinstance(n, Sym) else None,
-                    )
-                )  # type: ignore[misc]
-            body = differentiate(
-                body, name, lambda n, known=slopes: known.get(n) if isinstance(n, Sym) else None
-            )  # type: ignore[misc]
+                slopes[part] = self.name(differentiate(formula, name, known))
+            body = differentiate(body, name, known)
         return body
 
     def _note(self, measure: Expr) -> str:
@@ -243,8 +238,15 @@ class Writer:
             )
         if measure == Query("until_down", chain.up) and self._body(measure) == INFINITY:
             chance = self.write(Query("ever_down", chain.down))
-            return f"The system fails at all with probability {to_text(chance.whole()) if len(chance.parts) < 6 else 'less than 1'}."
+            return (
+                "The system fails at all with probability "
+                f"{to_text(chance.whole()) if len(chance.parts) < 6 else 'less than 1'}."
+            )
         return ""
+
+
+def _slope_of_part(slopes: dict[str, Expr], node: Expr) -> Expr | None:
+    return slopes.get(node.name) if isinstance(node, Sym) else None
 
 
 def _tidied(node: Expr) -> Expr:

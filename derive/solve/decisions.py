@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from derive.errors import DeriveError, UndefinedError
-from derive.model.measures import derivative, variables_of
+from derive.model.operators import derivative
+from derive.model.queries import variables_of
 from derive.model.records import Axis, Definition
 from derive.model.values import variable_named
 from derive.notation.tree import Expr, Sym, divide, multiply
@@ -75,7 +76,7 @@ def _stretch(axis: Axis, share: Any) -> Any:
 def optimize(
     solver: Solver, measure: Expr, bounds: Sequence[Axis], fixed: Mapping[str, Fraction], sign: int
 ) -> dict[str, float]:
-    """Where `sign * measure` is largest: a seeded search of the whole box, then of the best spots."""
+    """Where `sign * measure` is largest: a seeded search of the box, then of the best spots."""
     from scipy import optimize as search
     from scipy.stats import qmc
 
@@ -163,7 +164,8 @@ def reach(
     if not roots:
         values = [gap + float(target) for gap in gaps]
         raise DeriveError(
-            f"no {name} from {points[0]:.6g} to {points[-1]:.6g} reaches the target: there the measure runs from {np.nanmin(values):.10g} to {np.nanmax(values):.10g}",
+            f"no {name} from {points[0]:.6g} to {points[-1]:.6g} reaches the target: there the "
+            f"measure runs from {np.nanmin(values):.10g} to {np.nanmax(values):.10g}",
             "Widen the bounds, or vary another parameter.",
         )
     return sorted(roots)

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 from derive import limits
-from derive.model.measures import Query, queries
+from derive.model.queries import Query, queries
 from derive.model.records import Chain, Definition
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
-from derive.solve.fraction_free import FractionFree
+from derive.solve.fraction_free import FractionFree, TooSlowError
 from derive.solve.infinite import Infinite, extended_quotient
 from derive.solve.nested import check_fill
 from derive.solve.portable.elimination import Weights
-from derive.solve.questions import Questions, batches
+from derive.solve.questions import Questions, Shortcut, batches
 from derive.solve.rational import Ratio, Ring, TooLargeError, atoms, times, total
 from derive.solve.structure import is_symmetric, lump, reversible_weights
 
 # Below these sizes the elimination is over before a short cut has been found.
 _WORTH_REVERSING, _WORTH_LUMPING, _WORTH_COUNTING = 8, 14, 60
+# Past this many products of terms, interpolation is faster for a chain with few symbols.
+_FEW_SYMBOLS, _QUICK_WORK = 6, 30_000_000
 
 
 class ExactSolver(Ring):
@@ -52,13 +55,15 @@ class ExactSolver(Ring):
 
     def solve(self, node: Expr, most_terms: int = limits.EXPANSION_TERMS) -> Ratio | Infinite:
         """Raises NotRationalError for a measure that is no rational function."""
+        if isinstance(node, Query) and node.time is None and not node.by and self.model.chain:
+            self._solve_batch([node], most_terms)
+            return self._solved[node]
         self.prepare([node], most_terms)
         value: Ratio | Infinite = self(node)
         return value
 
     def prepare(self, nodes: Iterable[Expr], most_terms: int) -> None:
         """Solve for all of the queries in the formulas, with as few eliminations as possible."""
-        self.most_terms = most_terms
         wanted = [
             self._plain(q)
             for node in nodes
@@ -68,13 +73,19 @@ class ExactSolver(Ring):
         if wanted and self.model.chain is None:
             raise NotRationalError
         for batch in batches(q for q in dict.fromkeys(wanted) if q not in self._solved):
-            if any(self._refused.get(query, 0) >= most_terms for query in batch):
-                raise TooLargeError
-            try:
-                self._solved.update(zip(batch, self._answer(self.model.chain, batch), strict=True))
-            except TooLargeError:
-                self._refused.update(dict.fromkeys(batch, most_terms))
-                raise
+            self._solve_batch(batch, most_terms)
+
+    def _solve_batch(self, batch: Sequence[Query], most_terms: int) -> None:
+        self.most_terms = most_terms
+        if batch[0] in self._solved:
+            return
+        if self._refused and any(self._refused.get(query, 0) >= most_terms for query in batch):
+            raise TooLargeError
+        try:
+            self._solved.update(zip(batch, self._answer(self.model.chain, batch), strict=True))
+        except TooLargeError:
+            self._refused.update(dict.fromkeys(batch, most_terms))
+            raise
 
     def _plain(self, query: Query) -> Query:
         return (
@@ -148,11 +159,37 @@ class ExactSolver(Ring):
         )
         if count >= _WORTH_COUNTING:
             check_fill(questions, batch, shortcut)
-        arithmetic = FractionFree(self.most_terms, isinstance(questions.one, Ratio))
         return [
             self.number(0) if v is None else Infinite() if v is math.inf else v
-            for v in questions.answer(batch, arithmetic, shortcut)
+            for v in self._eliminated(questions, batch, shortcut)
         ]
+
+    def _eliminated(
+        self, questions: Questions, batch: Sequence[Query], shortcut: Shortcut | None
+    ) -> list[Any]:
+        has_ratios = isinstance(questions.one, Ratio)
+        work = (
+            limits.ELIMINATION_WORK
+            if self.most_terms >= limits.EXPANSION_TERMS
+            else 5_000 * self.most_terms
+        )
+        if (
+            self.shortcuts
+            and not has_ratios
+            and self.most_terms > limits.PRINTED_TERMS
+            and len(questions.rows) > _WORTH_LUMPING
+            and len(self.model.chain_parameters) <= _FEW_SYMBOLS
+        ):
+            try:
+                return questions.answer(
+                    batch, FractionFree(self.most_terms, False, _QUICK_WORK), shortcut
+                )
+            except TooSlowError:
+                from derive.solve.interpolation import Interpolating, UnsuitedError
+
+                with suppress(UnsuitedError):
+                    return questions.answer(batch, Interpolating(), shortcut)
+        return questions.answer(batch, FractionFree(self.most_terms, has_ratios, work), shortcut)
 
     def _of_parts(self, chain: Chain, batch: Sequence[Query]) -> list[Ratio | Infinite]:
         available = self.number(1)

@@ -9,15 +9,19 @@ from __future__ import annotations
 
 from typing import Any
 
-from derive import limits, progress
+from derive import progress
 from derive.solve.portable.elimination import START, Division, Rows
 from derive.solve.rational import Polynomial, Ratio, TooLargeError, times
 
 
+class TooSlowError(TooLargeError):
+    """The products have used up the work that was allowed."""
+
+
 class FractionFree(Division):
-    def __init__(self, most_terms: int, has_ratios: bool) -> None:
+    def __init__(self, most_terms: int, has_ratios: bool, work: int) -> None:
         self.most_terms, self.has_ratios = most_terms, has_ratios
-        self.work_left = limits.ELIMINATION_WORK * most_terms // limits.EXPANSION_TERMS
+        self.work_left = work
 
     def begin(self, rows: Rows) -> None:
         self.blocks: dict[int, set[int]] = {state: set() for state in rows}
@@ -69,7 +73,7 @@ class FractionFree(Division):
     def _spend(self, products: int) -> None:
         self.work_left -= products
         if self.work_left < 0:
-            raise TooLargeError
+            raise TooSlowError
 
     def ratio(self, numerator: Polynomial, denominator: Polynomial) -> Ratio:
         return Ratio.reduced(numerator, denominator)

@@ -25,7 +25,7 @@ from derive.notation.tree import (
     power,
     substitute,
 )
-from derive.solve.rational import Polynomial, Ratio, Ring, coefficients
+from derive.solve.rational import Polynomial, Ratio, Ring, coefficients, factors_of
 
 Namer = Callable[[Expr, str], Expr]
 
@@ -35,7 +35,7 @@ def invert(
 ) -> Expr:
     """`written` turns a ratio into a formula, and `name(formula, letter)` names a part."""
     variable, terms = ring.index[s], []
-    factors = [(f, int(m)) for f, m in transform.below.factor()[1] if f.degrees()[variable] > 0]
+    factors = [(f, int(m)) for f, m in factors_of(transform.below)[1] if f.degrees()[variable] > 0]
     for factor, multiplicity in sorted(
         factors, key=lambda f: (f[0].degrees()[variable], len(f[0]), str(f[0]))
     ):
@@ -79,7 +79,9 @@ def _in_time(series: list[Expr], time: Expr) -> Expr:
 def _residue_series(
     ring: Ring, transform: Ratio, factor: Polynomial, multiplicity: int, variable: int
 ) -> list[Ratio]:
-    """The Taylor coefficients of `(s - root)^multiplicity * transform` at a root, which `s` stands for."""
+    """The Taylor coefficients of `(s - root)^multiplicity * transform` at a root, which `s` stands
+    for.
+    """
 
     def taylor(polynomial: Polynomial, skip: int = 0) -> list[Ratio]:
         found = []

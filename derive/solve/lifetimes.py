@@ -6,6 +6,7 @@ Otherwise the formula keeps its integral, and is evaluated by quadrature.
 
 from __future__ import annotations
 
+import itertools
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
@@ -96,7 +97,7 @@ def check_distribution(
     if fault is None and in_general:
         faults = (_fault(kind, formula, point) for point in _points(formula, values))
         fault = next(faults)
-        fault = fault and all(faults) and f"{fault} for general values of its parameters" or None
+        fault = (fault and all(faults) and f"{fault} for general values of its parameters") or None
     if fault:
         raise DeriveError(
             fault, "Correct the formula. It must hold for all t from 0 to infinity.", lifetime.place
@@ -130,7 +131,7 @@ def _fault(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | No
     if kind in ("cdf", "survival") and (
         abs(rising[0]) > 1e-9
         or abs(rising[-1] - 1) > 1e-9
-        or any(b < a - 1e-10 for a, b in zip(rising, rising[1:], strict=False))
+        or any(b < a - 1e-10 for a, b in itertools.pairwise(rising))
     ):
         return (
             "the cdf does not rise from 0 to 1"

@@ -14,7 +14,7 @@ from typing import Any
 
 from derive import limits
 from derive.errors import NoClosedFormError
-from derive.model.measures import Query
+from derive.model.queries import Query
 from derive.notation.tree import INFINITY, ONE, ZERO, Div, Expr, add, divide, multiply, size
 from derive.solve.portable.elimination import Division, Rows
 from derive.solve.questions import Questions, Shortcut
@@ -58,8 +58,10 @@ class _Counting(Division):
         self.left -= len(row) * len(sources)
         if self.left < 0:
             raise NoClosedFormError(
-                f"the closed form needs more than {limits.NESTED_OPERATIONS:,} operations, even with named parts",
-                "Ask for numbers with eval or sweep, which need no closed form, or lump the chain. build writes a numerical function.",
+                f"the closed form needs more than {limits.NESTED_OPERATIONS:,} operations, even "
+                "with named parts",
+                "Ask for numbers with eval or sweep, which need no closed form, or lump the "
+                "chain. build writes a numerical function.",
             )
         for source in sources:
             del rows[source][state]
@@ -83,7 +85,7 @@ def check_fill(
 def nested_forms(
     questions: Questions, batch: Sequence[Query], name: Callable[[Expr], Expr]
 ) -> list[Expr]:
-    """The formulas of the queries. `name` stores a part, and returns the symbol that stands for it."""
+    """The formulas of the queries. `name` stores a part, and returns its symbol."""
     check_fill(questions, batch)
     results = questions.answer(batch, Division())
     roots = [result for result in results if isinstance(result, Step)]
@@ -101,6 +103,13 @@ def nested_forms(
             formula = divide(
                 *(name(operand) if _has_fraction(operand) else operand for operand in operands)
             )
+        elif (
+            step.operator == "*"
+            and isinstance(operands[0], Div)
+            and operands[0].numerator == ONE
+            and not _has_fraction(operands[1])
+        ):
+            formula = Div(operands[1], operands[0].denominator)
         else:
             formula = (
                 add(operands)

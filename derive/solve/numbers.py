@@ -15,7 +15,7 @@ from flint import arb, ctx, fmpq
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, UndefinedError
-from derive.model.measures import Query, queries, variables_of
+from derive.model.queries import Query, queries, variables_of
 from derive.model.records import Definition
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.printing import to_text
@@ -152,7 +152,8 @@ def evaluate(
                 return Computed(to_mpf(value), min(wanted, reached))
             if point.used_floats() and insist:
                 raise LimitError(
-                    f"the chain is too large to verify more than {max(reached, 0)} digits of this measure",
+                    f"the chain is too large to verify more than {max(reached, 0)} digits of this "
+                    "measure",
                     "Ask for fewer digits, or lump the chain.",
                 )
             if point.used_floats():
@@ -178,7 +179,8 @@ def remarks(
     if chain and measure == Query("until_down", chain.up) and computed.value == mpmath.inf:
         with suppress(DeriveError):
             found.append(
-                f"the system fails at all with probability {evaluate(solver, Query('ever_down', chain.down), values)}"
+                "the system fails at all with probability "
+                f"{evaluate(solver, Query('ever_down', chain.down), values)}"
             )
     if not chain and any(isinstance(node, Integral) for node in walk(solver.spelled_out(measure))):
         found.append("no closed form was found, so this was evaluated by quadrature")
@@ -192,7 +194,7 @@ class _Point:
         self.solver, self.values, self.insist = solver, values, insist
         self.formulas = Intervals(values, self._answer)
         chain = solver.model.chain
-        self.chain = chain and ChainValues(chain, self.formulas, insist)
+        self.chain = ChainValues(chain, self.formulas, insist) if chain else None
         self.neighbours: list[_Point] = []
         self.known: dict[tuple[Query, str], Any] = {}
 

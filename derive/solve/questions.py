@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from derive.model.measures import Query
+from derive.model.queries import Query
 from derive.model.records import FAILURES, Chain
 from derive.notation.tree import ONE, Expr
 from derive.solve.portable.elimination import (
@@ -62,6 +62,7 @@ class Questions:
     ) -> list[Any]:
         """Long-run values, totals until down, or Laplace transforms; None for zero."""
         kind, variable = batch[0].kind, batch[0].time
+        start: Weights
         rows, start, stop = (
             self.rows,
             self.start,

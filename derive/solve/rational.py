@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import comb, prod
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpz_mpoly_ctx
 
 from derive import limits
 from derive.errors import NoClosedFormError
@@ -56,6 +56,18 @@ def total(terms: list[Polynomial]) -> Polynomial:
             len(terms) & ~1 :
         ]
     return terms[0]
+
+
+def factors_of(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """The content and the irreducible factors, in an order that does not depend on flint's."""
+    context = polynomial.context()
+    try:
+        content, factors = polynomial.factor()
+    except OverflowError:
+        # python-flint cannot sort integer factors with large coefficients, but can rational ones.
+        content, rational = fmpq_mpoly(polynomial).factor()
+        factors = [(context.from_dict({e: int(c) for e, c in f.terms()}), m) for f, m in rational]
+    return int(content), sorted(((f, int(m)) for f, m in factors), key=lambda pair: str(pair[0]))
 
 
 def sign_of(polynomial: Polynomial) -> int | None:

@@ -8,7 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from derive.model.measures import Query, lower, map_queries, read_measure
+from derive.model.measures import lower, read_measure
+from derive.model.queries import Query, map_queries
 from derive.model.records import Chain, Definition
 from derive.notation.calculus import differentiate
 from derive.notation.tree import Expr, number, substitute

@@ -13,8 +13,8 @@ def reversible_weights(
 ) -> dict[int, Any] | None:
     """Stationary weights along a spanning tree, if each pair of states is in balance.
 
-    Kolmogorov's criterion then holds for every cycle, so no elimination is needed. `same(a, b, c, d)`
-    says whether `a*b == c*d`.
+    Kolmogorov's criterion then holds for every cycle, so no elimination is needed. `same(a, b, c,
+    d)` says whether `a*b == c*d`.
     """
     weights, order, parent = {root: one}, [root], {root: root}
     for state in order:

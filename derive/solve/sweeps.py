@@ -14,7 +14,7 @@ import numpy as np
 
 from derive import limits, progress
 from derive.errors import DeriveError, LimitError, NoClosedFormError, UndefinedError
-from derive.model.measures import Query, queries
+from derive.model.queries import Query, queries
 from derive.model.records import FAILURES, Axis, Exhibit
 from derive.model.values import read_value
 from derive.notation.printing import to_text

@@ -58,7 +58,7 @@ class Calculation:
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values = {name: Fraction(text) for name, text in defaults.items()} | given
+        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             require(abs(value) < math.inf, f"{name} is not a finite number")
         if any(np.ndim(value) for value in given.values()):

@@ -31,6 +31,9 @@ def transient(rates: Any, start: Any, reward: Any, times: Any, bits: int, cumula
         if rates.dtype == object
         else np.floor(scaled)
     )
+    if rates.dtype == object and steps.max() <= 8 * count:
+        # In mpmath, a longer series on a vector is far cheaper than any product of matrices.
+        terms, steps = terms + 3 * steps.max() + bits // 6, steps * 0
     rest = (scaled - steps) / 2
     series = [np.append(start, 0)]
     for k in range(1, terms):

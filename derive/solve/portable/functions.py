@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
@@ -56,7 +57,7 @@ def special(name: str, *arguments: Any) -> Any:
     with np.errstate(under="ignore"):
         if hasattr(np, name):
             return unrounded(getattr(np, name)(*arguments))
-        from scipy import special as library
+        import scipy.special as library
 
         if name.endswith("ergamma"):
             regular = library.gammaincc if name == "uppergamma" else library.gammainc
@@ -108,7 +109,7 @@ def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
         places = sorted(heights)
         kept = [i for i, x in enumerate(places) if heights[x] > top * goal / 1000]
         points = places[max(kept[0] - 1, 0) : kept[-1] + 2]
-        pieces = list(zip(points, points[1:], strict=False))
+        pieces = list(itertools.pairwise(points))
         total = mpmath.mpf(0)
         for _ in range(600):
             if not pieces:

@@ -33,7 +33,7 @@ def factored(matrix: Any, order: str) -> Any:
 
 
 def gauss_seidel(matrix: Any, right: Any, guess: Any, goal: float) -> tuple[Any, bool]:
-    """Iterate until no entry changes by more than `goal` of itself, or until that is out of reach."""
+    """Iterate until no entry changes by more than `goal` of itself, or give up."""
     lower, upper = factored(sparse.tril(matrix), "NATURAL"), -sparse.triu(matrix, 1).tocsr()
     before = math.inf
     for round_ in range(1, 81):
@@ -152,7 +152,7 @@ class LargeChain(NumericChain):
         )
 
     def before_closed(self, rates: Any, passing: Any, reward: Any) -> float:
-        """The total earned in the transient states, from the chain that restarts on leaving them."""
+        """The total earned in the transient states, by restarting the chain on leaving them."""
         start = self.vector(self.start)[passing]
         if not start.any():
             return 0.0

@@ -1,0 +1,124 @@
+"""A mend as its reader sees it: the edits, the corrected text, and a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from derive.audit.editing import Change, spliced
+from derive.audit.mending import NO_RATIO, Mend, Mender
+from derive.audit.printed import MAIN, Printed
+from derive.audit.results import Edit
+from derive.notation.tree import Expr, walk
+
+
+def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
+    """The changes for a reader, each with enough of its surroundings to find it."""
+    found = []
+    for change in sorted(
+        changes,
+        key=lambda c: (
+            c.term.source != MAIN,
+            list(mender.printed.definitions).index(c.term.source) if c.term.source else 0,
+            c.splices[0],
+        ),
+    ):
+        term, text = change.term, mender.printed.source(change.term.source)
+        start, end = (
+            min(term.node.span[0], *(s[0] for s in change.splices)),
+            max(term.node.span[1], *(s[1] for s in change.splices)),
+        )
+        if change.kind == "extra term":
+            place = next(i for i, other in enumerate(term.siblings) if other is term.node)
+            start, end = (
+                min(start, term.siblings[max(place - 1, 0)].span[0]),
+                max(end, term.siblings[max(place, 1)].span[1]),
+            )
+        around = term
+        while end - start < 3 or text.count(text[start:end]) > 1:
+            wider = [(around.siblings[0].span[0], around.siblings[-1].span[1])]
+            wider = [around.outer.node.span, *wider] if around.outer else wider
+            place = next(i for i, other in enumerate(around.siblings) if other is around.node)
+            wider.append(
+                (
+                    around.siblings[max(place - 1, 0)].span[0],
+                    around.siblings[min(place + 1, len(around.siblings) - 1)].span[1],
+                )
+            )
+            fitting = next(
+                (
+                    span
+                    for span in wider
+                    if span[1] - span[0] <= 60 and (span[0] < start or span[1] > end)
+                ),
+                None,
+            )
+            if fitting is None:
+                break
+            start, end, around = (
+                min(start, fitting[0]),
+                max(end, fitting[1]),
+                around.outer or around,
+            )
+        should_be = (
+            spliced(text[start:end], [(a - start, b - start, new) for a, b, new in change.splices])
+            or ""
+        )
+        kind = change.kind
+        with suppress(*NO_RATIO):
+            if kind in (
+                "wrong exponent",
+                "missing factor",
+                "extra factor",
+                "extra term",
+                "wrong term",
+            ) and mender.residuals.has_wrong_dimension(term):
+                kind += (
+                    ", which gives the term the wrong dimension"
+                    if kind != "extra term"
+                    else " of the wrong dimension"
+                )
+        name = mender.printed.helper_keys.get(term.source, "")
+        found.append(
+            Edit(
+                text[start:end].strip(),
+                should_be.strip(),
+                kind,
+                name,
+                mender.printed.helpers[name].place if name else "",
+                (start, end),
+            )
+        )
+    return found
+
+
+def corrected_text(printed: Printed, mend: Mend) -> tuple[str, dict[str, str]]:
+    """The main text with each faulty helper written out in it, so that it stands alone."""
+    mended = mend.mended
+    changed = {change.term.source for change in mend.changes} - {MAIN}
+
+    def written_out(key: str, trees: Sequence[Expr]) -> str:
+        text = mended.source(key)
+        splices = [
+            (*node.span, f"({written_out(used, [mended.definitions[used]])})")
+            for tree in trees
+            for node in walk(tree)
+            if (used := mended.helper_of(node)) in spoilt
+        ]
+        return spliced(text, splices) or text
+
+    spoilt = set(changed)
+    for key, tree in mended.definitions.items():
+        spoilt |= {key} if any(mended.helper_of(node) in spoilt for node in walk(tree)) else set()
+    definitions = {printed.helper_keys[key]: mended.source(key) for key in sorted(changed)}
+    return written_out(MAIN, mended.roots) if len(spoilt) <= 12 else mended.text, definitions
+
+
+def describe(edits: Sequence[Edit]) -> str:
+    if len(edits) > 3:
+        return f"{len(edits)} edits mend it."
+    return " ".join(
+        f"{f'In {edit.within}, ' if edit.within else ''}{' '.join(edit.printed.split())} should "
+        f"be {' '.join(edit.should_be.split())} ({edit.kind})."
+        for edit in edits
+    )

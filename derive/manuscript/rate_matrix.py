@@ -1,0 +1,36 @@
+"""A manuscript's own table of transitions, in the states of the model."""
+
+from __future__ import annotations
+
+import re
+
+from derive.audit.vocabulary import Vocabulary
+from derive.manuscript.passages import Table
+from derive.manuscript.stated_values import stated_number
+from derive.model.rate_tables import listing_of
+from derive.model.selection import select
+from derive.notation.names import Names
+
+
+def rate_matrix(vocabulary: Vocabulary, table: Table) -> tuple[list[str], list[list[str]]] | None:
+    """A table of rates as the states and the cells of a matrix claim."""
+    chain = vocabulary.model.chain
+    assert chain is not None
+    listing = listing_of(table.grid, [], Names())
+    labels = list(dict.fromkeys(listing.states))
+    if all(map(stated_number, labels)) and not all(label.isdigit() for label in labels):
+        return None
+
+    def state(label: str) -> int:
+        known = vocabulary.state_named(re.sub(r"^S_?", "", re.sub(r"\\mathrm|[{}]", "", label)))
+        return min(select(chain, label)) if known is None or label in chain.states else known
+
+    order = [state(label) for label in labels]
+    order += [other for other in range(len(chain.states)) if other not in order]
+    cells = [["" if i == j else "0" for j in order] for i in order]
+    for source, target, rate in listing.entries:
+        i, j = labels.index(source), labels.index(target)
+        cells[i][j] = (
+            rate.strip("$ ") if cells[i][j] in ("", "0") else f"{cells[i][j]} + {rate.strip('$ ')}"
+        )
+    return [chain.states[i] for i in order], cells

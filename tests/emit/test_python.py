@@ -1,0 +1,170 @@
+import inspect
+import math
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+import numpy as np
+import pytest
+
+import derive
+from tests.benchmarks import families
+from tests.models import DUPLEX, chain_text
+
+TRIPLE = chain_text("0 1 3*l; 1 2 2*l; 2 3 l; 1 0 m; 2 1 m; 3 2 m", "3")
+
+
+def test_each_kind_of_number_is_answered_in_kind(built):
+    module = built(DUPLEX)
+    assert module.mttf() == pytest.approx(64_000)
+    assert module.mttf(lambda_=Fraction(1, 3), mu=2) == Fraction(27, 2)
+    assert module.mttf(lambda_=np.array([[1.0], [2.0]]), mu=[1, 5]).tolist() == [
+        [2, 4],
+        [0.875, 1.375],
+    ]
+    with mpmath.workdps(50):
+        assert (
+            abs(
+                module.mttf(mu=mpmath.mpf(1) / 3)
+                - (mpmath.mpf(3) / 1000 + mpmath.mpf(1) / 3) * 500_000
+            )
+            < 1e-43
+        )
+    assert isinstance(module.reliability(Fraction(1)), float)
+    assert all(
+        getattr(module, name).__doc__ and inspect.signature(getattr(module, name)).return_annotation
+        for name in module.__all__
+    )
+
+
+def test_a_module_stands_alone_and_passes_ruff(built):
+    built(DUPLEX, name="my model-2")
+    code = (
+        "import sys, my_model_2 as m; m.reliability(1.0); print({'sympy', 'derive', 'flint'} & "
+        "set(sys.modules))"
+    )
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", code], cwd="out", capture_output=True, text=True
+        ).stdout
+        == "set()\n"
+    )
+    assert (
+        subprocess.run(
+            [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F,E4,E7,E9", "out"],
+            capture_output=True,
+        ).returncode
+        == 0
+    )
+
+
+def test_a_tiny_unavailability_keeps_its_digits(built):
+    assert built(TRIPLE).unavailability(l=1e-9, m=1.0) == pytest.approx(
+        6e-27 / (1 + 3e-9 + 6e-18), rel=1e-14, abs=0
+    )
+
+
+@pytest.mark.parametrize(("l", "m"), [(1e-130, 1e-100), (1e150, 1e160), (1e-90, 1.0)])
+def test_no_overflow_or_underflow_on_the_way(built, l, m):
+    module, x = built(TRIPLE), Fraction(l) / Fraction(m)
+    expected = float(6 * x**3 / (1 + 3 * x + 6 * x**2 + 6 * x**3))
+    assert (
+        module.unavailability(l=l, m=m)
+        == module.unavailability(l=np.array([1.0, l]), m=m)[1]
+        == pytest.approx(expected, rel=1e-14, abs=0)
+    )
+
+
+def test_zero_rates(built):
+    module = built(chain_text("U D l; D U m", "D"))
+    assert module.availability(l=np.array([1, 0, 0, 1]), m=np.array([0, 1, 0, 1])).tolist() == [
+        0,
+        1,
+        1,
+        0.5,
+    ]
+    assert module.mttf(l=0) == module.mtbf(l=0, m=1) == math.inf
+    assert module.availability(l=Fraction(0), m=0) == 1
+
+
+def test_bad_values_are_named(built):
+    module = built(
+        chain_text(
+            "U D (1-c)*lambda; D U mu",
+            "D",
+            "[parameters]\nc = { value = 0.5, range = [0, 1] }\nlambda = 1\nmu = {}",
+        )
+    )
+    for values, message in [
+        ({"mu": -1}, "mu is negative"),
+        ({"mu": 1, "lambda_": [1, -1]}, "lambda is negative"),
+        ({"mu": 1, "c": 2}, "c is outside"),
+        ({"mu": math.nan}, "mu is not a finite"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            module.availability(**values)
+    with pytest.raises(TypeError, match="mu"):
+        module.availability()
+
+
+def test_awkward_names_are_ordinary(built):
+    names = [
+        "lambda",
+        "beta",
+        "gamma",
+        "E",
+        "I",
+        "N",
+        "S",
+        "exp_rate",
+        "np",
+        "chain",
+        "numerator",
+        "p",
+        "math",
+        "Number",
+        "s",
+        "D",
+    ]
+    module = built(
+        chain_text(
+            f"U X {'+'.join(names)}; X U 1",
+            "X",
+            '[measures]\nsum = "2*availability"\nclass = "exp(-mttf)"',
+        )
+    )
+    values = {f"{name}_" if name == "lambda" else name: 0.125 for name in names}
+    assert (module.mttf(**values), module.sum_(**values), module.class_(**values)) == pytest.approx(
+        (0.5, 2 / 3, math.exp(-0.5))
+    )
+    assert module.reliability(1.0, **values) == pytest.approx(math.exp(-2))
+
+
+def test_time_with_stiff_equal_and_tiny_rates(built):
+    module = built(chain_text("A B a; B A m; B C b", "C"))
+    times = np.array([0, 1e-30, 0.3, 2, 600])
+    for b in (1, 1 + 1e-12):
+        assert module.reliability(times, a=1, b=b, m=0) == pytest.approx(
+            (1 + times) * np.exp(-times), rel=1e-9 if b != 1 else 1e-12, abs=0
+        )
+    assert module.unreliability(1e-30, a=1, b=1, m=0) == pytest.approx(5e-61, rel=1e-13, abs=0)
+    assert module.failure_rate(5000.0, a=1, b=1, m=0) == pytest.approx(5000 / 5001, rel=1e-12)
+    with mpmath.workdps(60):
+        stiff = sum(
+            mpmath.expm(mpmath.matrix([[-1e-6, 1e-6], [1e3, -mpmath.mpf(1e3) - 1e-6]]) * 1e15)[0, :]
+        )
+    assert module.reliability(1e15, a=1e-6, b=1e-6, m=1e3) == pytest.approx(float(stiff), rel=1e-12)
+    assert module.P("B", 2.0, a=1, b=1, m=0) == pytest.approx(2 * math.exp(-2))
+
+
+def test_a_form_of_a_hundred_thousand_operations(built):
+    transitions, down = families.grid(21)
+    module = built(families.model_text(transitions, down), "--measure", "availability")
+    assert sum(Path("out/model.py").read_text().count(f" {sign} ") for sign in "+*/") > 100_000
+    assert max(map(len, Path("out/model.py").read_text().split("\n"))) < 200
+    values = {"a": 1, "b": 2, "d": 3, "m": 2, "e": 1}
+    assert module.availability(**values) == pytest.approx(
+        float(derive.load("model.toml").evaluate("availability", **values)), rel=1e-12
+    )
