@@ -952,9 +952,10 @@ def unreliability(
         1 + lambda1*lambda2*lambda3/(lambda4*(lambda2 + alpha1 - lambda4)*(lambda3 + alpha2 -
             lambda4) + lambda1*(lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2 -
             lambda2*lambda3 - lambda4^2))*exp(-lambda4*t) +
-            sum(lambda1*lambda2*lambda3*lambda4/(s*(lambda4 + s)*((lambda2 + alpha1)*(lambda3 +
-            alpha2) + 2*s*(lambda2 + lambda3 + alpha1 + alpha2) + 3*s^2 + lambda1*(lambda2 +
-            lambda3 + alpha2 + 2*s)))*exp(s*t), over the roots s of s^3 + c3*s^2 + c2*s + c1)
+            sum(lambda1*lambda2*lambda3*lambda4/(s*(lambda4 + s)*(lambda2*lambda3 +
+            lambda2*alpha2 + 2*lambda2*s + lambda3*alpha1 + 2*lambda3*s + alpha1*alpha2 +
+            2*alpha1*s + 2*alpha2*s + 3*s^2 + lambda1*(lambda2 + lambda3 + alpha2 +
+            2*s)))*exp(s*t), over the roots s of s^3 + c3*s^2 + c2*s + c1)
         where
           c1 = lambda1*lambda2*lambda3
           c2 = (lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2 + lambda3 + alpha2)

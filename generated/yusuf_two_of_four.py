@@ -626,21 +626,27 @@ def availability(
     """Long-run share of the time that the system is up.
     """
     numerator = (
-        eta * (beta * (beta * (beta + delta1) * (2 * alpha**2 + 4 * alpha * beta + 3 * beta**2)
-        + delta2 * (alpha + beta) * (3 * alpha * beta + 4 * alpha * delta1 + 3 * beta**2
-        + 2 * beta * delta1)) + delta3 * (beta * (beta + delta1) * (4 * alpha**2 + 6 * alpha * beta
-        + 3 * beta**2) + delta2 * (6 * alpha**2 * beta + 4 * alpha**2 * delta1
-        + 7 * alpha * beta**2 + 3 * alpha * beta * delta1 + 3 * beta**3 + beta**2 * delta1)))
+        eta * (beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3
+        + 4 * alpha * beta**2 + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
+        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
+        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
+        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
+        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
+        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3))
     )
     denominator = (
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -668,11 +674,15 @@ def unavailability(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -690,21 +700,24 @@ def mttf(
 ) -> Number:
     """Mean time from the start to the first down state.
 
-        (beta*(beta*(beta + delta1)*(2*alpha^2 + 4*alpha*beta + 3*beta^2) + delta2*(alpha +
-            beta)*(3*alpha*beta + 4*alpha*delta1 + 3*beta^2 + 2*beta*delta1)) +
-            delta3*(beta*(beta + delta1)*(4*alpha^2 + 6*alpha*beta + 3*beta^2) +
-            delta2*(6*alpha^2*beta + 4*alpha^2*delta1 + 7*alpha*beta^2 + 3*alpha*beta*delta1 +
-            3*beta^3 + beta^2*delta1)))/(beta*(beta^2*(beta + delta1)*(beta + delta2)*(beta +
+        (beta*(beta + delta1)*(2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 +
+            6*alpha*beta*delta3 + 3*beta^3 + 3*beta^2*delta3) + delta2*(3*alpha^2*beta^2 +
+            4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3 + 4*alpha^2*delta1*delta3 +
+            6*alpha*beta^3 + 6*alpha*beta^2*delta1 + 7*alpha*beta^2*delta3 +
+            3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1 + 3*beta^3*delta3 +
+            beta^2*delta1*delta3))/(beta*(beta^2*(beta + delta1)*(beta + delta2)*(beta +
             delta3) + alpha*beta*(beta^2*delta2 + beta^2*delta3 + 2*beta*delta1*delta2 +
             beta*delta1*delta3 + 2*beta*delta2*delta3 + 3*delta1*delta2*delta3) +
             2*alpha^2*delta2*delta3*(beta + 2*delta1)))
     """
     numerator = (
-        beta * (beta * (beta + delta1) * (2 * alpha**2 + 4 * alpha * beta + 3 * beta**2)
-        + delta2 * (alpha + beta) * (3 * alpha * beta + 4 * alpha * delta1 + 3 * beta**2
-        + 2 * beta * delta1)) + delta3 * (beta * (beta + delta1) * (4 * alpha**2 + 6 * alpha * beta
-        + 3 * beta**2) + delta2 * (6 * alpha**2 * beta + 4 * alpha**2 * delta1
-        + 7 * alpha * beta**2 + 3 * alpha * beta * delta1 + 3 * beta**3 + beta**2 * delta1))
+        beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
+        + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
+        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
+        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
+        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
+        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
+        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3)
     )
     denominator = (
         beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
@@ -738,11 +751,15 @@ def failure_frequency(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -762,21 +779,24 @@ def mean_up_time(
 ) -> Number:
     """Long-run mean length of an up period.
 
-        (beta*(beta*(beta + delta1)*(2*alpha^2 + 4*alpha*beta + 3*beta^2) + delta2*(alpha +
-            beta)*(3*alpha*beta + 4*alpha*delta1 + 3*beta^2 + 2*beta*delta1)) +
-            delta3*(beta*(beta + delta1)*(4*alpha^2 + 6*alpha*beta + 3*beta^2) +
-            delta2*(6*alpha^2*beta + 4*alpha^2*delta1 + 7*alpha*beta^2 + 3*alpha*beta*delta1 +
-            3*beta^3 + beta^2*delta1)))/(beta*(beta^2*(beta + delta1)*(beta + delta2)*(beta +
+        (beta*(beta + delta1)*(2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 +
+            6*alpha*beta*delta3 + 3*beta^3 + 3*beta^2*delta3) + delta2*(3*alpha^2*beta^2 +
+            4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3 + 4*alpha^2*delta1*delta3 +
+            6*alpha*beta^3 + 6*alpha*beta^2*delta1 + 7*alpha*beta^2*delta3 +
+            3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1 + 3*beta^3*delta3 +
+            beta^2*delta1*delta3))/(beta*(beta^2*(beta + delta1)*(beta + delta2)*(beta +
             delta3) + alpha*beta*(beta^2*delta2 + beta^2*delta3 + 2*beta*delta1*delta2 +
             beta*delta1*delta3 + 2*beta*delta2*delta3 + 3*delta1*delta2*delta3) +
             2*alpha^2*delta2*delta3*(beta + 2*delta1)))
     """
     numerator = (
-        beta * (beta * (beta + delta1) * (2 * alpha**2 + 4 * alpha * beta + 3 * beta**2)
-        + delta2 * (alpha + beta) * (3 * alpha * beta + 4 * alpha * delta1 + 3 * beta**2
-        + 2 * beta * delta1)) + delta3 * (beta * (beta + delta1) * (4 * alpha**2 + 6 * alpha * beta
-        + 3 * beta**2) + delta2 * (6 * alpha**2 * beta + 4 * alpha**2 * delta1
-        + 7 * alpha * beta**2 + 3 * alpha * beta * delta1 + 3 * beta**3 + beta**2 * delta1))
+        beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
+        + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
+        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
+        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
+        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
+        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
+        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3)
     )
     denominator = (
         beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
@@ -824,11 +844,15 @@ def mtbf(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     denominator = (
         beta * eta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
@@ -869,11 +893,15 @@ def busy_repair(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -901,11 +929,15 @@ def busy_replacement(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -927,16 +959,17 @@ def profit(
     """Long-run profit per unit of time.
     """
     numerator = (
-        C0 * eta * (beta * (beta * (beta + delta1) * (2 * alpha**2 + 4 * alpha * beta
-        + 3 * beta**2) + delta2 * (alpha + beta) * (3 * alpha * beta + 4 * alpha * delta1
-        + 3 * beta**2 + 2 * beta * delta1)) + delta3 * (beta * (beta + delta1) * (4 * alpha**2
-        + 6 * alpha * beta + 3 * beta**2) + delta2 * (6 * alpha**2 * beta + 4 * alpha**2 * delta1
-        + 7 * alpha * beta**2 + 3 * alpha * beta * delta1 + 3 * beta**3 + beta**2 * delta1)))
-        - C1 * beta * (beta * (beta + delta1) * (alpha * beta * eta + alpha * beta * delta3
-        + 2 * alpha * eta * delta3 + beta**3 + 2 * beta**2 * eta + beta**2 * delta3
-        + 2 * beta * eta * delta3) + delta2 * (2 * alpha**2 * beta * delta3
-        + 4 * alpha**2 * delta1 * delta3 + alpha * beta**3 + 2 * alpha * beta**2 * eta
-        + 2 * alpha * beta**2 * delta1 + 2 * alpha * beta**2 * delta3
+        C0 * eta * (beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3
+        + 4 * alpha * beta**2 + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
+        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
+        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
+        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
+        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
+        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3)) - C1 * beta * (beta * (beta
+        + delta1) * (alpha * beta * eta + alpha * beta * delta3 + 2 * alpha * eta * delta3
+        + beta**3 + 2 * beta**2 * eta + beta**2 * delta3 + 2 * beta * eta * delta3)
+        + delta2 * (2 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + alpha * beta**3
+        + 2 * alpha * beta**2 * eta + 2 * alpha * beta**2 * delta1 + 2 * alpha * beta**2 * delta3
         + 3 * alpha * beta * eta * delta1 + 2 * alpha * beta * eta * delta3
         + 3 * alpha * beta * delta1 * delta3 + beta**4 + 2 * beta**3 * eta + beta**3 * delta1
         + beta**3 * delta3 + beta**2 * eta * delta1 + 2 * beta**2 * eta * delta3
@@ -949,11 +982,15 @@ def profit(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1105,16 +1142,6 @@ def P_S0(
     C2: Number = 250,
 ) -> Number:
     """Long-run probability of the state S0.
-
-        beta*eta*(beta^2*(beta + delta2)*(beta + delta3) + alpha*beta*(beta^2 + 2*beta*delta2 +
-            2*beta*delta3 + 3*delta2*delta3) + alpha^2*(beta^2 + beta*delta2 + 2*beta*delta3 +
-            4*delta2*delta3))/(beta*(beta + delta1)*(2*alpha^2*beta*eta + 4*alpha^2*eta*delta3
-            + 4*alpha*beta^2*eta + alpha*beta^2*delta3 + 6*alpha*beta*eta*delta3 + beta^4 +
-            3*beta^3*eta + beta^3*delta3 + 3*beta^2*eta*delta3) + delta2*(beta*(beta*(alpha +
-            beta)*(3*alpha*eta + beta^2 + 3*beta*eta) + delta1*(2*alpha + beta)*(2*alpha*eta +
-            beta^2 + 2*beta*eta)) + delta3*(beta*(2*alpha^2*beta + 6*alpha^2*eta +
-            2*alpha*beta^2 + 7*alpha*beta*eta + beta^3 + 3*beta^2*eta) + delta1*(beta +
-            eta)*(4*alpha^2 + 3*alpha*beta + beta^2))))
     """
     numerator = (
         beta * eta * (beta**2 * (beta + delta2) * (beta + delta3) + alpha * beta * (beta**2
@@ -1125,11 +1152,15 @@ def P_S0(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1146,16 +1177,6 @@ def P_S1(
     C2: Number = 250,
 ) -> Number:
     """Long-run probability of the state S1.
-
-        beta*eta*(beta^2*delta1*(beta + delta3) + alpha*beta*(beta^2 + 2*beta*delta1 +
-            beta*delta3 + 3*delta1*delta3) + alpha^2*(beta + 2*delta1)*(beta +
-            2*delta3))/(beta*(beta + delta1)*(2*alpha^2*beta*eta + 4*alpha^2*eta*delta3 +
-            4*alpha*beta^2*eta + alpha*beta^2*delta3 + 6*alpha*beta*eta*delta3 + beta^4 +
-            3*beta^3*eta + beta^3*delta3 + 3*beta^2*eta*delta3) + delta2*(beta*(beta*(alpha +
-            beta)*(3*alpha*eta + beta^2 + 3*beta*eta) + delta1*(2*alpha + beta)*(2*alpha*eta +
-            beta^2 + 2*beta*eta)) + delta3*(beta*(2*alpha^2*beta + 6*alpha^2*eta +
-            2*alpha*beta^2 + 7*alpha*beta*eta + beta^3 + 3*beta^2*eta) + delta1*(beta +
-            eta)*(4*alpha^2 + 3*alpha*beta + beta^2))))
     """
     numerator = (
         beta * eta * (beta**2 * delta1 * (beta + delta3) + alpha * beta * (beta**2
@@ -1166,11 +1187,15 @@ def P_S1(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1187,16 +1212,6 @@ def P_S2(
     C2: Number = 250,
 ) -> Number:
     """Long-run probability of the state S2.
-
-        beta*eta*(beta^2*delta1*delta2 + alpha*beta*(beta^2 + beta*delta1 + 2*beta*delta2 +
-            3*delta1*delta2) + 2*alpha^2*delta2*(beta + 2*delta1))/(beta*(beta +
-            delta1)*(2*alpha^2*beta*eta + 4*alpha^2*eta*delta3 + 4*alpha*beta^2*eta +
-            alpha*beta^2*delta3 + 6*alpha*beta*eta*delta3 + beta^4 + 3*beta^3*eta +
-            beta^3*delta3 + 3*beta^2*eta*delta3) + delta2*(beta*(beta*(alpha +
-            beta)*(3*alpha*eta + beta^2 + 3*beta*eta) + delta1*(2*alpha + beta)*(2*alpha*eta +
-            beta^2 + 2*beta*eta)) + delta3*(beta*(2*alpha^2*beta + 6*alpha^2*eta +
-            2*alpha*beta^2 + 7*alpha*beta*eta + beta^3 + 3*beta^2*eta) + delta1*(beta +
-            eta)*(4*alpha^2 + 3*alpha*beta + beta^2))))
     """
     numerator = (
         beta * eta * (beta**2 * delta1 * delta2 + alpha * beta * (beta**2 + beta * delta1
@@ -1206,11 +1221,15 @@ def P_S2(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1227,16 +1246,6 @@ def P_S3(
     C2: Number = 250,
 ) -> Number:
     """Long-run probability of the state S3.
-
-        eta*delta3*(beta^2*delta1*delta2 + alpha*beta*(beta^2 + beta*delta1 + 2*beta*delta2 +
-            3*delta1*delta2) + 2*alpha^2*delta2*(beta + 2*delta1))/(beta*(beta +
-            delta1)*(2*alpha^2*beta*eta + 4*alpha^2*eta*delta3 + 4*alpha*beta^2*eta +
-            alpha*beta^2*delta3 + 6*alpha*beta*eta*delta3 + beta^4 + 3*beta^3*eta +
-            beta^3*delta3 + 3*beta^2*eta*delta3) + delta2*(beta*(beta*(alpha +
-            beta)*(3*alpha*eta + beta^2 + 3*beta*eta) + delta1*(2*alpha + beta)*(2*alpha*eta +
-            beta^2 + 2*beta*eta)) + delta3*(beta*(2*alpha^2*beta + 6*alpha^2*eta +
-            2*alpha*beta^2 + 7*alpha*beta*eta + beta^3 + 3*beta^2*eta) + delta1*(beta +
-            eta)*(4*alpha^2 + 3*alpha*beta + beta^2))))
     """
     numerator = (
         eta * delta3 * (beta**2 * delta1 * delta2 + alpha * beta * (beta**2 + beta * delta1
@@ -1246,11 +1255,15 @@ def P_S3(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1267,16 +1280,6 @@ def P_S4(
     C2: Number = 250,
 ) -> Number:
     """Long-run probability of the state S4.
-
-        beta^2*eta*(beta^2*(beta + delta1 + delta2) + alpha*(beta + delta1)*(beta + delta2) +
-            delta3*(2*alpha + beta)*(beta + delta1 + delta2))/(beta*(beta +
-            delta1)*(2*alpha^2*beta*eta + 4*alpha^2*eta*delta3 + 4*alpha*beta^2*eta +
-            alpha*beta^2*delta3 + 6*alpha*beta*eta*delta3 + beta^4 + 3*beta^3*eta +
-            beta^3*delta3 + 3*beta^2*eta*delta3) + delta2*(beta*(beta*(alpha +
-            beta)*(3*alpha*eta + beta^2 + 3*beta*eta) + delta1*(2*alpha + beta)*(2*alpha*eta +
-            beta^2 + 2*beta*eta)) + delta3*(beta*(2*alpha^2*beta + 6*alpha^2*eta +
-            2*alpha*beta^2 + 7*alpha*beta*eta + beta^3 + 3*beta^2*eta) + delta1*(beta +
-            eta)*(4*alpha^2 + 3*alpha*beta + beta^2))))
     """
     numerator = (
         beta**2 * eta * (beta**2 * (beta + delta1 + delta2) + alpha * (beta + delta1) * (beta
@@ -1286,11 +1289,15 @@ def P_S4(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1307,15 +1314,6 @@ def P_S5(
     C2: Number = 250,
 ) -> Number:
     """Long-run probability of the state S5.
-
-        beta^2*eta*(beta*(beta + delta1)*(beta + delta3) + delta2*(alpha*beta + 2*alpha*delta1
-            + beta^2 + beta*delta1 + beta*delta3))/(beta*(beta + delta1)*(2*alpha^2*beta*eta +
-            4*alpha^2*eta*delta3 + 4*alpha*beta^2*eta + alpha*beta^2*delta3 +
-            6*alpha*beta*eta*delta3 + beta^4 + 3*beta^3*eta + beta^3*delta3 +
-            3*beta^2*eta*delta3) + delta2*(beta*(beta*(alpha + beta)*(3*alpha*eta + beta^2 +
-            3*beta*eta) + delta1*(2*alpha + beta)*(2*alpha*eta + beta^2 + 2*beta*eta)) +
-            delta3*(beta*(2*alpha^2*beta + 6*alpha^2*eta + 2*alpha*beta^2 + 7*alpha*beta*eta +
-            beta^3 + 3*beta^2*eta) + delta1*(beta + eta)*(4*alpha^2 + 3*alpha*beta + beta^2))))
     """
     numerator = (
         beta**2 * eta * (beta * (beta + delta1) * (beta + delta3) + delta2 * (alpha * beta
@@ -1325,11 +1323,15 @@ def P_S5(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator
 
@@ -1357,10 +1359,14 @@ def P_S6(
         beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
         + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
         + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (beta * (beta * (alpha + beta) * (3 * alpha * eta + beta**2 + 3 * beta * eta)
-        + delta1 * (2 * alpha + beta) * (2 * alpha * eta + beta**2 + 2 * beta * eta))
-        + delta3 * (beta * (2 * alpha**2 * beta + 6 * alpha**2 * eta + 2 * alpha * beta**2
-        + 7 * alpha * beta * eta + beta**3 + 3 * beta**2 * eta) + delta1 * (beta
-        + eta) * (4 * alpha**2 + 3 * alpha * beta + beta**2)))
+        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
+        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
+        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
     )
     return numerator / denominator

@@ -30,10 +30,12 @@ from derive.notation.tree import (
     power,
 )
 from derive.solve.closed_forms import Writer
-from derive.solve.rational import Polynomial, Ratio, Ring, total
+from derive.solve.rational import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.solve.solver import Solver
 
 _SPARE = 24
+# Sums of fractions beyond this size take minutes to reduce.
+_LARGEST_PART = 3_000
 
 
 def probability(state: int) -> Query:
@@ -121,6 +123,8 @@ class Algebra(Ring):
                 if name in self.parts
                 else self._changed(super().symbol(name))
             )
+        if min(len(self._known[name].above), len(self._known[name].below)) > _LARGEST_PART:
+            raise TooLargeError
         return self._known[name]
 
     def measure(self, node: Expr, solver: Solver | None = None) -> Ratio:

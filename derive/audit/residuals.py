@@ -41,6 +41,7 @@ class Residuals:
         )
         self.rates = [algebra.index[name] for name in algebra.solver.model.chain_parameters]
         self.work = 0
+        self._shapes: dict[int, set[str]] = {}
         self._values: dict[int, Ratio] = {}
 
     def value(self, node: Expr) -> Ratio:
@@ -215,7 +216,7 @@ class Residuals:
             ratios += [monomial / lead for monomial in _monomials(without)]
         for ratio in ratios:
             self.work += 1
-            if len(ratio) == 1 and ratio != one:
+            if len(ratio) == 1 and ratio != one and (ratio is whole or _differences(ratio) <= 3):
                 left = without - ratio * share
                 change = (
                     self._scaled(term, ratio) if len(left.above) < len(residual.above) else None
@@ -258,13 +259,10 @@ class Residuals:
 
     def _repeats(self, term: Term, ratio: Ratio) -> bool:
         """Whether the new term would be like one beside it, which no author would leave."""
-        new = self.value(term.node) * ratio
-        return any(
-            other is not term.node
-            and (self.value(other) / new).above.total_degree() == 0
-            and (self.value(other) / new).below.is_constant()
-            for other in term.siblings
-        )
+        if id(term.siblings) not in self._shapes:
+            self._shapes[id(term.siblings)] = {_shape(self.value(other)) for other in term.siblings}
+        old = self.value(term.node)
+        return _shape(old) != _shape(old * ratio) in self._shapes[id(term.siblings)]
 
     def _scaled(self, term: Term, ratio: Ratio) -> Change | None:
         exponents = [
@@ -315,3 +313,15 @@ def _monomials(value: Ratio) -> list[Ratio]:
         Ratio.reduced(context.term(coefficient, exponents), value.below)
         for exponents, coefficient in value.above.terms()
     ]
+
+
+def _shape(value: Ratio) -> str:
+    """What like terms have in common."""
+    return f"{value.above.monoms()}/{value.below.monoms()}"
+
+
+def _differences(ratio: Ratio) -> int:
+    """The symbols and numbers in which a monomial differs from 1."""
+    return sum(
+        sum(map(bool, p.monomial(0))) + (p.coefficient(0) != 1) for p in (ratio.above, ratio.below)
+    )

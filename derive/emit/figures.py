@@ -71,7 +71,7 @@ def _label(model: Definition, text: str) -> str:
         or (named and text in model.measures and not named.latex)
         else words.replace("$", "\\$")
     )
-    return f"{words[:1].upper()}{words[1:]} ${symbol_of(model, text)}$".strip()
+    return f"{words[:1].upper()}{words[1:]}{', ' * bool(words)}${symbol_of(model, text)}$"
 
 
 def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Any:

@@ -160,7 +160,9 @@ def _chain_blocks(equations: Equations, stem: str, chain: Chain) -> list[Block]:
             )
         )
     leaving = [
-        collected(rate for (source, _), rate in rates.items() if source == state)
+        collected(
+            sorted((rate for (source, _), rate in rates.items() if source == state), key=printer)
+        )
         for state in range(len(states))
     ]
     if len(states) <= _MATRIX_STATES:

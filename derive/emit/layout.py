@@ -99,7 +99,7 @@ def _anneal(count: int, links: list[tuple[int, int]]) -> list[Point]:
                 squared = (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
                 total += squared + (60 * sum(_grazes(a, b, c) for c in cells) if squared > 2 else 0)
                 if squared > 1:
-                    total += 9 * sum(
+                    total += 16 * sum(
                         _turn(a, b, cells[k]) * _turn(a, b, cells[l]) < 0
                         and _turn(cells[k], cells[l], a) * _turn(cells[k], cells[l], b) < 0
                         for k, l in links

@@ -159,7 +159,9 @@ class Breaker:
             ):
                 end += 1
                 if end < len(pieces) and (
-                    best is None or pieces[end].depth <= pieces[best].depth or used < room * 0.5
+                    best is None
+                    or pieces[end].depth <= pieces[best].depth
+                    or (used < room * 0.5 and pieces[end].joint is None)
                 ):
                     best = end
             end = end if end == len(pieces) else best or start + 1

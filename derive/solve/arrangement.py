@@ -241,7 +241,7 @@ class Arranger:
             candidates,
             key=lambda c: (
                 length(c)
-                * (1 if c is plain else 1.05 if depth < 1 or len(polynomial) > 24 else 1.3)
+                * (1 if c is plain else 1.05 if depth < 1 or len(polynomial) > 60 else 1.4)
             ),
         )
 

@@ -59,7 +59,13 @@ class ChainValues:
             return self._in_time(query, time) if small else self._in_floats(query, time)
         questions = self._exact if self.count <= EXACT_STATES else self._affordable(query)
         if questions is None:
-            return self._in_floats(query, time)
+            try:
+                return self._in_floats(query, time)
+            except DeriveError:
+                # A long thin chain is hard for floats, and easy for the elimination.
+                self.insist, self.used_floats = True, False
+                if (questions := self._affordable(query)) is None:
+                    raise
         if query.kind == "share" and self.count > EXACT_STATES and self._balance:
             column = self._exact.column(query)
             return sum(
@@ -72,7 +78,8 @@ class ChainValues:
     def _balance(self) -> dict[int, Any] | None:
         questions = self._exact
         if (
-            len(questions.start) > 1
+            self.count > 4 * INTERVAL_STATES
+            or len(questions.start) > 1
             or not is_symmetric(questions.rows)
             or not all(isinstance(self.formulas(r), fmpq) for r in self.chain.rates)
         ):
@@ -86,7 +93,7 @@ class ChainValues:
 
     def _affordable(self, query: Query) -> Questions | None:
         insist = self.insist or query.transformed
-        if self.count > INTERVAL_STATES * (20 if insist else 4):
+        if self.count > INTERVAL_STATES * (200 if insist else 4):
             return None
         if query.kind == "share" and self._balance:
             return self._exact
@@ -179,7 +186,7 @@ class ChainValues:
         except (ValueError, ArithmeticError, MemoryError) as error:
             raise DeriveError(
                 str(error) or "the result is beyond the range of floats",
-                "Ask for --digits 15, which uses a slower method, or lump the chain.",
+                "Lump the chain, or bring its rates closer together.",
             ) from None
         with ctx.workprec(max(ctx.prec, 64)):
             return from_mpf(float(value), large.error)

@@ -29,7 +29,7 @@ def error_of(write, text):
         ('"2*lambda"', '"lambda*t"', "cannot depend on the time"),
         ('"2*lambda"', '""', "m.toml:6: the rate is missing"),
         (', "2*lambda"', "", "m.toml:6: a transition has three entries"),
-        ('"2*lambda"', '"(lambda+mu+1+lambda^2*mu)^4000"', "expands to more than"),
+        ('"2*lambda"', '"(lambda + mu + 1)^5000"', "expands to more than"),
         ('initial = "S0"', 'initial = { S0 = "0.9", S1 = "0.2" }', "sums to 1.1, not to 1"),
         ("0.001", "-0.001", "is negative at lambda = -0.001"),
         ("0.001", '""', "m.toml:13: a value is missing"),

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,16 +13,15 @@ from tests.benchmarks import families
 
 
 def torus(side):
-    """Two independent cycles, in which state i is left at the rate i + 1. It is not reversible."""
-    moves = [
-        (i * side + j, (i + 1) % side * side + j, i + 1) for i in range(side) for j in range(side)
-    ]
-    return moves + [
-        (i * side + j, i * side + (j + 1) % side, j + 1) for i in range(side) for j in range(side)
-    ]
+    """Two independent cycles that are not reversible. State i of each has the weight 1/(i + 1)."""
+    moves = []
+    for i, j, (step, speed) in product(range(side), range(side), ((1, 2), (-1, 1))):
+        moves.append((i * side + j, (i + step) % side * side + j, speed * (i + 1)))
+        moves.append((i * side + j, i * side + (j + step) % side, speed * (j + 1)))
+    return moves
 
 
-@pytest.mark.parametrize("side", [14, 45, 80])
+@pytest.mark.parametrize("side", [8, 14, 45, 80])
 def test_the_long_run_by_each_method(side):
     model = derive.Model(transitions=torus(side), initial=0, down=[side * side - 1])
     expected = 1 / (side * sum(Fraction(1, i + 1) for i in range(side))) ** 2
@@ -56,11 +56,17 @@ def test_several_closed_classes_in_floats():
 
 
 def test_digits_that_cannot_be_verified_are_refused():
-    model = derive.Model(
-        transitions=[(i, i + 1, 1) for i in range(31_000)], initial=0, down=[31_000]
-    )
+    model = derive.Model(transitions=[(i, i + 1, 1) for i in range(2000)], initial=0, down=[2000])
     with pytest.raises(derive.DeriveError, match="too large to verify"):
-        model.evaluate("mttf", 30)
+        model.evaluate("P(3, 2)", 30)
+
+
+def test_where_floats_fail_the_elimination_takes_over():
+    # The time from state i to the next is 2^(i + 1) - 1.
+    count = 2000
+    moves = [(i, i + 1, 1) for i in range(count)] + [(i + 1, i, 2) for i in range(count)]
+    mttf = derive.Model(transitions=moves, initial=0, down=[count]).evaluate("mttf")
+    assert float(mttf / (2 ** (count + 1) - 2 - count)) == pytest.approx(1, rel=1e-14)
 
 
 def test_build_writes_a_numerical_function(built):

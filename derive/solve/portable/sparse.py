@@ -42,7 +42,8 @@ def gauss_seidel(matrix: Any, right: Any, guess: Any, goal: float) -> tuple[Any,
         change = float(np.max(np.abs(guess - last) / (guess + 1e-280)))
         if change <= goal:
             return guess, True
-        if round_ > 3 and change * min(1.0, change / before) ** (120 - round_) > goal:
+        # The far states of a large chain stay wrong for a while, and then settle fast.
+        if round_ > 30 and change * min(1.0, change / before) ** (120 - round_) > goal:
             break
         before = change
     return guess, False
