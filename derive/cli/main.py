@@ -55,8 +55,8 @@ class _Commands(click.Group):
 def main() -> None:
     """Closed forms of reliability models, and audits of what papers print.
 
-    MODEL and CLAIMS are a path or a bundled name, such as sani_deteriorating. The exit status is 0
-    for success, 1 when a claim does not agree, and 2 for bad input.
+    MODEL and CLAIMS are a path or a bundled name. The exit status is 0 for success,
+    1 when a claim does not agree, and 2 for bad input.
     """
 
 

@@ -14,6 +14,7 @@ from derive.errors import DeriveError, LimitError, Problem
 from derive.files.grids import tabular_grid
 from derive.files.text import read_text
 from derive.manuscript.macros import expand_macros
+from derive.manuscript.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.manuscript.statements import rows_of
 from derive.notation.words import closing_brace
@@ -24,6 +25,7 @@ _HIDDEN = re.compile(
     r"|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
     re.DOTALL,
 )
+_BLOCK = re.compile(r"\\Derive(Block|Once|)\{([^{}]*)\}\{([^{}]*)\}")
 _ONE_NUMBER, _EACH_ROW = (
     ("equation", "multline", "displaymath", "dmath"),
     ("align", "gather", "eqnarray", "flalign", "alignat", "IEEEeqnarray"),
@@ -118,7 +120,7 @@ class _Reader:
     def __init__(self, text: str, path: str) -> None:
         self.text, self.path = text, path
         self.passages: list[Passage] = []
-        self.done = self.equations = self.tables = 0
+        self.done, self.numbering = 0, Numbering()
         self._counted = (0, 1)
         self.float: tuple[str, str, str] | None = None
 
@@ -135,10 +137,18 @@ class _Reader:
         self.done = max(self.done, resume)
 
     def visit(self, nodes: Any) -> None:
+        block = None
         for node in filter(None, nodes or ()):
             name = getattr(node, "environmentname", "")
             source = self.text[node.pos : node.pos + node.len]
-            if (
+            if (defined := _BLOCK.match(self.text, node.pos)) and defined[1] != "Block":
+                self.numbering.place((defined[2], defined[3]), once=bool(defined[1]))
+            elif defined:
+                block = (defined.end(), (defined[2], defined[3]))
+            elif block and node.pos == block[0]:
+                with self.numbering.defining(block[1]):
+                    self.visit(getattr(node, "nodelist", None))
+            elif (
                 name.rstrip("*") in (*_ONE_NUMBER, *_EACH_ROW)
                 or getattr(node, "displaytype", "") == "display"
             ):
@@ -160,10 +170,9 @@ class _Reader:
                 self.visit(getattr(node, "nodelist", None))
 
     def _captioned(self, source: str) -> tuple[str, str, str]:
-        self.tables += "\\caption" in source
         return (
             _argument(source, "caption"),
-            str(self.tables) * ("\\caption" in source),
+            self.numbering.step("table") if "\\caption" in source else "",
             _argument(source, "label"),
         )
 
@@ -184,8 +193,7 @@ class _Reader:
                 and name != "displaymath"
                 and not re.search(r"\\(?:nonumber|notag|tag)(?![a-zA-Z])", row)
             )
-            self.equations += counts
-            numbers.append(str(self.equations) * counts)
+            numbers.append(self.numbering.step("equation") if counts else "")
         self.passages.append(Display(self.line(position), body, numbers))
 
     def _tabular(self, position: int, source: str, name: str) -> None:

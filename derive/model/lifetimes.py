@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from functools import partial
 
@@ -9,7 +10,7 @@ from derive.errors import DeriveError, suggest
 from derive.model.records import Lifetime
 from derive.model.schema import LifetimeEntry
 from derive.model.scope import Scope
-from derive.notation.evaluate import constant_value, exact_value
+from derive.notation.evaluate import constant_value, exact_value, whole_number
 from derive.notation.parser import parse
 from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Sym, substitute, symbols
@@ -38,6 +39,19 @@ def _gamma(x: str, per_time: str, mean: str) -> dict[str, str]:
     }
 
 
+def _erlang(stages: int, by_rate: bool) -> dict[str, str]:
+    """The formulas of a gamma distribution that are elementary if its shape is a whole number."""
+    x, above, below = ("rate*t", "rate", 1) if by_rate else ("t/scale", 1, "scale")
+    series = " + ".join(f"({x})^{k}/{math.factorial(k)}" for k in range(stages))
+    above, below = f"{above}*({x})^{stages - 1}", f"{math.factorial(stages - 1)}*{below}"
+    return {
+        "pdf": f"{above}*exp(-{x})/({below})",
+        "survival": f"({series})*exp(-{x})",
+        "hazard": f"{above}/({below}*({series}))",
+    }
+
+
+_MOST_STAGES = 6
 _SCORE = "(log(t) - mu)/(sigma*sqrt(2))"
 _BELL = "exp(-(log(t) - mu)^2/(2*sigma^2))"
 # Each family has one or more forms, told apart by the names of their parameters.
@@ -171,6 +185,8 @@ def _named(text: str, arguments: dict[str, Expr]) -> Lifetime:
             f"the {family} distribution does not take {' and '.join(arguments) or 'no parameters'}",
             f"Give {forms}.",
         )
+    if family == "gamma" and 0 < (stages := whole_number(arguments["shape"]) or 0) <= _MOST_STAGES:
+        form = form | _erlang(stages, "rate" in arguments)
     formulas = {kind: substitute(parse(formula), arguments) for kind, formula in form.items()}
     if (
         "finite_if_positive" in formulas

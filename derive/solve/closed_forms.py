@@ -14,23 +14,15 @@ from derive.notation.calculus import differentiate
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import name_key
 from derive.notation.printing import to_text
+from derive.notation.tidying import tidied
 from derive.notation.tree import (
     INFINITY,
-    ZERO,
-    Add,
-    Div,
     Expr,
     Integral,
-    Mul,
     Neg,
     Num,
-    RootSum,
     Sym,
-    add,
-    divide,
-    map_children,
     multiply,
-    negate,
     substitute,
     symbols,
     walk,
@@ -116,7 +108,7 @@ class Writer:
 
     def _body(self, measure: Expr) -> Expr:
         if self.model.chain is None:
-            return self.solver.spelled_out(measure)
+            return tidied(self.solver.spelled_out(measure))
         try:
             value = self.solver.exact.solve(measure, limits.PRINTED_TERMS)
         except NotRationalError:
@@ -160,7 +152,7 @@ class Writer:
                 return self._body(query)
             return self._differentiated(self._body(replace(query, by=())), query.by)
 
-        return _tidied(map_queries(measure, form))
+        return tidied(map_queries(measure, form))
 
     def _in_time(self, query: Query) -> Expr:
         exact, s = self.solver.exact, self.model.transform_variable
@@ -205,7 +197,7 @@ class Writer:
         ):
             self._nested.update(zip(batch, nested_forms(questions, batch, self.name), strict=True))
         s = self.model.transform_variable
-        return _tidied(
+        return tidied(
             map_queries(
                 measure,
                 lambda q: self._differentiated(
@@ -247,18 +239,3 @@ class Writer:
 
 def _slope_of_part(slopes: dict[str, Expr], node: Expr) -> Expr | None:
     return slopes.get(node.name) if isinstance(node, Sym) else None
-
-
-def _tidied(node: Expr) -> Expr:
-    node = map_children(node, _tidied) if not isinstance(node, RootSum) else node
-    if isinstance(node, Div):
-        return ZERO if node.denominator == INFINITY else divide(node.numerator, node.denominator)
-    if isinstance(node, Neg):
-        return negate(node.operand)
-    return (
-        multiply(node.factors)
-        if isinstance(node, Mul)
-        else add(node.terms)
-        if isinstance(node, Add)
-        else node
-    )

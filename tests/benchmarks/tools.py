@@ -176,12 +176,16 @@ def main(tool, case, measure):
             ),
             measure,
         )
-        path, times = write(Path(folder, "timed.toml"), *chain(case)), []
-        # Storm keeps its factorisations for the life of the process, so a repeat would be cached.
-        while not times or (sum(times) < 0.5 and len(times) < 51 and not tool.startswith("storm")):
+        (transitions, down), times, finish = chain(case), [], None
+        while not times or (sum(times) < 1 and len(times) < 15):
+            # Each repeat has symbols of its own, so that no tool can answer from a cache.
+            suffix = f"x{len(times)}" if times else ""
+            renamed = [(a, b, rate + suffix) for a, b, rate in transitions]
+            path = write(Path(folder, f"timed{suffix}.toml"), renamed, down)
             start = time.perf_counter()
-            finish = TOOLS[tool](path, measure)
+            finished = TOOLS[tool](path, measure)
             times.append(time.perf_counter() - start)
+            finish = finish or finished
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         value, size = finish()
     fingerprint = (

@@ -119,8 +119,9 @@ def test_the_html_report_in_a_browser(chromium, run, write, tmp_path, width):
     # The report forbids scripts, so a page around it does the measuring.
     probe = """<iframe src="r.html" width=%d onload="
       const d = this.contentDocument, marked = d.querySelector('math .wrong');
-      document.title = JSON.stringify([d.documentElement.scrollWidth <= this.clientWidth, marked.textContent,
-        marked.getBoundingClientRect().width > 10, d.querySelector('ins').textContent, d.images[0].naturalWidth > 0])"></iframe>"""
+      document.title = JSON.stringify([d.documentElement.scrollWidth <= this.clientWidth,
+        marked.textContent, marked.getBoundingClientRect().width > 10,
+        d.querySelector('ins').textContent, d.images[0].naturalWidth > 0])"></iframe>"""
     flags = (
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"

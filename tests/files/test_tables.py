@@ -23,9 +23,11 @@ FORMS = {
     "cornerless.tsv": "S0\tS1\tS2\nS0\t\t2λ₁\t\nS1\tμ/2\t\tλ₁\nS2\t\tμ\t\n",
     "generator.csv": ",S0,S1,S2\nS0,−2λ₁,2λ₁,0\nS1,μ/2,−(λ₁+μ/2),λ₁\nS2,0,μ,−μ\n",
     "transposed.csv": ",S0,S1,S2\nS0,-2λ₁,μ/2,0\nS1,2λ₁,-λ₁-μ/2,μ\nS2,0,λ₁,-μ\n",
-    "pipes.md": "# Rates\n\n| | $S_0$ | $S_1$ | $S_2$ |\n|---|:-:|---|---|\n| **S0** | - | $2\\lambda_1$ "
-    "| - |\n| **S1** | $\\frac{\\mu}{2}$ | - | $\\lambda_1$ |\n| **S2** | - | $\\mu$ | - |\n",
-    "tabular.tex": "\\begin{tabular}{l|ll} \\toprule\nFrom & To & Rate \\\\ \\midrule % S9 & S8 & x \\\\\n"
+    "pipes.md": "# Rates\n\n| | $S_0$ | $S_1$ | $S_2$ |\n|---|:-:|---|---|\n"
+    "| **S0** | - | $2\\lambda_1$ | - |\n"
+    "| **S1** | $\\frac{\\mu}{2}$ | - | $\\lambda_1$ |\n| **S2** | - | $\\mu$ | - |\n",
+    "tabular.tex": "\\begin{tabular}{l|ll} \\toprule\n"
+    "From & To & Rate \\\\ \\midrule % S9 & S8 & x \\\\\n"
     "$S_0$ & $S_1$ & $2\\lambda_{1}$ \\\\\n$S_1$ & $S_0$ & $0.5\\mu$ \\\\\n$S_1$ & $S_2$ & "
     "$\\lambda_1$ \\\\ \\hline\n$S_2$ & $S_1$ & $\\mu$ \\\\ \\bottomrule\n\\end{tabular}",
 }

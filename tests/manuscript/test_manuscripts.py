@@ -19,8 +19,8 @@ PAPER = r"""\documentclass{article}
                &\quad + \mu P_2(t), \\
   \ddt{P_2(t)} &= -\mu P_2(t) + \lam P_0(t).
 \end{align}
-\[ Q = \begin{bmatrix} -2\lam & 2\lam & 0 \\ \mu & -(\lam+\mu) & \lam \\ 0 & \mu & -\mu \end{bmatrix} \]
-\[ sI - Q = \begin{bmatrix} s+2\lam & -2\lam & 0 \\ -\mu & s+\lam+\mu & -\lam \\ 0 & -\mu & s+\mu \end{bmatrix} \]
+\[ Q = \begin{bmatrix} -2\lam & 2\lam & 0 \\ \mu&-(\lam+\mu)&\lam \\ 0&\mu&-\mu \end{bmatrix} \]
+\[ sI-Q = \begin{bmatrix} s+2\lam&-2\lam&0 \\ -\mu&s+\lam+\mu&-\lam \\ 0&-\mu&s+\mu \end{bmatrix} \]
 \begin{equation} A_v = P_0 + P_1 = \frac{\mu^2 + 2\lam\mu}{D}, \qquad
   \mathrm{MTSF} = \frac{3\lam + \mu}{2\lam}, \end{equation}
 where $D = \mu^2 + 2\lam\mu + 2\lam^2$. Of course

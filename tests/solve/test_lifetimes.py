@@ -22,6 +22,8 @@ FAMILIES = [
         {"distribution": "lognormal", "mu": "-p", "sigma": "q"},
         stats.lognorm(2.5, scale=math.exp(-1.5)),
     ),
+    ({"distribution": "gamma", "shape": "3", "scale": "p"}, stats.gamma(3, scale=1.5)),
+    ({"distribution": "gamma", "shape": "2", "rate": "p"}, stats.gamma(2, scale=1 / 1.5)),
     ({"distribution": "rayleigh", "sigma": "p"}, stats.rayleigh(scale=1.5)),
     ({"distribution": "gompertz", "rate": "p", "growth": "q"}, stats.gompertz(0.6, scale=0.4)),
     ({"distribution": "log-logistic", "shape": "q", "scale": "p"}, stats.fisk(2.5, scale=1.5)),
@@ -110,3 +112,16 @@ def test_a_hazard_where_the_survival_underflows(built):
 )
 def test_a_heavy_tail_has_an_infinite_mean(fields):
     assert derive.Model(failure=fields, parameters={"k": 3}).evaluate("mttf", k="0.5") == math.inf
+
+
+@pytest.mark.parametrize(
+    ("fields", "measure", "expected"),
+    [
+        ({"distribution": "weibull", "shape": 1, "rate": "l"}, "failure_rate", "l"),
+        ({"distribution": "weibull", "shape": 3, "coefficient": "a"}, "failure_rate", "3*a*t^2"),
+        ({"distribution": "lognormal", "mu": 0, "sigma": "w"}, "mttf", "exp(w^2/2)"),
+        ({"distribution": "gamma", "shape": 2, "rate": "l"}, "failure_rate", "l^2*t/(1 + l*t)"),
+    ],
+)
+def test_numbers_in_a_family_are_worked_out(fields, measure, expected):
+    assert str(derive.Model(failure=fields).closed_form(measure)) == expected

@@ -1,0 +1,83 @@
+"""What any author would do to a formula once numbers have been put into it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from contextlib import suppress
+
+from derive.errors import LimitError
+from derive.notation.evaluate import constant_value
+from derive.notation.tree import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Add,
+    Call,
+    Div,
+    Expr,
+    Mul,
+    Neg,
+    Num,
+    Pow,
+    RootSum,
+    Sym,
+    add,
+    children,
+    divide,
+    map_children,
+    multiply,
+    negate,
+    number,
+    power,
+)
+
+_LARGEST_FACTORIAL = 12
+
+
+def tidied(node: Expr) -> Expr:
+    """The formula with its arithmetic done, and with no term 0, factor 1 or exponent 1.
+
+    >>> from derive.notation.parser import parse
+    >>> from derive.notation.printing import to_text
+    >>> to_text(tidied(parse("2*a*t^(2 - 1)*exp(0 + b/1)/Gamma(2)")))
+    '2*a*t*exp(b)'
+    """
+    if isinstance(node, RootSum):
+        return node
+    node = map_children(node, tidied)
+    if isinstance(node, Add | Div | Pow) and all(map(_is_number, children(node))):
+        # What cannot be worked out stays, for whoever evaluates it to refuse.
+        with suppress(LimitError):
+            if (value := constant_value(node)) is not None:
+                return number(value)
+    match node:
+        case Div(numerator, denominator):
+            return ZERO if denominator == INFINITY else divide(numerator, denominator)
+        case Neg(operand):
+            return negate(operand)
+        case Mul(factors):
+            return _with_powers(multiply(factors))
+        case Add(terms):
+            return add(terms)
+        case Pow(base, exponent) if exponent == ONE or base == ONE:
+            return base
+        case Pow(_, Num(0)) | Call("exp", (Num(0),)):
+            return ONE
+        case Call("Gamma", (Num(whole),)) if whole in range(1, _LARGEST_FACTORIAL):
+            return number(math.factorial(int(whole) - 1))
+    return node
+
+
+def _with_powers(product: Expr) -> Expr:
+    if not isinstance(product, Mul):
+        return product
+    counts = Counter(factor for factor in product.factors if isinstance(factor, Sym))
+    return multiply(
+        power(factor, counts.pop(factor, 0)) if isinstance(factor, Sym) else factor
+        for factor in product.factors
+    )
+
+
+def _is_number(node: Expr) -> bool:
+    return isinstance(node.operand if isinstance(node, Neg) else node, Num)
