@@ -19,6 +19,7 @@ def typeset(files: Sequence[Path], folder: Path, size: int = 11) -> list[str]:
     lines = [
         f"\\documentclass[{size}pt]{{article}}",
         r"\usepackage{amsmath,booktabs,graphicx,longtable,tikz}",
+        r"\newcommand{\DeriveFigures}{figures/}",
         r"\begin{document}",
     ]
     for path in files:

@@ -197,6 +197,8 @@ def _as_data(value: Any) -> Any:
     """Python's values as a TOML file would hold them."""
     if isinstance(value, Mapping):
         return {str(key): _as_data(part) for key, part in value.items() if part is not None}
+    if getattr(value, "ndim", 0) and hasattr(value, "tolist"):
+        return _as_data(value.tolist())
     if isinstance(value, list | tuple | set | frozenset | range):
         return [
             _as_data(part)

@@ -69,11 +69,11 @@ def suggest(word: str, choices: Iterable[str], plural: str) -> str:
     >>> suggest("lamda", ["mu", "lambda"], "parameters")
     "Did you mean 'lambda'?"
     """
-    by_folded = {choice.casefold(): choice for choice in islice(choices, _MOST_COMPARED)}
+    known = list(dict.fromkeys(islice(choices, _MOST_COMPARED)))
+    by_folded = {choice.casefold(): choice for choice in known}
     close = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.6)
     if close:
         return f"Did you mean '{by_folded[close[0]]}'?"
-    known = list(by_folded.values())
     if not known:
         return f"There are no {plural}."
     return f"The {plural} are {', '.join(known[:14])}{', ...' if len(known) > 14 else '.'}"

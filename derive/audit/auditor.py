@@ -9,7 +9,7 @@ from typing import Any
 from derive import progress
 from derive.audit.best import check_best
 from derive.audit.cells import check_number, check_table
-from derive.audit.claims import KINDS, Claim, Claims
+from derive.audit.claims import KINDS, Claim, Claims, Written
 from derive.audit.context import Context
 from derive.audit.equations import check_equation
 from derive.audit.formulas import check_formula
@@ -72,8 +72,9 @@ def audit(solver: Solver, claims: Claims, name: str, unchecked: Sequence[Uncheck
 
 
 def _checked(context: Context, claim: Claim) -> Result:
+    absorbing = isinstance(claim, Written) and claim.absorbing
     try:
-        result = _CHECKS[claim.kind](context, claim)
+        result = _CHECKS[claim.kind](context.absorbing if absorbing else context, claim)
     except (NoClosedFormError, UndefinedError) as error:
         result = Result("undecided", f"It cannot be decided, since {error.cause}.")
     except (NotationError, LimitError) as error:
@@ -86,6 +87,10 @@ def _checked(context: Context, claim: Claim) -> Result:
         ):
             context.claims.document.problems += error.placed(claim.place)
         result = Result("undecided", f"It cannot be decided, since {error.cause}.")
+    if isinstance(claim, Written) and result.method:
+        conditions = [f"at {name} = {value}" for name, value in claim.at.items()]
+        conditions += ["with the down states absorbing"] * absorbing
+        result = replace(result, method=", ".join([result.method, *conditions]))
     printed = getattr(claim, "printed", "")
     return replace(
         result,

@@ -17,7 +17,7 @@ import numpy as np
 from derive import limits
 from derive.audit.context import Context
 from derive.audit.hypotheses import World, altered_worlds, misprinted_worlds, shifted_worlds
-from derive.audit.other_values import Change, value_changes
+from derive.audit.other_values import Change, misplacements, value_changes
 from derive.audit.results import Cause
 from derive.errors import counted
 from derive.model.queries import variables_of
@@ -95,7 +95,7 @@ class _Search:
         for i, change in enumerate(changes):
             for name, value in (
                 change.applied(base, self.axes)
-                if change.scales or change.swapped or change.transposed
+                if change.scales or change.swapped or change.transposed or change.moved
                 else change.values
             ).items():
                 arrays[name][i] = value
@@ -135,6 +135,7 @@ class _Search:
         yield right, likely
         yield [*misprinted, *known], likely
         yield shifted_worlds(context, self.measure), _AS_STATED.copy
+        yield right, lambda: misplacements(self.axes)
         yield right, digits
         altered = altered_worlds(context, self.measure, self.axes)
         yield altered, _AS_STATED.copy
@@ -276,6 +277,8 @@ class _Search:
             "transposed"
             if change.transposed
             or (change.swapped and len(self.axes) == 2 and change.swapped[1] == self.axes[1].name)
+            else "misplaced_results"
+            if change.moved
             else "parameter_values"
             if change.text
             else ""

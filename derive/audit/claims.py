@@ -45,7 +45,10 @@ class Claim(Section):
 
 
 class Written(Claim):
+    """With `absorbing`, its state probabilities are those of the chain that stays down."""
+
     definitions: Helpers = Field(default_factory=dict)
+    absorbing: bool = False
 
 
 class FormulaClaim(Written):

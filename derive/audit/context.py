@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -42,6 +42,19 @@ class Context:
     @cached_property
     def variants(self) -> list[Variant]:
         return variants_of(self.model)
+
+    @cached_property
+    def absorbing(self) -> Context:
+        """The same audit, of the chain in which no transition leaves a down state."""
+        if (chain := self.model.chain) is None:
+            return self
+        kept = [k for k, source in enumerate(chain.sources) if source not in chain.down]
+        sources, targets, rate_ids = (
+            [column[k] for k in kept] for column in (chain.sources, chain.targets, chain.rate_ids)
+        )
+        chain = replace(chain, sources=sources, targets=targets, rate_ids=rate_ids, parts=())
+        solver = Solver(replace(self.model, chain=chain))
+        return Context(solver, self.claims, Vocabulary(solver, self.claims.file.symbols))
 
     def own_values(self, claim: Claim) -> dict[str, Fraction]:
         return read_values(self.model, claim.at)

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import accumulate
 
 from derive.audit.editing import Change, spliced
 from derive.audit.mending import NO_RATIO, Mend, Mender
 from derive.audit.printed import MAIN, Printed
 from derive.audit.results import Edit
 from derive.notation.tree import Expr, walk
+
+_START = re.compile(r"\\[A-Za-z]+|[(\[]|\w+")
 
 
 def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
@@ -60,6 +64,7 @@ def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
                 max(end, fitting[1]),
                 around.outer or around,
             )
+        start, end = _unique(text, start, end)
         should_be = (
             spliced(text[start:end], [(a - start, b - start, new) for a, b, new in change.splices])
             or ""
@@ -90,6 +95,18 @@ def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
             )
         )
     return found
+
+
+def _unique(text: str, start: int, end: int) -> tuple[int, int]:
+    """A span that stands elsewhere too, with enough before it to tell the place."""
+    marks = [mark.start() for mark in _START.finditer(text, max(0, start - 60), start)]
+    for first in [start, *reversed(marks)]:
+        depths = list(accumulate((c in "({[") - (c in ")}]") for c in text[first:end]))
+        last = end + (depths[-1] if depths else 0)
+        whole = min(depths, default=0) >= 0 and not text[end:last].strip(")}]")
+        if whole and text.count(text[first:last]) == 1:
+            return first, last
+    return start, end
 
 
 def corrected_text(printed: Printed, mend: Mend) -> tuple[str, dict[str, str]]:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from derive.audit.spelling import Speller
 from derive.audit.terms import Term
 from derive.model.queries import Query
+from derive.notation.evaluate import constant_value
 from derive.notation.names import split_name, state_subscript
 from derive.notation.numerals import exact_text
 from derive.notation.printing import PRODUCT
@@ -19,6 +20,7 @@ from derive.notation.tree import (
     Num,
     Span,
     Sym,
+    number,
 )
 
 Splice = tuple[int, int, str]
@@ -88,6 +90,10 @@ class Editor(Speller):
 
     def extended(self, term: Term, addend: Expr, kind: str = "missing term") -> Change:
         """A term, or several, after the last of a sum."""
+        own, more = constant_value(term.node), constant_value(addend)
+        if len(term.siblings) == 1 and own is not None and more is not None:
+            splice = (*term.node.span, self.write(number(own + more)))
+            return Change(term, tuple(self._wrapped(term, [splice])), "wrong number", 1.4)
         text = self.write(addend)
         text = f" - {text[1:]}" if text.startswith("-") else f" + {text}"
         count = len(addend.terms) if isinstance(addend, Add) else 1

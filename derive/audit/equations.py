@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import product
 from math import prod
@@ -16,12 +16,13 @@ from derive.audit.mending import Mender
 from derive.audit.printed import Printed, readings, sides_of
 from derive.audit.results import Result
 from derive.errors import DeriveError, LimitError, NotationError
-from derive.model.queries import map_queries, queries
+from derive.model.queries import Query, map_queries, queries
 from derive.model.records import Chain
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
 from derive.notation.tree import (
     D_DT,
+    ONE,
     TIME,
     ZERO,
     Add,
@@ -39,7 +40,7 @@ from derive.notation.tree import (
 )
 from derive.solve.rational import Ratio, total
 
-_MOST_INSTANCES = 5_000
+_MOST_INSTANCES, _MOST_STATES = 5_000, 400
 
 
 def check_equation(context: Context, claim: EquationClaim) -> Result:
@@ -163,22 +164,20 @@ def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparis
             compare(option, option.lowered(option.roots[1]), option.lowered(option.roots[0]), fixed)
             for option in options
         ]
-        return next((comparison for comparison in found if comparison.equal), found[0])
+        if len(found) > 1 and found[1].equal and not found[0].equal:
+            return replace(found[1], method=f"{found[1].method}, in the long run and not at each t")
+        return found[0]
     if printed.unknown:
         return Comparison(False, "")
-    if (
-        chain is None
-        or len(chain.states) > 400
-        or any(
-            q.kind not in ("share", "at") or q.transformed or q.time not in (None, TIME)
-            for q in queries(_difference(printed))
-        )
+    if chain is None or any(
+        q.kind not in ("share", "at") or q.transformed or q.time not in (None, TIME)
+        for q in queries(_difference(printed))
     ):
         return Comparison(
-            None,
-            "a derivative is checked only in the Kolmogorov equations of a chain of up to 400 "
-            "states",
+            None, "a derivative is checked only in an equation between state probabilities at t"
         )
+    if len(chain.states) > _MOST_STATES:
+        return Comparison(None, f"a derivative is checked only in up to {_MOST_STATES} states")
     algebra = Algebra(printed, fixed, free=True)
     try:
         rest: Ratio = algebra(_difference(printed))
@@ -192,6 +191,8 @@ def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparis
         [algebra.number(-1), *(algebra(probability(state)) for state in range(len(chain.states)))]
     )
     rest -= rest.derivative(algebra.leaves.index(probability(0))) * normalising
+    if not states and not rest:
+        return Comparison(None, "the equation holds in every chain, and says nothing of this one")
     names = ", ".join(chain.states[state] for state in states)
     return Comparison(
         bool(states) and not rest, f"the Kolmogorov equation of {names}, by exact algebra"
@@ -211,8 +212,10 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
         return bool(_holds(context, claim, new).equal)
 
     differential = _is_differential(printed)
+    if chain and ONE in printed.roots and _is_sum_of_probabilities(printed):
+        return _normalising(context, printed, chain, holds)
     tried: list[tuple[Mender, int | None]] = []
-    if chain and len(chain.states) <= 400:
+    if chain and len(chain.states) <= _MOST_STATES:
         for own, sign in _likely_rows(printed, chain, differential):
             row = multiply([number(sign), _row(chain, own, differential)])
             tried.append((Mender(printed, row, fixed, holds, free=True), own))
@@ -234,7 +237,8 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
                     )
                 )
     if not tried:
-        return Result("disagrees", f"The equation does not hold. {printed.describe_unknown()}.")
+        unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
+        return Result("disagrees", f"The equation does not hold.{unknown}")
     found = [(mender, mender.best(), state) for mender, state in tried]
     mender, mend, state = min(
         found,
@@ -259,6 +263,25 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
     return replace(
         result, right=f"{f'd/dt P_{labels[state]}' if differential else '0'} = {to_text(named)}"
     )
+
+
+def _is_sum_of_probabilities(printed: Printed) -> bool:
+    return any(
+        isinstance(side, Add)
+        and all(isinstance(term, Query) and len(term.states) == 1 for term in side.terms)
+        for side in map(printed.lowered, printed.roots)
+    )
+
+
+def _normalising(
+    context: Context, printed: Printed, chain: Chain, holds: Callable[[Printed], bool]
+) -> Result:
+    """A sum of probabilities that should be 1 is mended by its states, and not by its 1."""
+    whole = add(map(probability, range(len(chain.states))))
+    side = replace(printed, sides=(printed.sides[printed.roots[0] == ONE],))
+    mender = Mender(side, whole, {}, lambda new: holds(replace(new, sides=printed.sides)), True)
+    result = disagreement(mender, mender.best(), "These probabilities do not sum to 1.")
+    return replace(result, right=f"{to_text(_with_names(whole, context.vocabulary.labels))} = 1")
 
 
 def _with_names(formula: Expr, labels: list[str]) -> Expr:

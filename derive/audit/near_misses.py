@@ -134,7 +134,8 @@ class NearMisses:
             yield scaled(value, one, {key: 1})
         for key, value in {**self.symbols, ONE: 1.0}.items() if term.is_last else ():
             yield _Trial(1.0, value, partial(editor.extended, term, key))
-            yield _Trial(1.0, -value, partial(editor.extended, term, Neg(key)))
+            if [factor.key for factor in term.factors] != [key]:
+                yield _Trial(1.0, -value, partial(editor.extended, term, Neg(key)))
 
     def _arrays(self, term: Term, axis: int = 0) -> tuple[Any, Any]:
         scale, shift = np.array(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 from derive.model.records import Axis
@@ -14,13 +14,17 @@ from derive.notation.numerals import exact_text, to_decimal
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """`values` replace stated ones, `scales` multiply an axis, and `swapped` trade places."""
+    """`values` replace stated ones, `scales` multiply an axis, and `swapped` trade places.
+
+    `moved` gives a value of an axis the one whose result stands there.
+    """
 
     text: str = ""
     values: Mapping[str, Fraction] = field(default_factory=dict)
     scales: Mapping[str, Fraction] = field(default_factory=dict)
     swapped: tuple[str, str] | None = None
     transposed: bool = False
+    moved: Mapping[tuple[str, Fraction], Fraction] = field(default_factory=dict)
 
     def applied(self, point: Mapping[str, Fraction], axes: Sequence[Axis]) -> dict[str, Fraction]:
         new = {
@@ -28,6 +32,7 @@ class Change:
             **self.values,
             **{name: point[name] * scale for name, scale in self.scales.items()},
         }
+        new |= {name: self.moved[name, v] for name, v in point.items() if (name, v) in self.moved}
         if self.swapped:
             new[self.swapped[0]], new[self.swapped[1]] = (
                 point[self.swapped[1]],
@@ -68,6 +73,28 @@ def _round_values(value: Fraction, mantissas: range, decades: int) -> Iterator[F
     )
 
 
+def misplacements(axes: Sequence[Axis]) -> list[Change]:
+    """Right results in the wrong rows or columns."""
+    found = []
+    for axis in axes:
+        name, values = axis.name, axis.values
+        if not 1 < len(values) <= 200:
+            continue
+        orders = {
+            f"the values of {name} in reverse order": values[::-1],
+            f"each {name} taken from the next line": (*values[1:], 2 * values[-1] - values[-2]),
+            f"each {name} taken from the line before": (2 * values[0] - values[1], *values[:-1]),
+        }
+        for i, (a, b) in enumerate(pairwise(values) if len(values) > 2 else ()):
+            text = f"the results for {name} = {exact_text(a)} and {exact_text(b)} swapped"
+            orders[text] = (*values[:i], b, a, *values[i + 2 :])
+        found += [
+            Change(text, moved={(name, old): new for old, new in zip(values, order, strict=True)})
+            for text, order in orders.items()
+        ]
+    return found
+
+
 def value_changes(
     stated: Mapping[str, Fraction], axes: Sequence[Axis]
 ) -> list[Callable[[], list[Change]]]:
@@ -76,7 +103,7 @@ def value_changes(
     def used(**values: Fraction) -> Change:
         return Change(
             " and ".join(
-                f"{name} = {exact_text(value)} in place of the stated {exact_text(stated[name])}"
+                f"{name} = {exact_text(value)} in place of {exact_text(stated[name])}"
                 for name, value in values.items()
             ),
             values,

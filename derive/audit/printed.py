@@ -13,10 +13,11 @@ from derive.audit.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
 from derive.model.queries import Query, at_time
+from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
 from derive.notation.lexer import LAYOUT
 from derive.notation.names import name_key, state_subscript
-from derive.notation.parser import Slash, parse
+from derive.notation.parser import parse
 from derive.notation.tree import (
     D_DT,
     INFINITY,
@@ -42,7 +43,7 @@ def sides_of(text: str) -> list[tuple[int, int]]:
     spans, start, depth = [], 0, 0
     for match in re.finditer(r"\\[{}]|\\[A-Za-z]+|[(){}\[\]]|:?=", text):
         depth += 1 if match[0][-1] in "({[" else -1 if match[0][-1] in ")}]" else 0
-        if depth <= 0 and match[0] in ("=", ":=", r"\equiv", r"\coloneqq"):
+        if depth <= 0 and match[0] in ("=", ":=", r"\equiv", r"\coloneqq", r"\triangleq"):
             spans.append((start, match.start()))
             start = match.end()
     return [*spans, (start, len(text))]
@@ -141,6 +142,7 @@ class Printed:
             time = node.time and self.lowered(node.time)
             return lower(model, node) if state is None else self._probability(state, time)
         assert isinstance(node, Sym | Timed)
+        node = node if self.helper_of(node) else vocabulary.starred(node)
         key, time = (
             name_key(node.name),
             self.lowered(node.time) if isinstance(node, Timed) else None,

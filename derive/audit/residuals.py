@@ -244,7 +244,8 @@ class Residuals:
                     )
                 ):
                     left = residual - addend * site.multiplier
-                    if len(left.above) < len(residual.above):
+                    # To cancel a term by adding its negative mends nothing.
+                    if len(left.above) < len(residual.above) and left != without:
                         change = self.editor.extended(term, algebra.plain(addend))
                         yield (
                             left,

@@ -48,6 +48,10 @@ class Speller:
             return self.spellings[key]
         if isinstance(key, Query) and len(key.states) == 1:
             label = self.printed.vocabulary.labels[min(key.states)]
+            if re.search(r"['′’]|\\prime|\\dot", like):
+                # The mark of a derivative is a part of the symbol's text, and must stay.
+                new = f"{{{label}}}" if self.tex and len(label) > 1 else label
+                return re.sub(r"(?<=_)(?:\{[^{}]*\}|\w+)|\d+", lambda _: new, like, count=1)
             like = like or next(
                 (
                     text

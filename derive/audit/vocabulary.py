@@ -4,26 +4,32 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from derive.errors import DeriveError
 from derive.model.measures import built_ins, measure_names
 from derive.model.state_names import squashed, state_number, subscripts
-from derive.notation.names import Names, ascii_name, name_key, split_name, state_subscript
+from derive.notation.names import ACCENTS, Names, ascii_name, name_key, split_name, state_subscript
 from derive.notation.parser import parse
-from derive.notation.tree import D_DT, INFINITY, Expr, Sym, Timed, symbols
+from derive.notation.tree import D_DT, INFINITY, Expr, Sym, Timed
 from derive.solve.solver import Solver
 
 # The field's usual symbols, without case and underscores: (in the long run, at a time).
 _USUAL: dict[str, tuple[str | None, str | None]] = {
     **dict.fromkeys(
-        ("a", "av", "at", "ass", "as", "ainf", "avail"), ("availability", "point_availability")
+        ("a", "av", "at", "ass", "as", "asys", "ainf", "avail"),
+        ("availability", "point_availability"),
     ),
     **dict.fromkeys(("u", "abar", "uss"), ("unavailability", None)),
-    **dict.fromkeys(("mttf", "mtsf", "mttsf", "mttff", "mtff"), ("mttf", None)),
-    **dict.fromkeys(("r", "rs", "rsys"), (None, "reliability")),
+    **dict.fromkeys(("mttf", "mtsf", "mttsf", "mttff", "mtff", "mttfs", "mttfsys"), ("mttf", None)),
+    **dict.fromkeys(("r", "rs", "rsys", "s", "fbar"), (None, "reliability")),
     **dict.fromkeys(("pf",), ("profit", None)),
 }
+
+
+# How papers mark a Laplace transform.
+_MARKS = ("star", *ACCENTS)
 
 
 def _loose(name: str) -> str:
@@ -123,6 +129,7 @@ class Vocabulary:
             "MTBF",
             "Av",
             "AV",
+            "PF",
             "Availability",
             "Profit",
             "Reliability",
@@ -133,7 +140,7 @@ class Vocabulary:
             for name, timed in self.measures
             if timed and name not in self.model.parameters and name not in self.aliases
         }
-        names.timed |= {f"{name}_star" for name in (*names.timed, "A", "R")}
+        names.timed |= {f"{name}_{mark}" for name in (*names.timed, "A", "R") for mark in _MARKS}
         return names
 
     @cached_property
@@ -166,6 +173,12 @@ class Vocabulary:
     def state_named(self, text: str) -> int | None:
         return self._by_subscript.get(squashed(text))
 
+    def starred(self, node: Sym | Timed) -> Sym | Timed:
+        """A function of the Laplace variable is a transform, however it is marked."""
+        if isinstance(node, Sym) or node.time != Sym(self.model.transform_variable):
+            return node
+        return replace(node, name=re.sub(rf"_(?:{'|'.join(_MARKS)})$", "", node.name) + "_star")
+
     def measure(self, node: Expr) -> str | None:
         """The measure that a printed symbol stands for."""
         if not isinstance(node, Sym | Timed) or (
@@ -194,6 +207,3 @@ class Vocabulary:
             return usual
         # A measure in the time may be written without it.
         return self.measures.get((key, True)) if isinstance(node, Sym) and len(key) > 1 else None
-
-    def is_timed(self, measure: Expr) -> bool:
-        return "t" in symbols(measure)

@@ -20,7 +20,7 @@ from derive.cli.options import (
     say,
     warn,
 )
-from derive.errors import DeriveError
+from derive.errors import DeriveError, counted
 
 
 @click.command()
@@ -119,4 +119,4 @@ def scan(paper: Path, model: str, out: Path | None, force: bool) -> None:
         else model
     )
     deliver(claims_file(report, found, name), out, force, editable=True)
-    say(f"{len(found)} claims, and {len(report.unchecked)} other formulas or tables", error=True)
+    say(f"{counted(len(found), 'claim')}, and {len(report.unchecked)} not checked", error=True)

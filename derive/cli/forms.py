@@ -187,7 +187,7 @@ def build(
     for model in models:
         try:
             built = building.build(
-                choices.fixed(model)[0],
+                choices.fixed(model, exhibits=not measures)[0],
                 measures,
                 out,
                 None if no_figures else figures or out / "figures",

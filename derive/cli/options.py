@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,6 +17,8 @@ from derive.errors import DeriveError, Problem
 if TYPE_CHECKING:
     from derive.solve.solver import Solver
 
+# A state may be named (0,2).
+_COMMA = re.compile(r",(?![^(\[{]*[)\]}])")
 Command = Callable[..., None]
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -44,7 +47,7 @@ class Choices:
     @property
     def down_states(self) -> list[str] | None:
         return (
-            [state.strip() for text in self.down for state in text.split(",") if state.strip()]
+            [state.strip() for text in self.down for state in _COMMA.split(text) if state.strip()]
             if self.down
             else None
         )
@@ -77,14 +80,20 @@ class Choices:
         }
         return Solver(replace(solver.model, parameters=parameters))
 
-    def fixed(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
+    def fixed(self, source: str, exhibits: bool = False) -> tuple[Solver, dict[str, Fraction]]:
         """The model with the values that were set in place of their symbols."""
         from derive.solve.numbers import check_rates
         from derive.solve.solver import Solver, with_fixed
 
         solver, values = self.open(source)
         check_rates(solver.model, values)
-        return Solver(with_fixed(solver.model, values)) if values else solver, values
+        if not values:
+            return solver, values
+        model = with_fixed(solver.model, values)
+        if exhibits and (lost := [e.id for e in solver.model.exhibits if e not in model.exhibits]):
+            cause = f"tables and figures that set that value are left out: {', '.join(lost)}"
+            warn([Problem(cause, "Build them without --set.", source)], "note")
+        return Solver(model), values
 
 
 def model_options(command: Command) -> Command:

@@ -19,11 +19,13 @@ from derive.cli.options import (
     model_options,
     pairs,
     say,
+    warn,
 )
-from derive.errors import DeriveError
+from derive.errors import DeriveError, Problem
 
 if TYPE_CHECKING:
-    from derive.model.records import Axis, Definition
+    from derive.model.records import Axis, Definition, Exhibit
+    from derive.solve.solver import Solver
 
 _STYLES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 over_option = click.option(
@@ -51,6 +53,16 @@ def _axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> tupl
             pairs(over, "--over", "NAME=START:STOP:COUNT"), counts, strict=False
         )
     )
+
+
+def _note_idle_axes(solver: Solver, exhibit: Exhibit) -> None:
+    from derive.model.queries import variables_of
+
+    texts = filter(None, (*exhibit.measures, exhibit.against))
+    used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
+    for name in (axis.name for axis in exhibit.axes if axis.name not in used):
+        remedy = "Measures in t are point_availability and reliability, among others."
+        warn([Problem(f"nothing here depends on {name}", remedy * (name == "t"))], "note")
 
 
 @click.command()
@@ -96,6 +108,7 @@ def sweep(
             digits=digits or 6,
         ),
     )
+    _note_idle_axes(solver, found.exhibit)
     match style or _STYLES.get(out.suffix.lower() if out else "", "table"):
         case "csv":
             text = tables.csv_table(found, digits)
@@ -170,6 +183,7 @@ def plot(
             solver,
             Exhibit("heatmap" if heatmap else "curves", tuple(measures), axes, values, against),
         )
+        _note_idle_axes(solver, found.exhibit)
         content = figures.image(partial(figures.plot, solver.model, found, log_y), kind)
     elif kind in figures.FORMATS:
         content = figures.image(partial(picture, *rate_labels(solver.model)), kind)
@@ -230,7 +244,7 @@ def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
         if row[3].lstrip("-") == rates[0][3].lstrip("-")
     ]:
         say(
-            f"\nOf the rates, {' and '.join(leaders)} matter{'s' * (len(leaders) == 1)} most to "
+            f"\nIn the chain, {' and '.join(leaders)} matter{'s' * (len(leaders) == 1)} most to "
             f"{measure}."
         )
 

@@ -8,7 +8,7 @@ from typing import Any
 from derive.audit.results import Report
 from derive.emit.rendering import render
 from derive.manuscript.drafting import Draft
-from derive.manuscript.scanning import Found
+from derive.manuscript.found import Found
 
 
 def model_file(draft: Draft, name: str) -> str:

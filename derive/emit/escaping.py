@@ -14,7 +14,12 @@ _LATEX = {
     **{
         sign: f"\\ensuremath{{{command}}}"
         for sign, command in zip(
-            "<>|−×≤≥→∞±·", r"< > | - \times \le \ge \to \infty \pm \cdot".split(), strict=True
+            "<>|−×≤≥→←↔∞±·°≈≠",
+            (
+                r"< > | - \times \le \ge \to \gets \leftrightarrow \infty \pm \cdot ^\circ "
+                r"\approx \ne"
+            ).split(),
+            strict=True,
         )
     },
     **{sign: f"\\ensuremath{{\\{name}}}" for sign, name in GREEK_LETTERS.items() if name in GREEK},
@@ -24,6 +29,9 @@ _LATEX = {
         )
     ),
     **dict(zip('–—‘’“”"', ["--", "---", "{`}", "'", "``", "''", "''"], strict=True)),
+    "§": r"\S{}",
+    "£": r"\pounds{}",
+    "€": "EUR",
     "_": r"\_",
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",

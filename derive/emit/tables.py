@@ -33,6 +33,9 @@ class Table:
 def _cell(value: float, digits: int) -> str:
     if not math.isfinite(value) or value == 0:
         return "undefined" if math.isnan(value) else f"{value:g}"
+    if 0 < 1 - value < 10.0**-digits:
+        # Many nines must not round to a certain 1.
+        digits = min(16, 1 + math.ceil(-math.log10(1 - value)))
     return (
         f"{value:.0f}"
         if 10 ** (digits - 1) <= abs(value) < 1e15

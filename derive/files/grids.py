@@ -22,8 +22,10 @@ _RULES = re.compile(
     rf"|\\(?:c(?:midrule|line)(?:\([a-z]*\))?|label|caption|rowcolor|cellcolor){_BRACED}"
 )
 _MULTICOLUMN = re.compile(rf"\\multicolumn\{{(\d{{1,3}})\}}{_BRACED}({_BRACED})")
-_MULTIROW = re.compile(rf"\\multirow\{{[^{{}}]*\}}(?:\*|{_BRACED})({_BRACED})")
-_FACE = re.compile(rf"\\(?:textbf|emph|textit|bfseries\s*)({_BRACED})|\*\*([^*]+)\*\*|`([^`]*)`")
+_MULTIROW = re.compile(rf"\\multirow\{{([^{{}}]*)\}}(?:\*|{_BRACED})({_BRACED})")
+_FACE = re.compile(
+    rf"\\(?:textbf|emph|textit|underline|bfseries\s*)({_BRACED})|\*{{1,3}}([^*]+)\*{{1,3}}|`([^`]*)`"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,12 +200,19 @@ def tabular_grid(path: str, body: str, line: int, environment: str) -> Grid:
     head = re.match(rf"{width}\s*(?:\[\w*\])?\s*{_BRACED}", body)
     position = head.end() if head else 0
     line += body.count("\n", 0, position)
-    rows = []
+    rows: list[Row] = []
+    # For each column, the row until which a \multirow fills it, and its text.
+    merged: dict[int, tuple[int, str]] = {}
     for raw in re.split(r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\tabularnewline", body[position:]):
         text = _RULES.sub("", raw)
         cells: list[str] = []
         for cell in re.split(r"(?<!\\)&", text):
-            cell = _MULTIROW.sub(lambda m: m[1][1:-1], cell).strip()
+            tall = _MULTIROW.search(cell)
+            cell = _MULTIROW.sub(lambda m: m[2][1:-1], cell).strip()
+            if tall and tall[1].isdecimal():
+                merged[len(cells)] = (len(rows) + int(tall[1][:6]), cell)
+            elif not cell and len(rows) < merged.get(len(cells), (0,))[0]:
+                cell = merged[len(cells)][1]
             spanning = _MULTICOLUMN.fullmatch(cell)
             cells += [spanning[2][1:-1], *[""] * (int(spanning[1]) - 1)] if spanning else [cell]
         rows.append(

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.rich_text import CellRichText
+from openpyxl.utils import column_index_from_string
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
@@ -35,7 +37,9 @@ def read_sheets(path: Path, displayed: bool) -> list[Sheet]:
             warnings.simplefilter("ignore")
             # Only the second view shows a formula whose result was never stored.
             values, typed = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
+                openpyxl.load_workbook(
+                    io.BytesIO(data), read_only=True, data_only=stored, rich_text=True
+                )
                 for stored in (True, False)
             )
             return [
@@ -89,10 +93,37 @@ def _sheet(path: Path, values: Any, typed: Any, displayed: bool) -> Sheet:
         rows.append((line, [_text(cell, displayed) for cell in cells]))
     if problems:
         raise DeriveError(problems)
+    _fill_merged(values, rows)
     return values.title, rows
 
 
+def _fill_merged(sheet: Any, rows: list[tuple[int, list[str]]]) -> None:
+    """Cells that are merged down a column all hold its text."""
+    # openpyxl tells of merged cells only if it may hold the whole sheet in memory.
+    with sheet._get_source() as source:
+        ranges = re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"', source.read())
+    filled: set[tuple[int, int]] = set()
+    for letters, first, last in ranges:
+        column = column_index_from_string(letters.decode()) - 1
+        top, *below = rows[int(first) - 1 : int(last)] or [(0, [])]
+        for line, cells in below if column < len(top[1]) else ():
+            if (line, column) in filled:
+                break
+            filled.add((line, column))
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = top[1][column]
+
+
+def _with_scripts(run: Any) -> str:
+    level = getattr(getattr(run, "font", None), "vertAlign", None)
+    return (
+        f"<{level[:3]}>{run}</{level[:3]}>" if level in ("superscript", "subscript") else str(run)
+    )
+
+
 def _text(cell: Any, displayed: bool) -> str:
+    if isinstance(cell.value, CellRichText):
+        return "".join(map(_with_scripts, cell.value))
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
         return "" if cell.value is None else str(cell.value)
     # A spreadsheet shows 15 digits, and the rest of a float is the noise of its arithmetic.

@@ -13,8 +13,9 @@ from derive.audit.vocabulary import symbol_in
 from derive.errors import DeriveError, Problem
 from derive.manuscript.checking import SUFFIXES, read_manuscript
 from derive.manuscript.passages import Manuscript, Table
+from derive.manuscript.prose import statements_in
 from derive.manuscript.stated_values import StatedValues
-from derive.manuscript.statements import Statement, statements_in
+from derive.manuscript.statements import Statement
 from derive.model.chains import Listing
 from derive.model.generators import matrix_listing
 from derive.model.rate_tables import is_rate_table, listing_of, read_listing

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 
 from derive.audit.claims import Helper
 from derive.audit.matrices import MATRIX
@@ -15,10 +17,13 @@ from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
 from derive.model.queries import queries
 from derive.notation.names import state_subscript
+from derive.notation.numerals import exact_text
 from derive.notation.tree import (
     INFINITY,
     TIME,
     Div,
+    Expr,
+    Num,
     Select,
     Sym,
     Timed,
@@ -26,6 +31,18 @@ from derive.notation.tree import (
     ungrouped,
     walk,
 )
+
+_SPELLINGS = (
+    (r"^\\lim\s*_\{\s*t\s*\\(?:to|rightarrow)\s*\\infty\s*\}(.*)\(\s*t\s*\)$", r"\1(\\infty)"),
+    (r"_\s*(?:\\infty|\{\s*\\infty\s*\})$", r"(\\infty)"),
+    (r"\(\s*t\s*[;|,][^()]*\)$", "(t)"),
+    (r"(?<=[A-Z])[ .]+(?=[A-Z](?![a-z]))", ""),
+    (r"^(?:\\mathbb\s*\{E\}|E)\s*[(\[]\s*T\s*[)\]]$", "MTTF"),
+)
+# The regenerative point method's names. Other papers use them for helpers.
+_IF_NO_HELPER = {"A0": "availability", "T0": "mttf"}
+_LOOKS_BACK = re.compile(r"\b(?:where|with|here|in which)\b[\W_]*$", re.IGNORECASE)
+_LOOKS_AHEAD = re.compile(r"\b(?:let|define|denote|put|set|write)\b", re.IGNORECASE)
 
 
 class Glossary:
@@ -56,26 +73,50 @@ class Glossary:
             return None
         return printed
 
-    def subject(self, left: str) -> str | None:
-        """The measure that a left-hand side names."""
+    def _named(self, left: str) -> Expr | None:
+        """A left-hand side, in the spelling that the vocabulary knows."""
+        for pattern, usual in _SPELLINGS:
+            left = re.sub(pattern, usual, left)
+        if self.vocabulary.model.chain is None:
+            left = re.sub(r"^(?:\\lambda|λ)(?=\s*\(t\)$)", "h", left)
+        arguments = re.search(r"\(([^()]*,[^()]*)\)$", left)
+        if arguments and all(map(self.headers.parameter, arguments[1].split(","))):
+            left = left[: arguments.start()]
         printed = self.parsed(left)
-        node = ungrouped(printed.roots[0]) if printed else None
-        if isinstance(node, Select):
-            return left if self.parsed(left) and not left.count("\\") else None
-        if not isinstance(node, Sym | Timed) or (
-            isinstance(node, Timed)
-            and node.time not in (TIME, INFINITY)
-            and not node.name.endswith("_star")
+        return ungrouped(printed.roots[0]) if printed else None
+
+    def _measure(self, node: Sym | Timed) -> str | None:
+        node = self.vocabulary.starred(node)
+        timed = isinstance(node, Timed) and node.time == TIME
+        if isinstance(node, Timed) and not (
+            timed or node.time == INFINITY or node.name.endswith("_star")
         ):
             return None
         state = self.vocabulary.state(node.name)
         return self.vocabulary.measure(node) or (
-            None
-            if state is None
-            else state_measure(
-                self.vocabulary, state, isinstance(node, Timed) and node.time == TIME
-            )
+            None if state is None else state_measure(self.vocabulary, state, timed)
         )
+
+    def subject(self, left: str) -> str | None:
+        """The measure that a left-hand side names."""
+        node = self._named(left)
+        if isinstance(node, Select):
+            return None if "\\" in left else left
+        return self._measure(node) if isinstance(node, Sym | Timed) else None
+
+    def subject_at(self, left: str) -> tuple[str, str] | None:
+        """The measure and the time of a left-hand side such as `R(10)`."""
+        node = self._named(left)
+        if isinstance(node, Timed) and isinstance(time := ungrouped(node.time), Num):
+            measure = self._measure(replace(node, time=TIME))
+            return (measure, exact_text(time.value)) if measure else None
+        return None
+
+    def unused(self) -> Iterator[tuple[Statement, str | None]]:
+        """The definitions that no claim uses, each with the measure that it may then be."""
+        for key, options in self.definitions.items():
+            measure = _IF_NO_HELPER.get(key) if self.vocabulary.model.chain else None
+            yield from ((option[0], measure) for option in options if option[0] not in self.used)
 
     def define(self, statement: Statement) -> bool:
         """Remember a helper. A bare `A` that is a mere sum of rates is one, and no availability."""
@@ -106,22 +147,26 @@ class Glossary:
             not subscript.isdigit() or "(" in sides[0] or re.search(r"(?:[Pp]|\\pi)\s*_", sides[-1])
         ):
             return False  # It is the probability of some state, and no helper.
+        elif re.match(r"s\s*[Pp](?![A-Za-z])", sides[0]):
+            return False  # It is a transformed Kolmogorov equation.
         self.definitions.setdefault(symbol[0], []).append((statement, sides[0], sides[-1]))
         return True
 
     def helpers(self, statement: Statement) -> dict[str, Helper]:
-        """Each helper's nearest definition. "Where" follows a formula, so later ones count as
-        nearer.
-        """
+        """Each helper's nearest definition. One after "let" serves the formulas that follow it."""
         section, found = self.values.section(statement.line), {}
-        for options in self.definitions.values():
-            defined, name, text = min(
-                options,
-                key=lambda o: (
-                    self.values.section(o[0].line) != section,
-                    abs(o[0].line - statement.line) * (1 if o[0].line >= statement.line else 3),
-                ),
+
+        def distance(option: tuple[Statement, str, str]) -> tuple[bool, bool, int]:
+            line, lead = option[0].line, option[0].sentence
+            ahead = bool(_LOOKS_AHEAD.search(lead)) and not _LOOKS_BACK.search(lead)
+            return (
+                self.values.section(line) != section,
+                ahead and line > statement.line,
+                abs(line - statement.line) * (1 if line >= statement.line else 3),
             )
+
+        for options in self.definitions.values():
+            defined, name, text = min(options, key=distance)
             found[name] = Helper(printed=text, place=self.manuscript.place(defined.line))
         return found
 

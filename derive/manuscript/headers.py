@@ -24,6 +24,7 @@ _FILLER = re.compile(
 )
 
 
+_INEXACT = re.compile(r"simul|\bsim\b|monte|approx|bound|error|estimat", re.IGNORECASE)
 SCALED = re.compile(r"10\s*\^|\\times|×")
 
 
@@ -80,7 +81,7 @@ class Headers:
         return list(dict.fromkeys(found or described))
 
     def measure(self, cell: str, in_caption: bool = False) -> str | None:
-        if SCALED.search(cell) and not in_caption:
+        if not in_caption and (SCALED.search(cell) or _INEXACT.search(cell)):
             return None
         words = " ".join(_FILLER.sub(" ", INLINE.sub(" ", cell).lower().replace("_", " ")).split())
         spoken = {name.replace("_", " "): name for name in measure_names(self.model)} | {
@@ -106,13 +107,15 @@ class Headers:
             and (
                 in_caption
                 or not re.search(
-                    r"[-−+/]|\\frac|partial|Delta|\\log|error|sim|approx",
+                    r"[-−+/]|\\frac|partial|Delta|\\log|sim",
                     re.sub(r"\([^()]*\)$|[a-z]-[a-z]", "", cell),
                     re.IGNORECASE,
                 )
             )
             else named
         )
+        if not in_caption and not by_symbol and found == {"failure_rate"} and self.parameters(cell):
+            return None  # It is a unit's rate, and not the system's.
         return min(found) if len(found) == 1 else None
 
     def _by_symbol(self, symbol: str, timed: bool) -> str | None:

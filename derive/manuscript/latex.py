@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pylatexenc import latexwalker
 
@@ -19,12 +19,17 @@ from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Pr
 from derive.manuscript.statements import rows_of
 from derive.notation.words import closing_brace
 
-_INPUT = re.compile(r"\\(?:input|include|subfile)(?:\s*\{([^{}]+)\}|\s+([\w./-]+))")
+_INPUT = re.compile(
+    r"\\(?:input|include|subfile|(?:sub)?import\*?\{([^{}]*)\})(?:\s*\{([^{}]+)\}|\s+([\w./-]+))"
+)
+_ADDRESS = re.compile(r"\\(?:url|href)\{[^{}]*\}")
+_PANEL = re.compile(r"\\begin\{(subtable|minipage)\}.*?\\end\{\1\}", re.DOTALL)
 _HIDDEN = re.compile(
     r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}.*?\\end\{\1\}"
     r"|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
     re.DOTALL,
 )
+_CELLS = re.compile(r"\\begin\{(tabular[*xy]?|longtable|(?:long)?tblr)\}.*?\\end\{\1\}", re.DOTALL)
 _BLOCK = re.compile(r"\\Derive(Block|Once|)\{([^{}]*)\}\{([^{}]*)\}")
 _ONE_NUMBER, _EACH_ROW = (
     ("equation", "multline", "displaymath", "dmath"),
@@ -37,7 +42,14 @@ def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
     text = _HIDDEN.sub(
         lambda hidden: "\n" * hidden[0].count("\n"), "\n".join(line for line, _ in lines)
     )
-    reader = _Reader(expand_macros(text, str(path)), str(path))
+    text = expand_macros(text, str(path))
+    return Manuscript(
+        latex_passages(text, str(path)), [origin for _, origin in lines], _argument(text, "title")
+    )
+
+
+def latex_passages(text: str, path: str) -> list[Passage]:
+    reader = _Reader(text, path)
     logging.getLogger("pylatexenc").setLevel(logging.ERROR)
     try:
         reader.visit(
@@ -47,18 +59,16 @@ def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
         raise LimitError(
             "the manuscript's braces are nested too deep",
             "Look for one that is never closed.",
-            str(path),
+            path,
         ) from None
     except latexwalker.LatexWalkerError as error:
         raise DeriveError(
             f"cannot read the manuscript: {str(error)[:200]}",
             "Make sure that LaTeX accepts it.",
-            str(path),
+            path,
         ) from None
     reader.flush(len(reader.text))
-    return Manuscript(
-        reader.passages, [origin for _, origin in lines], _argument(reader.text, "title")
-    )
+    return reader.passages
 
 
 def _lines(
@@ -75,12 +85,12 @@ def _lines(
         )
     for number, raw in enumerate(text.split("\n"), 1):
         line, origin, position = (
-            re.sub(r"((?<!\\)(?:\\\\)*)%.*", r"\1", raw) or "{}" * bool(raw),
+            re.sub(r"((?<!\\)(?:\\\\)*)%.*", r"\1", _ADDRESS.sub("", raw)) or "{}" * bool(raw),
             (str(path), number),
             0,
         )
         for command in _INPUT.finditer(line):
-            name = (command[1] or command[2]).strip()
+            name = str(Path(command[1] or "", (command[2] or command[3]).strip()))
             root = within[0].parent if within else path.parent
             target = next((p for p in (root / f"{name}.tex", root / name) if p.is_file()), None)
             if (
@@ -108,10 +118,21 @@ def _lines(
     return found
 
 
+def _uncaptioned(panel: re.Match[str]) -> str:
+    return "" if "\\caption" in panel[0] else panel[0]
+
+
 def _argument(text: str, command: str) -> str:
     found = re.search(rf"\\{command}\*?\s*(?:\[[^\]]*\])?\s*(?=\{{)", text)
     close = found and closing_brace(text, found.end())
     return " ".join(text[found.end() + 1 : close].split()) if found and close else ""
+
+
+class _Float(NamedTuple):
+    caption: str
+    number: str
+    label: str
+    notes: str
 
 
 class _Reader:
@@ -122,7 +143,7 @@ class _Reader:
         self.passages: list[Passage] = []
         self.done, self.numbering = 0, Numbering()
         self._counted = (0, 1)
-        self.float: tuple[str, str, str] | None = None
+        self.float: _Float | None = None
 
     def line(self, position: int) -> int:
         start, line = self._counted if position >= self._counted[0] else (0, 1)
@@ -153,13 +174,26 @@ class _Reader:
                 or getattr(node, "displaytype", "") == "display"
             ):
                 self._display(node.pos, source, name)
-            elif name.rstrip("*xy") in ("tabular", "longtable"):
+            elif name.rstrip("*xy") in ("tabular", "longtable", "tblr", "longtblr"):
                 self._tabular(node.pos, source, name)
             elif name.rstrip("*") in ("table", "sidewaystable"):
                 self.flush(node.pos, node.pos)
-                self.float = self._captioned(source)
+                self.float = self._captioned(_PANEL.sub(_uncaptioned, source))
                 self.visit(node.nodelist)
                 self.float, self.done = None, node.pos + node.len
+            elif self.float and name in ("subtable", "minipage") and "\\caption" in source:
+                outer = self.float
+                inner = self._captioned(source, counts=not outer.number)
+                self.float = inner._replace(
+                    caption=f"{outer.caption} {inner.caption}".strip(),
+                    number=inner.number or outer.number,
+                    notes=f"{outer.notes} {inner.notes}",
+                )
+                self.visit(node.nodelist)
+                self.float = outer
+            elif name == "subequations":
+                with self.numbering.lettered():
+                    self.visit(node.nodelist)
             elif getattr(node, "macroname", "").endswith("section") and (
                 title := _argument(source, node.macroname)
             ):
@@ -169,16 +203,18 @@ class _Reader:
                 self.visit(getattr(getattr(node, "nodeargd", None), "argnlist", None))
                 self.visit(getattr(node, "nodelist", None))
 
-    def _captioned(self, source: str) -> tuple[str, str, str]:
-        return (
-            _argument(source, "caption"),
-            self.numbering.step("table") if "\\caption" in source else "",
+    def _captioned(self, source: str, counts: bool = True) -> _Float:
+        caption = _argument(source, "caption")
+        return _Float(
+            caption,
+            self.numbering.step("table") if counts and "\\caption" in source else "",
             _argument(source, "label"),
+            " ".join(_CELLS.sub("", source).split()).replace(caption, ""),
         )
 
     def _display(self, position: int, source: str, name: str) -> None:
         self.flush(position, position + len(source))
-        columns = r"\{[^{}]*\}" if name.rstrip("*") in ("alignat", "IEEEeqnarray") else ""
+        columns = r"\s*\{[^{}]*\}" if name.rstrip("*") in ("alignat", "IEEEeqnarray") else ""
         body = re.sub(
             rf"^(?:\\begin\{{[^{{}}]*\}}{columns}|\\\[|\$\$)|(?:\\end\{{[^{{}}]*\}}|\\\]|\$\$)$",
             "",
@@ -198,7 +234,7 @@ class _Reader:
 
     def _tabular(self, position: int, source: str, name: str) -> None:
         self.flush(position if self.float is None else self.done, position + len(source))
-        caption, number, label = self.float or self._captioned(source)
+        caption, number, label, notes = self.float or self._captioned(source)
         body = source.removeprefix(f"\\begin{{{name}}}").removesuffix(f"\\end{{{name}}}")
         self.passages.append(
             Table(
@@ -207,5 +243,6 @@ class _Reader:
                 tabular_grid(self.path, body, self.line(position), name),
                 number,
                 label,
+                notes,
             )
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from derive import limits
 from derive.errors import LimitError
+from derive.notation.names import GREEK
 from derive.notation.words import closing_brace
 
 _DEFINITION = re.compile(
@@ -14,6 +15,13 @@ _DEFINITION = re.compile(
     r"|(?P<operator>DeclareMathOperator))\*?\s*\{?\s*\\(?P<name>[A-Za-z]+)\s*\}?"
     r"\s*(?:\[(?P<count>\d)\])?\s*(?:\[(?P<default>[^\]]*)\])?\s*(?=\{)"
     r"|\\g?def\s*\\(?P<plain>[A-Za-z]+)\s*(?P<marks>(?:#\d)*)\s*(?=\{)"
+)
+_LET = re.compile(r"\\let\s*(\\[A-Za-z]+)\s*=?\s*(\\[A-Za-z]+)")
+_ALIASED = re.compile(rf"\\(?:(?:var)?(?:{'|'.join(sorted(GREEK))})|[dt]?frac|left|right|exp)")
+_DELIMITER = re.compile(r"\\DeclarePairedDelimiter\{?(\\[A-Za-z]+)\}?\{([(\[])\}\{([)\]])\}")
+_DISPLAY = r"\{(?:equation|align|eqnarray|gather|multline)\*?\}"
+_ENVIRONMENT = re.compile(
+    rf"\\newenvironment\{{(\w+)\}}\s*\{{[^{{}}]*(\\begin{_DISPLAY})\s*\}}\s*\{{\s*(\\end{_DISPLAY})[^{{}}]*\}}"
 )
 _PROGRAMMING = re.compile(r"\\(?:csname|expandafter|if[a-z]*|sbox|makeatletter)(?![a-zA-Z])|@")
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
@@ -27,8 +35,29 @@ class _Macro:
     default: str | None
 
 
+# What siunitx, physics, derivative and mathtools define, as far as a formula's value goes.
+_PACKAGES = {
+    "SI": _Macro("#2", 3, ""),
+    "dv": _Macro(r"\frac{d#1}{d#2}", 2, None),
+    "odv": _Macro(r"\frac{d#1}{d#2}", 2, None),
+    "splitfrac": _Macro("#1 #2", 2, None),
+    "splitdfrac": _Macro("#1 #2", 2, None),
+}
+
+
+def _as_newcommands(text: str) -> str:
+    """Other ways to define a macro, in the words of the usual one."""
+    text = _LET.sub(lambda m: rf"\def{m[1]}{{{m[2]}}}" if _ALIASED.fullmatch(m[2]) else m[0], text)
+    text = _DELIMITER.sub(lambda m: rf"\newcommand{m[1]}[1]{{{m[2]}#1{m[3]}}}", text)
+    for found in _ENVIRONMENT.finditer(text):
+        text = text.replace(found[0], "\n" * found[0].count("\n"))
+        for end, body in (("begin", found[2]), ("end", found[3])):
+            text = text.replace(f"\\{end}{{{found[1]}}}", body)
+    return re.sub(r"\\qty(?=\s*\{[-\d.eE+]+\}\s*\{)", r"\\SI", text)
+
+
 def expand_macros(text: str, place: str) -> str:
-    macros: dict[str, _Macro] = {}
+    macros, text = dict(_PACKAGES), _as_newcommands(text)
     budget = 4 * len(text) + 1_000_000
 
     def expanded(source: str, depth: int) -> str:
@@ -94,7 +123,7 @@ def _applied(macro: _Macro, source: str, position: int) -> tuple[str, int]:
 def _unwrapped(text: str) -> str:
     """Without the commands that only dress a formula."""
     pieces, position = [], 0
-    text = re.sub(r"\\xspace(?![a-zA-Z])", "", text)
+    text = re.sub(r"\\xspace(?![a-zA-Z])|\\(?:short)?intertext\{[^{}$\n]*\}", "", text)
     for found in re.finditer(r"\\(?:ensuremath|boxed|num|textcolor\{[^{}]*\})\s*(?=\{)", text):
         if found.start() >= position and (close := closing_brace(text, found.end())):
             pieces += [

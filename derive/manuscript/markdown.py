@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,17 +12,34 @@ from markdown_it import MarkdownIt
 
 from derive.errors import Problem
 from derive.files.grids import markdown_grids
+from derive.files.html_tables import html_grid
 from derive.files.text import read_text
-from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
+from derive.manuscript.latex import latex_passages
+from derive.manuscript.passages import INLINE, Display, Heading, Manuscript, Passage, Prose, Table
 
 _DISPLAY = re.compile(
-    r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>.+?)\\\]\s*$"
+    r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>(?:(?!\n\s*\n).)+?)\\\]"
+    r"(?=[ \t.,]*(?:$|\(\d))"
     r"|\\begin\{(?P<name>(?:equation|align|gather|multline)\*?)\}(?P<body>.+?)\\end\{(?P=name)\})"
     r"(?:[ \t]*\n?[ \t]*\((?P<number>[\d.]+[a-z]?)\))?",
     re.DOTALL | re.MULTILINE,
 )
-_CAPTION = re.compile(r"[\W_]*Table\s+([0-9]+|[IVX]+)[*_\s]*[.:–—-]", re.IGNORECASE)
+_CAPTION = re.compile(r"[\W_]*Table\s+([0-9]+|[IVX]+)(?:[*_\s]*[.:–—-]|\*\*)", re.IGNORECASE)
 _NUMBERED_HEADING = re.compile(r"\d+(?:\.\d+)*\.? +[A-Z][^.\n]{0,120}")
+
+_LATEX_TABLE = re.compile(r"\\begin\{(table\*?|tabular)\}.*?\\end\{\1\}", re.DOTALL)
+_HTML_TABLE = re.compile(r"<table\b.*?</table>", re.DOTALL | re.IGNORECASE)
+_PRICE = re.compile(r"(?<![\\$\w})])\$(?=\d[\d,.]*(?:[.,;)]?[ \t]*$|[.,;)]? [A-Za-z]{2,}\b))", re.M)
+_SPACED_DIGITS = re.compile(r"(?<![\w^])(?<![_^] )\d(?: \d\b)*(?: \.(?: \d\b)+| \d\b)")
+_PLAIN_FORMULA = re.compile(
+    r"(?P<body>[^\s=$]{1,20} ?= ?(?![\d.]+\b[^-+*/^]*$)(?:(?![A-Za-z]{4})[^$\n])+?)"
+    r"(?: +\((?P<number>\d+[a-z]?)\))?"
+)
+
+
+def _unspaced(math: re.Match[str]) -> str:
+    """Some converters put a space between all digits."""
+    return _SPACED_DIGITS.sub(lambda digits: digits[0].replace(" ", ""), math[0])
 
 
 def _blanked(found: re.Match[str]) -> str:
@@ -40,7 +58,7 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
                 if is_math and last - first > 2
                 else [""] * (last - first)
             )
-    text = "\n".join(lines)
+    text = _DISPLAY.sub(_unspaced, _PRICE.sub(r"\\$", "\n".join(lines)))
     # Displays and tables go first: their lines would be taken for lists, rules and code.
     passages: list[Passage] = [
         Display(
@@ -50,7 +68,9 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
         )
         for found in _DISPLAY.finditer(text)
     ]
-    lines = _DISPLAY.sub(_blanked, text).split("\n")
+    text = INLINE.sub(_unspaced, _DISPLAY.sub(_blanked, text))
+    passages += _embedded_tables(text, str(path))
+    lines = _HTML_TABLE.sub(_blanked, _LATEX_TABLE.sub(_blanked, text)).split("\n")
     for grid in markdown_grids(str(path), "\n".join(lines)):
         if len(grid.rows) > 1:
             first, last = grid.rows[0].line, grid.rows[-1].line
@@ -62,17 +82,32 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
             is_heading = (
                 before.type == "heading_open" or _NUMBERED_HEADING.fullmatch(token.content)
             ) and not _CAPTION.match(token.content)
-            passages.append((Heading if is_heading else Prose)(token.map[0] + 1, token.content))
+            line, formula = token.map[0] + 1, _PLAIN_FORMULA.fullmatch(token.content)
+            passages.append(
+                Display(line, formula["body"], [formula["number"] or ""])
+                if formula
+                else (Heading if is_heading else Prose)(line, token.content)
+            )
     passages = _with_captions(sorted(passages, key=lambda passage: passage.line))
-    title = next(
-        (passage.text.strip("*_ ") for passage in passages if isinstance(passage, Heading | Prose)),
-        "",
-    )
+    # Authors may stand above the title.
+    opening = [passage for passage in passages[:3] if isinstance(passage, Heading | Prose)]
+    opening.sort(key=lambda passage: isinstance(passage, Prose) or passage.text[:1].isdigit())
+    title = opening[0].text.strip("*_ ") if opening else ""
     return Manuscript(
         passages,
         [(str(path), number) for number in range(1, len(lines) + 1)],
         title if len(title) < 200 else "",
     )
+
+
+def _embedded_tables(text: str, path: str) -> Iterator[Table]:
+    """The tables that a converter has left in LaTeX or HTML."""
+    for found in _LATEX_TABLE.finditer(text):
+        placed = "\n" * text.count("\n", 0, found.start()) + found[0]
+        yield from (p for p in latex_passages(placed, path) if isinstance(p, Table))
+    for found in _HTML_TABLE.finditer(text):
+        line = text.count("\n", 0, found.start()) + 1
+        yield Table(line, "", html_grid(path, found[0], line))
 
 
 def _with_captions(passages: list[Passage]) -> list[Passage]:
@@ -89,10 +124,11 @@ def _with_captions(passages: list[Passage]) -> list[Passage]:
             caption = next(
                 ((k, found[1]) for k in near if (found := _CAPTION.match(passages[k].text))), None
             )
+            caption = None if passage.text else caption
             number = caption[1] if caption else str(previous + 1)
             previous = int(number) if number.isdigit() else previous + 1
             passages[position] = replace(
-                passage, text=passages[caption[0]].text if caption else "", number=number
+                passage, text=passages[caption[0]].text if caption else passage.text, number=number
             )
             taken |= {caption[0]} if caption else set()
     return [passage for position, passage in enumerate(passages) if position not in taken]

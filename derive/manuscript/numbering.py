@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import cycle
+from string import ascii_lowercase
 
 Key = tuple[str, str]
 
@@ -21,11 +23,21 @@ class Numbering:
         self._document = self._current = _Block()
         self._blocks: dict[Key, _Block] = {}
         self._shown: set[Key] = set()
+        self._letters: Iterator[str] | None = None
 
     def step(self, counter: str) -> str:
         """The next number, or nothing within a block's definition."""
-        self._current.counts[counter] += 1
-        return str(self._current.counts[counter]) * (self._current is self._document)
+        letter = next(self._letters) if self._letters and counter == "equation" else ""
+        self._current.counts[counter] += not letter
+        return f"{self._current.counts[counter]}{letter}" * (self._current is self._document)
+
+    @contextmanager
+    def lettered(self) -> Iterator[None]:
+        """Equations share one number within, as in `subequations`."""
+        self.step("equation")
+        self._letters = cycle(ascii_lowercase)
+        yield
+        self._letters = None
 
     @contextmanager
     def defining(self, key: Key) -> Iterator[None]:

@@ -5,23 +5,28 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import zip_longest
+from contextlib import suppress
+from fractions import Fraction
+from itertools import groupby, zip_longest
 from typing import Any
 
 from derive.errors import DeriveError
+from derive.manuscript.found import Found, Skipped
 from derive.manuscript.headers import SCALED, Headers
 from derive.manuscript.passages import INLINE, Table
 from derive.manuscript.stated_values import stated_number
+from derive.manuscript.table_layout import Rows, panels, scalings, without_scale
 from derive.model.queries import variables_of
 from derive.model.values import read_value
-from derive.notation.numerals import read_numeral
+from derive.notation.numerals import exact_text, read_numeral
 
-Entry = tuple[str, dict[str, Any]]
+_POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")
+_DERIVED = re.compile(r"sensitivit|derivative|elasticit|error|ratio\b|difference|gain\b", re.I)
 
 
 def _is_number(cell: str) -> bool:
     try:
-        return read_numeral(cell) is not None
+        return read_numeral(cell) is not None or bool(_POWER.fullmatch(cell))
     except DeriveError:
         return False
 
@@ -55,25 +60,25 @@ def parameter_table(headers: Headers, table: Table) -> dict[str, str]:
 
 def table_claims(
     headers: Headers, table: Table, at: Mapping[str, str]
-) -> tuple[list[Entry], list[str]]:
-    """The claims, and the headers of the columns that gave none."""
-    rows = [list(row.cells) for row in table.grid.rows]
-    for cells in (rows, [list(column) for column in zip_longest(*rows, fillvalue="")]):
-        try:
-            found, skipped = _Reader(headers, cells, table.text, at).claims()
-        except DeriveError:
-            continue
-        if found:
-            return found, skipped
-    return [], []
+) -> tuple[list[Found], list[Skipped]]:
+    """The claims, and the rows and columns that gave none."""
+    claims: list[Found] = []
+    skipped: list[Skipped] = []
+    for rows, values in panels(headers, table):
+        for cells in (rows, [list(column) for column in zip_longest(*rows, fillvalue="")]):
+            reader = _Reader(headers, cells, table, {**at, **values})
+            with suppress(DeriveError):
+                if found := reader.claims():
+                    claims, skipped = claims + found, skipped + reader.skipped
+                    break
+    return claims, list(dict.fromkeys(skipped))
 
 
 class _Reader:
-    def __init__(
-        self, headers: Headers, rows: list[list[str]], caption: str, at: Mapping[str, str]
-    ) -> None:
-        self.headers, self.caption, self.at = headers, caption, at
-        width = max(map(len, rows))
+    def __init__(self, headers: Headers, rows: Rows, table: Table, at: Mapping[str, str]) -> None:
+        self.headers, self.table, self.caption, self.at = headers, table, table.text, at
+        self.skipped: list[Skipped] = []
+        width = max(map(len, rows), default=0)
         rows = [row + [""] * (width - len(row)) for row in rows]
         start = next(
             (
@@ -83,14 +88,17 @@ class _Reader:
             ),
             len(rows),
         )
-        self.head, self.body = (
-            rows[:start],
-            [row for row in rows[start:] if any(map(_is_number, row))],
-        )
+        scaled = [
+            [(cell, 0) if _is_number(cell) or "=" in cell else without_scale(cell) for cell in row]
+            for row in rows[:start]
+        ]
+        self.head = [[cell for cell, _ in row] for row in scaled]
+        self.powers = {j: power for row in scaled for j, (_, power) in enumerate(row) if power}
+        self.body = [row for row in rows[start:] if any(map(_is_number, row))]
         self.columns = [j for j in range(width) if any(_is_number(row[j]) for row in self.body)]
 
     def _above(self, column: int) -> list[str]:
-        return [row[column] for row in self.head if row[column]]
+        return list(dict.fromkeys(row[column] for row in self.head if row[column]))
 
     def _measure(self, column: int) -> str | None:
         """Its own header, or one that spans it from the left."""
@@ -113,31 +121,57 @@ class _Reader:
                 return (self.headers.parameter(left) if left else None), value
         return None
 
-    def _cells(self, column: int) -> list[str]:
-        percent = "%" * any("%" in cell for cell in self._above(column))
-        return [
-            row[column] + (percent if _is_number(row[column]) and "%" not in row[column] else "")
-            for row in self.body
-        ]
+    def _cell(self, row: list[str], column: int) -> str:
+        percent = any("%" in cell for cell in self._above(column)) and "%" not in row[column]
+        return row[column] + "%" * (percent and _is_number(row[column]))
 
-    def _timed(self, measure: str, names: Sequence[str]) -> str:
-        return "point_availability" if measure == "availability" and "t" in names else measure
-
-    def _entry(self, measure: str, varied: Sequence[str], **fields: Any) -> dict[str, Any]:
+    def _found(
+        self, kind: str, measure: str, column: int, varied: Sequence[str], **fields: Any
+    ) -> Found:
         solver = self.headers.vocabulary.solver
-        measure = self._timed(measure, varied)
+        measure = "point_availability" if measure == "availability" and "t" in varied else measure
         needed = variables_of(solver.model, solver.measure(measure))
-        return {
-            "of": measure,
-            "at": {n: v for n, v in self.at.items() if n in needed and n not in varied},
-            **fields,
-        }
+        at = {n: v for n, v in self.at.items() if n in needed and n not in varied}
+        first, *others = scalings([*self._above(column), self.caption], self.powers.get(column, 0))
+        return Found(
+            kind,
+            self.table.line,
+            {"of": measure + first, **fields, "at": at | fields.get("at", {})},
+            [{"of": measure + factor} for factor in others],
+            "its caption speaks of a quantity that is derived from the measure"
+            * bool(_DERIVED.search(self.caption)),
+        )
 
-    def claims(self) -> tuple[list[Entry], list[str]]:
+    def _points(self, inputs: Mapping[int, str]) -> list[tuple[list[str], dict[str, str]]]:
+        """Each row with the values in its `inputs`. An empty cell repeats the one above it."""
+        found: list[tuple[list[str], dict[str, str]]] = []
+        above: dict[str, str | None] = {}
+        for row in self.body:
+            above |= {
+                name: self._scaled(stated_number(row[j].replace("$", "")), j)
+                for j, name in inputs.items()
+                if row[j]
+            }
+            point = {name: value for name, value in above.items() if value}
+            if len(point) == len(inputs):
+                found.append((row, point))
+            else:
+                self.skipped.append(
+                    Skipped(" | ".join(row), "this row gives no value of its parameter")
+                )
+        return found
+
+    def _scaled(self, value: str | None, column: int) -> str | None:
+        power = self.powers.get(column, 0)
+        if power > 0:
+            raise DeriveError("the values may be times the scale, or in units of it")
+        return value and exact_text(read_value(value) * Fraction(10) ** power)
+
+    def claims(self) -> list[Found]:
         if len(self.columns) < 2:
-            return [], []
+            return []
         if any(self._value(column) for column in self.columns[1:]):
-            return list(self._grids()), []
+            return list(self._grids())
         inputs = {
             j: found[0]
             for j in self.columns
@@ -146,44 +180,37 @@ class _Reader:
             == 1
         }
         if not inputs or any(SCALED.search(cell) for j in inputs for cell in self._above(j)):
-            return [], []
-        values = {
-            name: _filled_down([stated_number(row[j].replace("$", "")) for row in self.body])
-            for j, name in inputs.items()
-        }
-        claims: list[Entry] = []
-        for column in self.columns:
-            if (measure := self._measure(column)) and len(inputs) == 1:
-                claims.append(
-                    (
-                        "table",
-                        self._entry(
-                            measure, list(values), rows=values, printed=self._cells(column)
-                        ),
-                    )
-                )
-            elif measure:
-                for i, cell in enumerate(self._cells(column)):
-                    entry = self._entry(measure, list(values), printed=cell)
-                    claims += [
-                        (
-                            "number",
-                            entry
-                            | {
-                                "at": entry["at"]
-                                | {name: listed[i] for name, listed in values.items()}
-                            },
-                        )
-                    ] * _is_number(cell)
-        return claims, [
-            " ".join(self._above(j)) or f"column {j + 1}"
-            for j in self.columns
-            if j not in inputs and not self._measure(j)
+            return []
+        claims: list[Found] = []
+        # Tables may stand side by side, so a result belongs to the last run of inputs before it.
+        runs = [
+            dict.fromkeys(run) for key, run in groupby(self.columns, inputs.__contains__) if key
         ]
+        for column in self.columns:
+            if measure := self._measure(column):
+                run = next((run for run in reversed(runs) if min(run) < column), runs[0])
+                claims += self._column(measure, column, {j: inputs[j] for j in run})
+            elif column not in inputs:
+                header = " ".join(self._above(column)) or f"column {column + 1}"
+                self.skipped.append(Skipped(header, "this column names no measure of the model"))
+        return claims
 
-    def _grids(self) -> Iterator[Entry]:
+    def _column(self, measure: str, column: int, inputs: Mapping[int, str]) -> list[Found]:
+        names = list(inputs.values())
+        cells = [(self._cell(row, column), at) for row, at in self._points(inputs) if row[column]]
+        if len(names) > 1 or not cells:
+            return [
+                self._found("number", measure, column, names, at=at, printed=cell)
+                for cell, at in cells
+            ]
+        rows = {names[0]: [at[names[0]] for _, at in cells]}
+        printed = [cell for cell, _ in cells]
+        return [self._found("table", measure, column, names, rows=rows, printed=printed)]
+
+    def _grids(self) -> Iterator[Found]:
         first, *others = self.columns
-        down = [value for row in self.body if (value := stated_number(row[first].replace("$", "")))]
+        points = self._points({first: ""})
+        down = [at[""] for _, at in points]
         across = {column: found for column in others if (found := self._value(column))}
         names = [
             name
@@ -195,7 +222,8 @@ class _Reader:
         names = list(dict.fromkeys([*names, *(name for name, _ in across.values() if name)]))
         if (
             len(names) != 2
-            or len(down) != len(self.body)
+            or not all(row[first] for row in self.body)
+            or self.powers.keys() - {first}
             or any(
                 SCALED.search(cell) and not _is_number(cell) and "=" not in cell
                 for row in self.head
@@ -212,16 +240,19 @@ class _Reader:
         for measure, columns in groups.items():
             values = [across[column][1] for column in columns]
             if measure and len(set(values)) == len(values):
-                printed = [list(row) for row in zip(*map(self._cells, columns), strict=True)]
-                yield (
+                yield self._found(
                     "table",
-                    self._entry(
-                        measure,
-                        names,
-                        rows={row_name: down},
-                        columns={column_name: values},
-                        printed=printed,
-                    ),
+                    measure,
+                    columns[0],
+                    names,
+                    rows={row_name: down},
+                    columns={column_name: values},
+                    printed=[[self._cell(row, j) for j in columns] for row, _ in points],
+                )
+            else:
+                header = " | ".join(" ".join(self._above(j)) for j in columns)
+                self.skipped.append(
+                    Skipped(header, "these columns name no single measure of the model")
                 )
 
     def _orientation(
@@ -255,13 +286,3 @@ class _Reader:
         columns = [value for _, value in across.values()]
         kept, swapped = (distance(a, down) + distance(b, columns) for a, b in (names, names[::-1]))
         return names[::-1] if swapped + 1 < kept else names
-
-
-def _filled_down(values: list[str | None]) -> list[str]:
-    """An empty cell repeats the one above it."""
-    filled: list[str] = []
-    for value in values:
-        if value is None and not filled:
-            raise DeriveError("a row has no value")
-        filled.append(value or filled[-1])
-    return filled

@@ -43,6 +43,7 @@ class Table(Passage):
     grid: Grid
     number: str = ""
     label: str = ""
+    notes: str = ""
 
 
 @dataclass(frozen=True, slots=True)

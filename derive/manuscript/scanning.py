@@ -4,320 +4,139 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from derive.audit.claims import Helper
-from derive.audit.matrices import MATRIX, matrix_cells
 from derive.audit.results import Unchecked
-from derive.audit.vocabulary import Vocabulary, symbol_in
+from derive.audit.vocabulary import Vocabulary
 from derive.errors import DeriveError
+from derive.manuscript.formula_claims import INDEX, StatementReader
+from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
 from derive.manuscript.headers import Headers
 from derive.manuscript.numeric_tables import parameter_table, table_claims
-from derive.manuscript.passages import Display, Manuscript, Passage, Prose, Table
+from derive.manuscript.passages import INLINE, Manuscript, Table
+from derive.manuscript.prose import introduced_statements
 from derive.manuscript.rate_matrix import rate_matrix
 from derive.manuscript.stated_values import StatedValues, stated_number
-from derive.manuscript.statements import Statement, statements_in
-from derive.model.queries import queries, variables_of
+from derive.manuscript.statements import Statement
 from derive.model.rate_tables import is_rate_table
-from derive.notation.names import state_subscript
-from derive.notation.numerals import read_numeral
-from derive.notation.tree import (
-    D_DT,
-    walk,
-)
-
-_NO_CLAIM = "it is no claim about the model"
-_INDEX = re.compile(
-    r"(?<![A-Za-z\\])([i-n])\s*=\s*((?:\d+\s*,\s*|\\[lc]?dots\s*,?\s*|\.\.\.\s*,?\s*)+\d+)"
-)
-
-
-@dataclass(frozen=True, slots=True)
-class Found:
-    kind: str
-    line: int
-    entry: dict[str, Any]
-
-
-@dataclass
-class Scan:
-    claims: list[Found] = field(default_factory=list)
-    unchecked: list[tuple[int, Unchecked]] = field(default_factory=list)
 
 
 class Scanner:
+    """After `run`, `claims` and `unchecked` hold all that the manuscript has."""
+
     def __init__(self, manuscript: Manuscript, vocabulary: Vocabulary) -> None:
         self.manuscript, self.vocabulary, self.model = manuscript, vocabulary, vocabulary.model
         self.headers = Headers(vocabulary)
         self.values = StatedValues(manuscript.passages, self.headers.parameter)
-        self.scan = Scan()
         self.glossary = Glossary(manuscript, self.headers, self.values)
+        self.claims: list[Found] = []
+        self.unchecked: list[tuple[int, Unchecked]] = []
 
-    def run(self) -> Scan:
-        passages, pending = self.manuscript.passages, []
-        listed = {
-            id(p): values
-            for p in passages
-            if isinstance(p, Table)
-            and not is_rate_table(p.grid)
-            and (values := parameter_table(self.headers, p))
-        }
-        for position, passage in enumerate(passages):
-            if id(passage) in listed and not table_claims(self.headers, passage, {})[0]:  # type: ignore[arg-type]
-                self.values.add(passage.line, listed[id(passage)])
-            for statement in statements_in(passage):
-                if re.fullmatch(rf"[^=]*?{_INDEX.pattern}", statement.text):
-                    continue
-                if not self.values.assignments(statement) and not self.glossary.define(statement):
-                    pending.append((position, statement))
-        for position, statement in pending:
-            self._statement(statement, passages[position], passages[position : position + 2])
-        for passage in passages:
-            if isinstance(passage, Table):
-                self._table(passage, id(passage) in listed)
-        for found in self.glossary.definitions.values():
-            for statement, name, text in found:
-                if statement not in self.glossary.used and not (
-                    statement.inline and (len(name) == 1 or stated_number(text))
-                ):
-                    self._skip(
-                        statement, f"{name} is no measure of the model, and no claim uses it"
-                    )
-        self._name_claims()
-        return self.scan
-
-    def _skip(self, statement: Statement, reason: str) -> None:
-        self.scan.unchecked.append(
-            (
-                statement.line,
-                Unchecked(self.manuscript.place(statement.line), statement.text, reason),
-            )
-        )
-
-    def _claim(self, kind: str, line: int, name: str, **fields: Any) -> None:
-        entry = {"id": name, "place": self.manuscript.place(line)} | {
-            key: value for key, value in fields.items() if value
-        }
-        self.scan.claims.append(Found(kind, line, entry))
-
-    def _name_claims(self) -> None:
-        self.scan.claims.sort(key=lambda found: found.line)
-        for found in self.scan.claims:
-            found.entry["id"] = (
-                found.entry["id"] or f"line {found.entry['place'].rpartition(':')[2]}"
-            )
-        totals, seen = Counter(found.entry["id"] for found in self.scan.claims), Counter[str]()
-        for found in self.scan.claims:
-            if totals[name := found.entry["id"]] > 1:
-                seen[name] += 1
-                found.entry["id"] = f"{name} ({seen[name]})"
-
-    def _statement(self, statement: Statement, passage: Passage, near: Any) -> None:
-        sides, helpers = statement.sides, self.glossary.helpers(statement)
-        if self._matrices(statement):
-            return
-        if (
-            len(sides) < 2
-            or (statement.inline and _INDEX.fullmatch(statement.text))
-            or (len(sides[0]) == 1 and sides[0] in "ijklmn")
-        ):
-            if not statement.inline and len(sides) < 2:
-                self._skip(statement, _NO_CLAIM)
-            return
-        if measure := self.glossary.subject(sides[0]):
-            self._about_measure(statement, passage, measure, helpers)
-            return
-        indices = {
-            name: _index_values(values)
-            for other in near
-            if isinstance(other, Display | Prose)
-            for name, values in _INDEX.findall(other.text)
-        }
-        indices = {
-            name: values
-            for name, values in indices.items()
-            if re.search(
-                rf"_\s*(?:{name}|\{{[^{{}}]*\b{name}\b)",
-                re.sub(r"\\sum\s*_\{[^{}]*\}[^=]*", "", statement.text),
-            )
-        }
-        parts = [
-            self.glossary.parsed(
-                side, helpers, {name: values[0] for name, values in indices.items()}
-            )
-            for side in sides
+    def run(self) -> None:
+        passages = self.manuscript.passages
+        tables = [
+            (table, {} if is_rate_table(table.grid) else parameter_table(self.headers, table))
+            for table in passages
+            if isinstance(table, Table)
         ]
-        read = [part for part in parts if part]
-        if len(read) < len(parts):
-            self._skip(statement, "it could not be read")
-            return
-        trees = [part.lowered(part.roots[0]) for part in read]
-        if not any(map(queries, trees)) or any(
-            (state_subscript(name) or "0").isalpha() for part in read for name in part.unknown
-        ):
-            self._skip(statement, _NO_CLAIM)
-            return
-        differential = any(node == D_DT for tree in trees for node in walk(tree))
-        each = {
-            name: values
-            for name, values in indices.items()
-            if re.search(rf"[Pp]\s*_\s*\{{?{name}\b", sides[0])
+        for table, values in tables:
+            if values and not table_claims(self.headers, table, {})[0]:
+                self.values.add(table.line, values)
+        near = {
+            statement: passages[position : position + 2]
+            for position, statement in introduced_statements(passages)
+            if not re.fullmatch(rf"[^=]*?{INDEX.pattern}", statement.text)
+            and not self.values.assignments(statement)
         }
-        some = {name: values for name, values in indices.items() if name not in each}
-        self._claim(
-            "equation" if differential else "relation",
-            statement.line,
-            statement.name,
-            printed=statement.text,
-            for_each=each,
-            for_some=some,
-            definitions=self.glossary.used_by(*read),
-        )
 
-    def _about_measure(
-        self, statement: Statement, passage: Passage, measure: str, helpers: dict[str, Helper]
-    ) -> None:
-        left, *rights = statement.sides
-        needed = variables_of(self.model, self.vocabulary.solver.measure(measure))
-        before = len(self.scan.claims)
-        for right in rights:
-            printed = self.glossary.parsed(right, helpers)
-            numeral = stated_number(right) and re.sub(
-                r"(?:\\[,;! ]|[~\s])*\\(?:text|mathrm|mbox)\s*\{.*", "", right
-            )
-            if (
-                numeral
-                and (right.strip() not in ("0", "1") or statement.inline)
-                and (read_numeral(numeral) or needed)
-            ):
-                self._claim(
-                    "number",
-                    statement.line,
-                    statement.name,
-                    of=measure,
-                    at={n: v for n, v in self.values.at(passage).items() if n in needed},
-                    printed=numeral,
-                )
-            elif (
-                printed and measure.startswith("P(") and queries(printed.lowered(printed.roots[0]))
-            ):
-                self._claim(
-                    "relation",
-                    statement.line,
-                    statement.name,
-                    printed=f"{left} = {right}",
-                    definitions=self.glossary.used_by(printed),
-                )
-            elif printed:
-                self._claim(
-                    "formula",
-                    statement.line,
-                    statement.name,
-                    of=measure,
-                    printed=right,
-                    definitions=self.glossary.used_by(printed),
-                )
-            elif (
-                right is rights[-1]
-                and len(self.scan.claims) == before
-                and self._is_closed_form(right)
-            ):
-                self._claim(
-                    "formula",
-                    statement.line,
-                    statement.name,
-                    of=measure,
-                    printed=right,
-                    definitions={n: h.model_dump() for n, h in helpers.items() if n in right},
-                )
+        def reader(statement: Statement) -> StatementReader:
+            return StatementReader(self.glossary, statement, near[statement])
+
+        for statement in [s for s in near if not self.glossary.define(s)]:
+            self._keep(statement.line, reader(statement).read())
+        for table, values in tables:
+            self._keep(table.line, self._table(table, bool(values)))
+        for statement, measure in list(self.glossary.unused()):
+            self._keep(statement.line, self._unused(reader(statement), measure))
+        for statement in [s for s in near if s in self.glossary.used and len(s.sides) > 2]:
+            self._keep(statement.line, reader(statement).steps())
+        self.claims.sort(key=lambda found: found.line)
+
+    def _keep(self, line: int, items: Iterable[Found | Skipped]) -> None:
+        for item in items:
+            if isinstance(item, Skipped):
+                self.unchecked.append((line, Unchecked(self.manuscript.place(line), *item)))
             else:
-                self._skip(Statement(statement.line, f"{left} = {right}"), "it could not be read")
+                place = self.manuscript.place(item.line)
+                name = item.entry["id"] or f"line {place.rpartition(':')[2]}"
+                fields = {key: value for key, value in item.entry.items() if value and key != "id"}
+                self.claims.append(replace(item, entry={"id": name, "place": place} | fields))
 
-    def _is_closed_form(self, text: str) -> bool:
-        """Whether text that cannot be read was meant as a formula of the parameters, and not a
-        definition.
-        """
-        words = re.findall(r"\\?[A-Za-z]+(?:_\{?\w+\}?)?|[^\x00-\x7f]", text)
-        general = re.search(
-            r"\\(?:lim|Pr|mathbb|mathbf|begin|in|det)(?![a-zA-Z])|\^\{?(?:-1|T|\\top)", text
-        )
-        return not general and any(
-            self.headers.parameter(word) not in (None, "t")
-            or (symbol_in(word) or ("",))[0] in self.glossary.definitions
-            for word in words
-        )
+    def _unused(self, reader: StatementReader, measure: str | None) -> Iterator[Found | Skipped]:
+        statement = reader.statement
+        name, *_, text = statement.sides
+        if measure:
+            yield from reader.about(measure, statement.sides)
+        elif not statement.inline or (
+            not stated_number(text) and (len(name) > 1 or reader.is_closed_form(text))
+        ):
+            yield Skipped(
+                statement.text, f"{name} is no measure of the model, and no claim uses it"
+            )
 
-    def _matrices(self, statement: Statement) -> bool:
-        found = [
-            match[0]
-            for match in MATRIX.finditer(statement.text)
-            if "{array}{l}" not in match[0] or "&" in match[0]
-        ]
-        chain, before = self.model.chain, len(self.scan.claims)
-        for text in found:
-            cells = matrix_cells(text)
-            if (
-                chain
-                and len(cells) > 1
-                and len(cells) in (len(chain.states), len(chain.up))
-                and len(cells[0]) > 1
-            ):
-                definitions = self.glossary.used_in(
-                    [text[a:b] for row in cells for a, b in row], statement.line
-                )
-                self._claim(
-                    "matrix", statement.line, statement.name, printed=text, definitions=definitions
-                )
-        if found and len(self.scan.claims) == before:
-            self._skip(statement, "it is not a matrix of the chain's size")
-        return bool(found)
-
-    def _table(self, table: Table, lists_parameters: bool) -> None:
+    def _table(self, table: Table, lists_parameters: bool) -> Iterator[Found | Skipped]:
         name = table.label or (f"table {table.number}" if table.number else "")
-        summary = Statement(
-            table.line,
-            table.text or " | ".join(table.grid.rows[0].cells if table.grid.rows else ()),
-        )
+        summary = table.text or " | ".join(table.grid.rows[0].cells if table.grid.rows else ())
         try:
-            if self.model.chain and is_rate_table(table.grid) and self._transitions(table, name):
+            rates = self.model.chain and is_rate_table(table.grid)
+            if rates and (matrix := rate_matrix(self.vocabulary, table)):
+                states, cells = matrix
+                used = self.glossary.used_in([cell for row in cells for cell in row], table.line)
+                entry = {"id": name, "states": states, "printed": cells, "definitions": used}
+                yield Found("matrix", table.line, entry)
                 return
         except DeriveError as error:
-            self._skip(summary, f"the table of rates could not be read: {error.cause}")
+            yield Skipped(summary, f"the table of rates could not be read: {error.cause}")
             return
+        name = name or f"line {table.line}"
         claims, skipped = table_claims(self.headers, table, self.values.at(table))
-        for kind, entry in claims:
-            self._claim(kind, table.line, f"{name or f'line {table.line}'}, {entry['of']}", **entry)
-        for header in skipped:
-            self._skip(Statement(table.line, header), "this column names no measure of the model")
-        if (
-            not claims
-            and not lists_parameters
-            and sum(
-                bool(stated_number(cell))
-                for row in table.grid.rows
-                for cell in row.cells
-                if len(cell) < 30
-            )
-            > 3
-        ):
-            self._skip(
+        for claim in claims:
+            yield replace(claim, entry=claim.entry | {"id": f"{name}, {claim.entry['of']}"})
+        yield from skipped
+        listed = [] if claims else list(self._listed_results(table, name))
+        yield from listed
+        cells = [[cell for cell in row.cells if len(cell) < 30] for row in table.grid.rows]
+        numbers = sum(bool(stated_number(cell)) for row in cells for cell in row)
+        if not (claims or listed or lists_parameters) and numbers > 3:
+            yield Skipped(
                 summary,
                 "the table's headers do not name both a parameter and a measure of the model",
             )
 
-    def _transitions(self, table: Table, name: str) -> bool:
-        if (found := rate_matrix(self.vocabulary, table)) is None:
-            return False
-        states, cells = found
-        definitions = self.glossary.used_in([cell for row in cells for cell in row], table.line)
-        self._claim(
-            "matrix", table.line, name, states=states, printed=cells, definitions=definitions
-        )
-        return True
+    def _listed_results(self, table: Table, name: str) -> Iterator[Found | Skipped]:
+        """Rows that hold a measure's name and then its formula or its value."""
+        for row in table.grid.rows:
+            if len(row.cells) != 2 or "=" in row.cells[1]:
+                continue
+            label, cell = row.cells
+            math, measure = INLINE.fullmatch(cell), self.headers.measure(label)
+            if measure and (math or stated_number(cell)):
+                text = (math[1] or math[2]) if math else cell
+                statement = Statement(row.line, text, f"{name}, {measure}", inline=True)
+                # A table of notation has a measure's symbol there.
+                if not self.glossary.subject(text):
+                    reader = StatementReader(self.glossary, statement, [table])
+                    yield from reader.about(measure, [label, text])
 
 
-def _index_values(text: str) -> list[int]:
-    numbers = [int(number[:4]) for number in re.findall(r"\d+", text)]
-    return list(range(numbers[0], numbers[-1] + 1)) if re.search(r"dots|\.\.\.", text) else numbers
+def numbered(claims: Iterable[Found]) -> list[Found]:
+    """The claims, with a count after each id that several share."""
+    claims = list(claims)
+    totals, seen, found = Counter(claim.id for claim in claims), Counter[str](), []
+    for claim in claims:
+        seen[claim.id] += 1
+        name = f"{claim.id} ({seen[claim.id]})" if totals[claim.id] > 1 else claim.id
+        found.append(replace(claim, entry=claim.entry | {"id": name}))
+    return found

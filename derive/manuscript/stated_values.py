@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from derive.errors import DeriveError
 from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
-from derive.manuscript.statements import Statement, statements_in
+from derive.manuscript.prose import statements_in
+from derive.manuscript.statements import Statement
 from derive.model.values import read_value
 from derive.notation.numerals import exact_text, read_numeral
 
@@ -16,19 +17,30 @@ _UNIT = re.compile(r"(?:\\[,;! ]|[~\s/])*\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\
 _TABLE_MENTION = re.compile(
     r"Table[\s~]*(?:([0-9]+|[IVX]+)\b|\\ref\{([^{}]*)\})|\\(?:auto|[cC])ref\{(tab[^{}]*)\}"
 )
+_CASE = re.compile(r"\b(?i:case|scenario|set|example)[\s~]+\(?(\d+|[IVX]+|[A-D])\b(?!\.\d)")
 _SETTING = re.compile(
     r"\b(?:let|set|fix|take|taking|assum|use|using|given|values?|choose|throughout|parameters?)",
     re.IGNORECASE,
 )
 
 
+def without_unit(text: str) -> str:
+    return _UNIT.sub("", text).strip()
+
+
 def stated_number(text: str) -> str | None:
     """The number that a right-hand side states, without its unit."""
-    text = _UNIT.sub("", text).strip()
+    text = without_unit(text)
     try:
         return exact_text(numeral.value if (numeral := read_numeral(text)) else read_value(text))
     except DeriveError:
         return None
+
+
+def _outside_cells(passage: Passage) -> Passage:
+    if isinstance(passage, Table):
+        return Prose(passage.line, f"{passage.text} {passage.notes}")
+    return passage
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +50,7 @@ class _Setting:
     values: dict[str, str]
     tables: frozenset[str]
     general: bool
+    cases: frozenset[str] = frozenset()
 
 
 class StatedValues:
@@ -49,9 +62,8 @@ class StatedValues:
         self.starts = [passage.line for passage in passages if isinstance(passage, Heading)]
         introduction = ""
         for passage in passages:
-            values = self.values_in(
-                Prose(passage.line, passage.text) if isinstance(passage, Table) else passage
-            )
+            statements = statements_in(_outside_cells(passage))
+            values = self._values_of(statements)
             # A sentence that ends in a colon introduces the values that follow it.
             words = (
                 passage.text
@@ -64,11 +76,12 @@ class StatedValues:
                         None, (name for found in _TABLE_MENTION.findall(words) for name in found)
                     )
                 )
-                general = (
-                    isinstance(passage, Display) or len(values) > 1 or bool(_SETTING.search(words))
-                )
+                # A lone value beside a formula is a condition of that formula alone.
+                alone = isinstance(passage, Display) and all(map(self.assignments, statements))
+                general = alone or len(values) > 1 or bool(_SETTING.search(words))
+                section, cases = self.section(passage.line), frozenset(_CASE.findall(words))
                 self.settings.append(
-                    _Setting(passage.line, self.section(passage.line), values, tables, general)
+                    _Setting(passage.line, section, values, tables, general, cases)
                 )
             introduction = words if values or not words.rstrip().endswith(".") else ""
 
@@ -81,13 +94,26 @@ class StatedValues:
         value = stated_number(right) if names and all(names) else None
         return {name: value for name in names if name and value}
 
-    def values_in(self, passage: Passage) -> dict[str, str]:
+    def _values_of(self, statements: Iterable[Statement]) -> dict[str, str]:
         """A parameter that is given two values in one passage has neither."""
         found: dict[str, set[str]] = {}
-        for statement in statements_in(passage):
+        for statement in statements:
             for name, value in self.assignments(statement).items():
                 found.setdefault(name, set()).add(value)
         return {name: min(values) for name, values in found.items() if len(values) == 1}
+
+    def beside(self, statement: Statement, passage: Passage) -> dict[str, str]:
+        """The values in a statement's own display or sentence.
+
+        Of several, it takes the last before it if the sentence starts with one, and else the next.
+        """
+        around = statements_in(Prose(passage.line, statement.sentence))
+        if not statement.inline:
+            return self._values_of(around) | self._values_of(statements_in(passage))
+        place = next((i for i, other in enumerate(around) if other.text == statement.text), 0)
+        before, after = around[:place], around[place:][::-1]
+        order = [*after, *before] if around and self.assignments(around[0]) else [*before, *after]
+        return {name: value for other in order for name, value in self.assignments(other).items()}
 
     def add(self, line: int, values: dict[str, str]) -> None:
         self.settings = sorted(
@@ -104,18 +130,18 @@ class StatedValues:
             [s for s in general if s.line <= passage.line],
             [s for s in reversed(general) if s.line > passage.line],
         )
+        cases = set(_CASE.findall(passage.text))
         order = [
             *(s for s in later if not s.tables),
             *(s for s in earlier if s.section != section and not s.tables),
             *(s for s in later if s.section == section and not s.tables),
             *(s for s in earlier if s.section == section and (not s.tables or not names)),
+            *(s for s in (*later, *earlier) if s.cases & cases),
             *(
                 s
                 for s in self.settings
                 if s.tables & names and (s.general or s.line <= passage.line)
             ),
         ]
-        own = self.values_in(
-            Prose(passage.line, passage.text) if isinstance(passage, Table) else passage
-        )
+        own = self._values_of(statements_in(_outside_cells(passage)))
         return {name: value for setting in order for name, value in setting.values.items()} | own

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from derive.audit.printed import sides_of, without_punctuation
-from derive.manuscript.passages import INLINE, Display, Passage, Table
+from derive.manuscript.passages import Display, Passage
 from derive.notation.lexer import LAYOUT
 
 _WRAPPER = (
@@ -22,8 +22,41 @@ _BETWEEN = re.compile(
     r"|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;{}]|[,;(){}\[\]]|&(?=[^&=]+&=)"
 )
 _TAG = re.compile(
-    r"\\tag\*?\s*\{([^{}]*)\}|(?:\\q?quad\s*|\s{2,}|\\hfill\s*)\(\s*(\d+(?:\.\d+)?[a-z]?)\s*\)\s*$"
+    r"\\tag\*?\s*\{([^{}]*)\}"
+    r"|(?:(?:\\(?:q?quad|hfill|eqno|[lc]?dots)\s*|…\s*){1,9}|\.{3,40}\s*|\s{2,}"
+    r"|(?<=[^\w\s])(?<!_\{\w\})(?<![-+*/=^_]) )\(\s*([1-9]\d*(?:\.\d+)?[a-z]?)\s*\)\s*$"
 )
+_ARROW = re.compile(
+    r"^(?:\\(?:Longrightarrow|Rightarrow|implies|therefore|iff)(?![a-zA-Z])|[⇒∴]"
+    r"|\\(?:text|mbox)\s*\{\s*(?:i\.e\.|or|and|so|hence|thus|where|for|if|when|at|with)"
+    r"[\s,]*\})(?:[\s&]|\\q?quad|\\[,; ])*"
+)
+_APPROXIMATELY = r"(?:\\(?:approx|simeq|cong|doteq)(?![a-zA-Z])|[≈≃≅])"
+_ROUNDED = re.compile(
+    rf"{_APPROXIMATELY}(?=\s*-?[\d.,]*\d(?:\s*\\(?:times|cdot)\s*10|(?![\d\s/^(]*\\(?!text|mathrm"
+    r"|q?quad|\W))))"
+)
+_EQUALS = re.compile(
+    r"&\s*=\s*&?|=\s*&|\\(?:overset|stackrel)\{(?:[^{}]|\{[^{}]*\})*\}\{=\}"
+    r"|\\(?:triangleq|coloneqq|equiv)(?![a-zA-Z])"
+)
+_ORDER = (
+    r"(?:<(?![/a-z]+>)|(?<!su[bp])(?<![</][ib])>|[≤≥≠∈]"
+    r"|\\(?:[lg]eq?(?:slant)?|neq?|in|ll|gg)(?![a-zA-Z]))"
+)
+_FROM_ZERO = re.compile(
+    r"=\s*\\begin\{cases\}([^&]*?)[,\s]*&[^&]*t\s*(?:>|≥|\\geq?(?:slant)?)\s*0[\s,$}]*\\\\"
+    r"\s*0\s*,?\s*&[^&]*\\end\{cases\}$"
+)
+# What may follow a formula: its domain, its unit, or a bound or an approximation.
+_REMARK = re.compile(
+    rf"(?:[,;]|\\q?quad)(?=[^=]{{0,60}}{_ORDER}[^=]{{0,40}}$)"
+    r"|\\(?:text|mbox|mathrm)\s*\{\s*\(?(?:per )?(?:hours?|hrs?|days?|years?|time units?)\)?\s*\}$"
+    rf"|(?P<bound>{_APPROXIMATELY}|{_ORDER})"
+    r"|(?P<opens>[({\[]|\\begin)|(?P<closes>[)}\]]|\\end)"
+)
+_BOTH_ROOTS = re.compile(r"(\\?\w+)_\{(\d),\s*(\d)\}\s*=([^=]*)\\pm(?![a-zA-Z])([^=]*)")
+_TUPLE = re.compile(r"(?:\\left)?[(\[]([^=&]+,[^=&]+?)(?:\\right)?[)\]](?:\^\{?(?:T|\\top)\}?)?")
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _LEADING = re.compile(rf"(?:{LAYOUT})*+")
 _SYSTEM = re.compile(
@@ -35,10 +68,13 @@ _SYSTEM = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class Statement:
+    """`sentence` is the one that it stands in, or the one that leads up to its display."""
+
     line: int
     text: str
     name: str = ""
     inline: bool = False
+    sentence: str = ""
 
     @property
     def sides(self) -> list[str]:
@@ -68,9 +104,9 @@ def rows_of(text: str, nested: bool = True) -> list[tuple[int, str]]:
     return [(offset, row) for offset, row in [*rows, (start, text[start:])] if row.strip()]
 
 
-def _pieces(text: str) -> Iterator[tuple[int, str]]:
+def pieces_of(text: str) -> Iterator[tuple[int, str]]:
     """Equations that share a row."""
-    start, depth = 0, 0
+    start, depth, text = 0, 0, _ROUNDED.sub("=", text)
     for token in _BETWEEN.finditer(text) if "\\begin{cases}" not in text else ():
         depth += (token[0][-1] in "({[" and len(token[0]) < 3) - (
             token[0][-1] in ")}]" and len(token[0]) < 3
@@ -123,11 +159,7 @@ def split_display(display: Display) -> list[Statement]:
             f"eq {own_tag[1] or own_tag[2]}" if own_tag else "",
             f"eq {number}" if number else "",
         ]
-        bare = _stripped(
-            _TAG.sub("", re.sub(_WRAPPER, "", _LABEL.sub("", row))).replace("\\approx", "=")
-            if re.search(r"\\approx\s*[\d.]", row)
-            else _TAG.sub("", re.sub(_WRAPPER, "", _LABEL.sub("", row)))
-        )
+        bare = _stripped(_ROUNDED.sub("=", _TAG.sub("", re.sub(_WRAPPER, "", _LABEL.sub("", row)))))
         continues = groups and (
             len(sides_of(bare)) == 1
             or bare[:1] in "=+"
@@ -163,48 +195,51 @@ def split_display(display: Display) -> list[Statement]:
             Statement(
                 line + text.count("\n", 0, offset + len(piece) - len(_stripped(piece))), tidy, name
             )
-            for offset, piece in _pieces(text)
-            if (tidy := _tidy(piece))
+            for offset, piece in pieces_of(text)
+            for tidy in tidied(piece)
         ]
     return found
 
 
-def _tidy(text: str) -> str:
-    text = without_punctuation(_stripped(text)).strip()
-    return re.sub(r"&\s*=\s*&?|=\s*&", "=", text)
+def tidied(text: str) -> list[str]:
+    """The statements in one piece: its equations, and any approximation or bound that follows."""
+    text = _ARROW.sub("", without_punctuation(_stripped(text)).strip())
+    text = _EQUALS.sub("=", _ROUNDED.sub("=", text))
+    text = _FROM_ZERO.sub(lambda found: f"= {found[1]}", text)
+    if "=" not in text:
+        return [text] * bool(text)
+    depth, first = 0, text.index("=")
+    for token in _REMARK.finditer(text):
+        depth += bool(token["opens"]) - bool(token["closes"])
+        if depth == 0 and token.start() > first and not (token["opens"] or token["closes"]):
+            rest = text[token.start() :]
+            return [*tidied(text[: token.start()]), *[rest] * bool(token["bound"])]
+    if roots := _BOTH_ROOTS.fullmatch(text):
+        return [
+            f"{roots[1]}_{roots[k]} = {roots[4]}{sign}{roots[5]}"
+            for k, sign in ((2, "+"), (3, "-"))
+        ]
+    sides = [_TUPLE.fullmatch(side) for side in Statement(0, text).sides]
+    tuples = [side[1].split(",") for side in sides if side and "dots" not in side[1]]
+    if len(tuples) > 1 and len({len(parts) for parts in tuples}) == 1:
+        return [" = ".join(map(str.strip, parts)) for parts in zip(*tuples, strict=True)]
+    return [text]
 
 
-def statements_in(passage: Passage) -> list[Statement]:
-    if isinstance(passage, Display):
-        return split_display(passage)
-    texts = (
-        [(row.line, cell) for row in passage.grid.rows for cell in row.cells]
-        if isinstance(passage, Table)
-        else [(passage.line, passage.text)]
-    )
-    found = []
-    for line, text in texts:
-        for math in INLINE.finditer(text):
-            body = re.sub(r"\\approx(?=\s*[\d.])", "=", math[1] or math[2])
-            # A value may stand just outside the dollars: `$\lambda$ = 0.1`.
-            if "=" not in body and (
-                value := re.compile(r"\s*=\s*\$?(\d[\d,]*(?:\.\d+)?(?:[eE]-?\d+)?)(?<!,)").match(
-                    text, math.end()
-                )
-            ):
-                body = f"{body} = {value[1]}"
-            if "=" in body:
-                found += [
-                    Statement(line + text.count("\n", 0, math.start()), tidy, inline=True)
-                    for _, piece in _pieces(body)
-                    if (tidy := _tidy(piece))
-                ]
-        for plain in re.finditer(
-            r"(?<![\w$])([α-ωµ][₀-₉0-9]*"
-            r"|[A-Za-z]+_?\d*)\s*=\s*(\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?)(?![\w/^*(]|\.\d)",
-            INLINE.sub(lambda m: re.sub(r"[^\n]", "$", m[0]), text),
+def joined_displays(passages: Sequence[Passage]) -> list[Passage]:
+    """A display that starts with a sign goes on from the one before it."""
+    joined: list[Passage] = []
+    for passage in passages:
+        last = joined[-1] if joined else None
+        if (
+            isinstance(last, Display)
+            and isinstance(passage, Display)
+            and (text := _stripped(passage.text)).startswith(("+", "-", "="))
+            and (text[0] == "=" or "=" not in text)
         ):
-            found.append(
-                Statement(line + text.count("\n", 0, plain.start()), plain[0], inline=True)
-            )
-    return found
+            gap = "\n" * (passage.line - last.line - last.text.count("\n"))
+            numbers = [*last.numbers, *passage.numbers]
+            joined[-1] = Display(last.line, f"{last.text} \\\\{gap}{passage.text}", numbers)
+        else:
+            joined.append(passage)
+    return joined

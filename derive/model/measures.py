@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, KeysView
 from dataclasses import dataclass, replace
+from functools import partial
 
 from derive.errors import DeriveError, suggest
 from derive.model.operators import accumulated, derivative, laplace
@@ -12,7 +13,7 @@ from derive.model.queries import (
     Query,
     at_time,
 )
-from derive.model.records import FAILURES, Definition
+from derive.model.records import FAILURES, Definition, Parameter
 from derive.model.selection import select
 from derive.notation.expansion import check_size
 from derive.notation.names import Names, name_key
@@ -25,6 +26,7 @@ from derive.notation.tree import (
     Div,
     Expr,
     Group,
+    Integral,
     Select,
     Sym,
     Timed,
@@ -142,6 +144,12 @@ _TIMED = {
     True: {"expected_profit", *(name for name, about in CHAIN_MEASURES.items() if about.timed)},
     False: {name for name, (_, _, about) in _LIFETIME_QUERIES.items() if about.timed},
 }
+_TIMELESS = {chain: frozenset(_RESERVED[chain].keys() - _TIMED[chain]) for chain in _TIMED}
+# What people ask of the other kind of model.
+_INSTEAD = {
+    "mttr": "A chain's mean time to repair is mean_down_time.",
+    "availability": "With [repair], a lifetime's long-run availability is mttf/(mttf + mttr).",
+}
 
 
 def reserved_names(chain: bool) -> KeysView[str]:
@@ -150,6 +158,7 @@ def reserved_names(chain: bool) -> KeysView[str]:
 
 def know_measures(names: Names, chain: bool) -> None:
     names.timed |= _TIMED[chain].difference(names.spellings)
+    names.timeless = _TIMELESS[chain].difference(names.spellings)
     names.spellings |= _RESERVED[chain]
 
 
@@ -168,6 +177,10 @@ def lower(model: Definition, node: Expr) -> Expr:
         return _selected(model, node)
     if isinstance(node, Group):
         return lower(model, node.inner)
+    if isinstance(node, Integral) and node.variable != "t":
+        # Within it, the variable is a name like a parameter's.
+        own = {**model.parameters, node.variable: Parameter(node.variable)}
+        return map_children(node, partial(lower, replace(model, parameters=own)))
     lowered = map_children(node, lambda child: lower(model, child))
     if isinstance(lowered, Call) and lowered.name in _OPERATORS:
         lowered = _OPERATORS[lowered.name](model, *lowered.arguments)
@@ -195,7 +208,8 @@ def _named(model: Definition, name: str) -> Expr:
         return Sym(name)
     raise DeriveError(
         f"'{name}' is not a measure or a parameter",
-        suggest(name, [*measure_names(model), *model.parameters], "measures and parameters"),
+        _INSTEAD.get(name)
+        or suggest(name, [*measure_names(model), *model.parameters], "measures and parameters"),
     )
 
 
@@ -260,3 +274,5 @@ def mark_timed(model: Definition, name: str) -> None:
     """Let a measure of the model's own take a time in brackets, if it depends on one."""
     if "t" in symbols(_named(model, name)):
         model.names.timed.add(name_key(name))
+    else:
+        model.names.timeless |= {name}

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from derive.errors import DeriveError, Problem, suggest
-from derive.files.grids import Grid, Row, has_decimal_commas, read_grids, with_decimal_points
+from derive.files.grids import Grid, Row, read_grids
 from derive.model.chains import Listing
 from derive.model.generators import matrix_listing
+from derive.model.rate_cells import check_units, rate_formulas
 from derive.model.state_names import shown_name, state_key
 from derive.notation.names import Names, without_markup
 
@@ -49,7 +49,7 @@ def listing_of(
     grid: Grid, warnings: list[Problem], names: Names, lets: dict[str, str] | None = None
 ) -> Listing:
     if header := _list_header(grid):
-        return _from_list(grid, *header)
+        return _from_list(grid, *header, warnings, names)
     if corner := _matrix_header(grid):
         return _from_matrix(grid, *corner, warnings, names, lets or {})
     remedy = (
@@ -103,25 +103,14 @@ def _matrix_header(grid: Grid) -> tuple[int, int, int] | None:
     return None
 
 
-def _pointed(cells: list[str], place: Callable[[int], str]) -> list[str]:
-    unsure = not has_decimal_commas(cells)
-    problems, found = [], []
-    for number, cell in enumerate(cells):
-        try:
-            found.append(with_decimal_points(cell, unsure))
-        except DeriveError as error:
-            problems += error.placed(place(number))
-    if problems:
-        raise DeriveError(problems)
-    return found
-
-
 def _label(text: str) -> str:
     key = state_key(text)
     return key if re.fullmatch(r"S\d+", key) else shown_name(text, key)
 
 
-def _from_list(grid: Grid, position: int, columns: list[int]) -> Listing:
+def _from_list(
+    grid: Grid, position: int, columns: list[int], warnings: list[Problem], names: Names
+) -> Listing:
     header = grid.rows[position]
     width = max(c for c, cell in enumerate(header.cells) if cell) + 1
     rows: list[Row] = []
@@ -159,7 +148,10 @@ def _from_list(grid: Grid, position: int, columns: list[int]) -> Listing:
         return grid.place(rows[number], columns[2]) if rows else grid.path
 
     labels = {text: _label(text) for text in states}
-    rates = _pointed([row.at(columns[2]) for row in rows], place)
+    units = [c for c, cell in enumerate(header.cells) if re.fullmatch(r"(?i:units?)", cell)]
+    listed = [row.at(c) for c in units for row in rows]
+    check_units(header.at(columns[2]), listed, grid.place(header), warnings)
+    rates = rate_formulas([row.at(columns[2]) for row in rows], place, names)
     entries = [
         [labels[row.at(columns[0])], labels[row.at(columns[1])], rate]
         for row, rate in zip(rows, rates, strict=True)
@@ -235,7 +227,7 @@ def _from_matrix(
     cells = dict(
         zip(
             pairs,
-            _pointed(list(cells.values()), lambda k: grid.place(*places[pairs[k]])),
+            rate_formulas(list(cells.values()), lambda k: grid.place(*places[pairs[k]]), names),
             strict=True,
         )
     )

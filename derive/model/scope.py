@@ -23,6 +23,7 @@ from derive.notation.printing import is_plain_symbol
 from derive.notation.tree import Call, Expr, Select, Sym, Timed, substitute, symbols, walk
 
 _OF_MEASURES = ("derivative", "elasticity", "laplace", "accumulated", "inf")
+_FLAT_SUBSCRIPT = re.compile(r"([α-ωµ])([A-Z]+)")
 
 
 class Scope:
@@ -143,6 +144,10 @@ class Scope:
                 Problem(f"'{word}' was read as {'*'.join(word)}", remedy, place())
             )
         self.names.split_words.clear()
+        if not (self.closed or text.isascii()) and (flat := _FLAT_SUBSCRIPT.search(text)):
+            cause = f"'{flat[0]}' was read as {flat[1]}*{flat[2]}"
+            remedy = f"Write {flat[1]}_{flat[2]} for one name, or * for a product."
+            self.document.warnings.append(Problem(cause, remedy, place()))
         if isinstance(formula, Sym):
             used = [formula.name]
         else:

@@ -12,6 +12,7 @@ from derive.errors import DeriveError, LimitError
 from derive.model.records import Chain
 from derive.model.schema import ModelFile, SubsystemEntry
 from derive.model.scope import Scope
+from derive.notation.evaluate import exact_value
 from derive.notation.names import ascii_name
 from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
 
@@ -141,7 +142,11 @@ def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> _Subsystem | N
             if (formula := getattr(entry, field)) is not None:
                 rates[field] = scope.rate(formula, place)[0]
                 if field == "coverage":
-                    scope.rate(f"1 - ({formula})", place, "probability")
+                    share = exact_value(scope.expand(rates[field]), scope.defaults)
+                    if share is not None and share > 1:
+                        raise DeriveError(
+                            f"the coverage '{formula}' is more than 1", "Write 95% as 0.95."
+                        )
         except DeriveError as error:
             document.record((*key, field), error)
     return _Subsystem(name, entry, rates) if name else None

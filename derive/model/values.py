@@ -28,6 +28,10 @@ def read_value(given: Any) -> Fraction:
     """
     if isinstance(given, Rational) and not isinstance(given, bool):
         return Fraction(int(given.numerator), int(given.denominator))
+    if isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:
+        raise DeriveError(
+            "one value is expected, and not several", "A generated module takes arrays."
+        )
     if hasattr(given, "_mpf_") and given._mpf_[1]:
         sign, mantissa, exponent, _ = given._mpf_
         return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)

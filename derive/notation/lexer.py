@@ -16,8 +16,9 @@ from derive.notation.words import Word, WordReader, closing_brace
 _SIZE = r"\\(?:left|right|[bB]igg?[lrm]?)(?![a-zA-Z])\s*"
 LAYOUT = (
     r"[\s&~$\u200b\u2061\u2062]+|\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\[,;:! ]|\{\}|</?(?:i|em|b)>"
-    r"|\\(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak)(?![a-zA-Z])"
-    r"|\\(?:label|tag\*?|hspace\*?|[hv]?phantom)\{[^{}]*\}|\\(?:left|right)\s*\."
+    r"|\\(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|qedhere|hfill"
+    r"|mathstrut|rm|it|bf|small|footnotesize)(?![a-zA-Z])"
+    r"|\\(?:label|tag\*?|hspace\*?|[hv]?phantom|color)\{[^{}]*\}|\\(?:left|right)\s*\."
     r"|\\begin\{(?:array|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{(?:array|aligned(?:at)?|split"
     r"|gathered|multlined)\}"
 )
@@ -31,10 +32,10 @@ _CLOSE = re.compile(rf"(?:{_SIZE})?(\)|\]|\\\}}|\}})")
 _PAIRS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}"}
 _OPERATORS = re.compile(
     r"(?P<CARET>\^|\*\*)|(?P<SIGN>[-+−–‒])|(?P<TIMES>[*×·⋅∗]|\\(?:times|cdot|ast)(?![a-zA-Z]))"
-    r"|(?P<SLASH>[/÷∕⁄]|\\div(?![a-zA-Z]))|(?P<COMMA>,)"
+    r"|(?P<SLASH>[/÷∕⁄]|\\div(?![a-zA-Z]))|(?P<COMMA>,)|(?P<OVER>\\over(?![a-zA-Z]))"
 )
 _SUPERSCRIPT = re.compile("([⁺⁻]?)([⁰¹²³⁴-⁹]+)|<sup>([-−]?)([0-9]+)</sup>")
-_FRAC = re.compile(r"\\[dtc]?frac(?![a-zA-Z])")
+_FRAC = re.compile(r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])")
 _BIG = re.compile(r"(?:\\(sum|prod)|([∑∏]))(?:\\limits)?\s*_\s*\{\s*([A-Za-z])\s*=")
 _ROOTS = re.compile(r"\\sum_\{\s*([a-z])(?:_\{(\d+)\})?\s*:")
 _IS_ZERO = re.compile(r"=\s*0\s*(?=\})")
@@ -42,6 +43,7 @@ _INTEGRAL = re.compile(r"(?:\\int|∫)(?:\\limits)?\s*_")
 _INFINITY = r"(?:\\infty(?![a-zA-Z])|∞)"
 _AT_INFINITY = re.compile(rf"\s*(?:{_SIZE})?\(\s*{_INFINITY}\s*(?:{_SIZE})?\)")
 _AT_TIME = re.compile(rf"\s*(?:{_SIZE})?\(\s*t\s*(?:{_SIZE})?\)")
+_LONE_TIME = re.compile(r"\(\s*(?:t|[\d.]+(?:[eE][-+]?\d+)?)\s*\)")
 _DOTS = re.compile(r"\\[lc]?dots[bc]?(?![a-zA-Z])|\.\.\.|[…⋯]")
 _D = r"(?:\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|\\partial|d)(?:\s|\\[,!])*"
 _D_DT = re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{\s*{_D}t\s*\}}|{_D}/\s*{_D}t\b")
@@ -251,6 +253,14 @@ class _Lexer:
             round_bracket and self._takes_time(name, word.end)
         ):
             self._emit("TIMED", word, word.end)
+        elif name in names.timeless and not names.printed and _LONE_TIME.match(text, word.end):
+            hint = "point_availability" if "availability" in name else "reliability"
+            raise error_at(
+                text,
+                word.end,
+                f"{name} does not depend on the time",
+                f"Use a measure in t, such as {hint}, or write * for a product.",
+            )
         elif free and name in ("pi", "inf"):
             self._emit("CONSTANT", PI if name == "pi" else INFINITY, word.end)
         else:
@@ -311,6 +321,8 @@ class _Lexer:
             self._emit("CONSTANT", INFINITY, match.end())
         elif match := _DOTS.match(text, start):
             self._emit("CONSTANT", None, match.end())
+        elif self.names.printed and text[start] == "." and not text[start - 1 : start].isdigit():
+            self._emit("TIMES", ".", start + 1)
         elif match := _SUPERSCRIPT.match(text, start):
             self._emit("CARET", "^", start)
             if (match[1] or match[3] or "⁺") != "⁺":

@@ -34,6 +34,7 @@ FUNCTIONS = {name: name for name in ARITY} | {
     "Exp": "exp",
     "EXP": "exp",
     "ln": "log",
+    "log10": "log10",
     "arctan": "atan",
 }
 SELECTORS = ("P", "time_in", "reward", "reward_until_down")
@@ -118,12 +119,14 @@ class Names:
 
     `timed` holds the keys of the names that take a time in brackets. With `printed`, the text comes
     from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
+    `timeless` are the measures that take no time, and so must not be multiplied by one.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
     timed: set[str] = field(default_factory=set)
     printed: bool = False
     split_words: list[str] = field(default_factory=list)
+    timeless: frozenset[str] = frozenset()
 
     def add(self, name: str) -> str:
         """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""

@@ -22,7 +22,7 @@ _LETTERS = re.compile(r"[A-Za-z]+")
 _DIGITS = re.compile(r"[0-9]+")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 _FONT = re.compile(
-    r"\\(?:text(?:rm|it|bf|sf|normal)?|math(?:rm|it|bf|sf|cal)|operatorname|boldsymbol|bm)\s*"
+    r"\\(?:text(?:rm|it|bf|sf|sc|normal)?|math(?:rm|it|bf|sf|cal)|operatorname|boldsymbol|bm)\s*"
     r"\{\s*(\\?[A-Za-z](?:[A-Za-z0-9]|\\?_)*)\s*\}|\{\\(?:rm|it)\s+([A-Za-z]+)\s*\}"
 )
 _ACCENT = re.compile(r"\\(bar|overline|hat|widehat|tilde|widetilde|dot)(?![a-zA-Z])\s*")
@@ -134,7 +134,7 @@ class WordReader:
             prefix = self._letter(letters[:length], start + length)
             if self._known(prefix.spelled()) or self._known(prefix.base):
                 return prefix
-        if len(letters) > 2 and start >= self._warned_until and not one_letter:
+        if len(letters) > 2 - letters.isupper() and start >= self._warned_until and not one_letter:
             self.names.split_words.append(letters)
             self._warned_until = end
         return self._letter(word[0], start + 1)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
 from typing import Any
 
 import numpy as np
 
+from derive import progress
 from derive.errors import DeriveError, UndefinedError
 from derive.model.operators import derivative
 from derive.model.queries import variables_of
@@ -82,14 +83,19 @@ def optimize(
 
     sampler, count = Sampler(solver, measure, fixed), len(bounds)
     _check_varied(solver, measure, bounds)
+    slow = sampler.count > 150 or sampler.timed
     spread = qmc.Sobol(count, seed=0).random(
-        4096 if sampler.count <= 150 and not sampler.timed else 64
+        8 << count
+        if sampler.integrates and count < 3
+        else 64
+        if slow or sampler.integrates
+        else 4096
     )
     shares = np.vstack(
         [
-            list(product((0.0, 1.0), repeat=count)) if count <= 8 else [[0.0] * count],
+            list(itertools.product((0.0, 1.0), repeat=count)) if count <= 8 else [[0.0] * count],
             spread,
-            spread[:64] ** 12,
+            spread[: 4 if sampler.integrates else 64] ** 12,
         ]
     )
     heights = sign * sampler(
@@ -107,16 +113,25 @@ def optimize(
     if np.isinf(heights[order[0]]):
         return point(shares[order[0]])
     # Measured from the best so far, an availability of twelve nines still shows its slope.
+    steps = itertools.count()
     level, scale = (
         Fraction(sign * heights[order[0]]),
         float(heights[order[0]] - np.nanmedian(heights)) or 1e-16,
     )
 
     def depth(share: Any) -> float:
+        progress.report("searching", min(next(steps), 99), 100)
         return float(np.nan_to_num(-sign * sampler.at(point(share), level) / scale, nan=1e30))
 
     found = [shares[order[0]]]
-    for start in order[:3]:
+    if sampler.integrates and count == 1:
+        line, best = np.unique(shares), shares[order[0]][0]
+        around = (max(line[line < best], default=0.0), min(line[line > best], default=1.0))
+        lowest = search.minimize_scalar(
+            lambda share: depth([share]), bounds=around, method="bounded", options={"xatol": 1e-9}
+        )
+        return point(min([*found, [lowest.x]], key=depth))
+    for start in order[: 1 if sampler.integrates else 3]:
         near = search.minimize(
             depth,
             shares[start],

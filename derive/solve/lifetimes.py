@@ -10,6 +10,7 @@ import itertools
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from inspect import CO_GENERATOR
 from random import Random
 from typing import Any
 
@@ -55,7 +56,13 @@ def within_budget(work: Callable[[], Any]) -> Any:
     def count(frame: Any, event: str, argument: Any) -> None:
         nonlocal left
         left -= 1
-        if left < 0 and event == "call":
+        # Python swallows what a finalizer raises, and then stops counting.
+        if (
+            left < 0
+            and event == "call"
+            and not frame.f_code.co_flags & CO_GENERATOR
+            and frame.f_globals.get("__name__", "").startswith(("sympy", "mpmath"))
+        ):
             raise _OutOfSteps
 
     before = sys.getprofile()

@@ -102,5 +102,9 @@ def with_fixed(model: Definition, values: Mapping[str, Fraction]) -> Definition:
             )
             for part, life in model.lifetimes.items()
         },
-        exhibits=(),
+        exhibits=tuple(
+            exhibit
+            for exhibit in model.exhibits
+            if not numbers.keys() & {*exhibit.at, *(axis.name for axis in exhibit.axes)}
+        ),
     )

@@ -18,7 +18,7 @@ from derive.model.queries import Query, queries
 from derive.model.records import FAILURES, Axis, Exhibit
 from derive.model.values import read_value
 from derive.notation.printing import to_text
-from derive.notation.tree import Expr
+from derive.notation.tree import Expr, Integral, walk
 from derive.solve.chain_values import EXACT_STATES
 from derive.solve.closed_forms import Formula, Writer
 from derive.solve.floating import Floating
@@ -74,6 +74,12 @@ class Sampler:
             and self.count > 0
         )
 
+    @cached_property
+    def integrates(self) -> bool:
+        """Whether each value takes a quadrature, which is slow."""
+        formula = self.measure if self.count else self.solver.spelled_out(self.measure)
+        return any(isinstance(node, Integral) for node in walk(formula))
+
     def __call__(self, grid: Mapping[str, Any]) -> Any:
         first = next(iter(grid.values()))
         for corner in product(*((array.min(), array.max()) for array in list(grid.values())[:4])):
@@ -122,6 +128,8 @@ class Sampler:
     @cached_property
     def _calculation(self) -> Calculation | None:
         solvable = not any(query.by or query.transformed for query in queries(self.measure))
+        if self.integrates:
+            return None
         if self.timed:
             return Calculation(self.from_chain, self._validate, None, True) if solvable else None
         try:

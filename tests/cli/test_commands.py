@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import mpmath
 import pytest
 import sympy
 
@@ -197,3 +198,46 @@ def test_long_work_shows_progress_and_ctrl_c_ends_it(write):
         shown += os.read(terminal, 1000)
     process.send_signal(signal.SIGINT)
     assert process.wait(timeout=60) == -signal.SIGINT
+
+
+def test_a_long_run_measure_takes_no_time(write, run):
+    model = write("m.toml", DUPLEX + '[measures]\nbusy = "P(S1)"')
+    for text in ("availability(10)", "busy(t)"):
+        assert "does not depend on the time" in run("eval", model, text, status=2).stderr
+    assert run("eval", model, "mttf(1 + 1)").stdout.endswith("= 128000\n")
+    assert "nothing here depends on t" in run("sweep", model, "mttf", "--over", "t=0,1").stderr
+
+
+def test_states_with_commas_on_the_command_line(write, run):
+    table = write("r.csv", 'from,to,rate\n"(2,0)","(1,1)",1\n"(2,0)","(0,2)",3\n')
+    assert run("eval", table, "mttf", "--down", "(0,2),(1,1)").stdout == "mttf = 0.25\n"
+
+
+def test_many_nines_are_not_shown_as_one(write, run):
+    model = write("m.toml", chain_text("U D l; D U 1", "D"))
+    # 1/(1 + 1e-9), which has nine nines.
+    assert "0.999999999" in run("sweep", model, "availability", "--over", "l=1e-9,1e-3").stdout
+    logarithm = run("eval", model, "log10(unavailability)", "--set", "l=1/999").stdout
+    assert float(logarithm.split()[-1]) == -3
+
+
+def test_build_with_a_value_keeps_the_tables_that_allow_it(write, run):
+    tables = "".join(
+        f'[[tables]]\nid = "by-{name}"\nof = "mttf"\nover = {{ {name} = [0.5, 0.25] }}\n'
+        for name in ("lambda", "mu")
+    )
+    result = run("build", write("m.toml", DUPLEX + tables), "-o", ".", "--set", "mu=1")
+    assert "left out: by-mu" in result.stderr
+    # (3λ + 1)/(2λ²) at λ = 1/4.
+    assert "14.0000" in Path("m.tex").read_text("utf-8")
+
+
+def test_the_best_age_of_replacement(write, run):
+    # With R = exp(-t²), the cost (1 + 9F)/∫R is least where h∫R - F = 1/9.
+    best = mpmath.findroot(
+        lambda t: t * mpmath.sqrt(mpmath.pi) * mpmath.erf(t) + mpmath.expm1(-t * t) - 1 / 9, 0.3
+    )
+    model = write("m.toml", '[failure]\nsurvival = "exp(-t^2)"')
+    cost = r"(1 + 9*unreliability)/(\int_0^t reliability(u) du)"
+    found = run("optimize", model, cost, "--over", "t=0.1:2", "--minimize", "--json").stdout
+    assert float(json.loads(found)["solutions"][0]["at"]["t"]) == pytest.approx(best, rel=1e-6)

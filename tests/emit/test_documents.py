@@ -141,3 +141,15 @@ def test_the_html_report_in_a_browser(chromium, run, write, tmp_path, width):
         "3e-6",
         True,
     ]
+
+
+def test_figures_are_found_beside_the_generated_file(tex, write, run):
+    figure = '[[figures]]\nid = "f"\nof = "mttf"\nover = { mu = "0.1:1:3" }'
+    run("build", write("m.toml", DUPLEX + figure), "--out", "gen")
+    write(
+        "p.tex",
+        r"\documentclass{article}\usepackage{amsmath,booktabs,graphicx,longtable,tikz}"
+        r"\input{gen/m}\begin{document}\Derive{m}{all}\end{document}",
+    )
+    subprocess.run(["pdflatex", "-interaction=batchmode", "p.tex"], check=True)
+    assert "gen/figures/m-f.pdf" in Path("p.log").read_text("latin-1").replace("\n", "")

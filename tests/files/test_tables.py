@@ -1,6 +1,7 @@
 """An ordinary file gives the same result as a clean one, and an ambiguous one is refused."""
 
 from fractions import Fraction
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
@@ -138,3 +139,72 @@ def test_printed_cells_keep_their_displayed_digits(write, name):
         ("0.800", "agrees"),
         ("0.670", "disagrees"),
     ]
+
+
+def one_rate(write, cell, head="rate", name="r.csv"):
+    return derive.load(write(name, f"from,to,{head}\nU,D,{cell}\n"), down=["D"], initial="U")
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("2·10−5", "superscript"),
+        ("0.002 [3]", "citation"),
+        ("0.002$^{2}$", "footnote"),
+        ("1.2(3)*10^-5", "uncertainty"),
+        ("n/a", "no rate"),
+        ("1e-5/h", "unit"),
+        ("20 FIT", "unit"),
+    ],
+)
+def test_a_remark_in_a_cell_is_no_arithmetic(write, cell, cause):
+    with pytest.raises(derive.DeriveError, match=f"r.csv:2: column C: .*{cause}"):
+        one_rate(write, cell)
+
+
+@pytest.mark.parametrize("cell", ["2 x 10^-5", r"2e-5 \cite{a}", "*2e-5*"])
+def test_a_dressed_number(write, cell):
+    assert one_rate(write, cell).evaluate("mttf") == 50_000
+
+
+@pytest.mark.parametrize(
+    ("cell", "head", "words"),
+    [("2", "Rate (FIT)", "not applied"), ("λDU", "rate", r"λ\*DU"), (r"DC\mu", "rate", r"D\*C")],
+)
+def test_a_doubtful_reading_is_announced(write, cell, head, words):
+    with pytest.warns(UserWarning, match=words):
+        one_rate(write, cell, head)
+
+
+def test_rates_in_two_units_are_refused(write):
+    text = "from,to,rate,unit\nU,D,2,per year\nD,U,1,1/h\n"
+    with pytest.raises(derive.DeriveError, match="several units"):
+        derive.load(write("r.csv", text), down=["D"])
+    machines = text.replace("per year", "diesel").replace("1/h", "heater")
+    assert derive.load(write("r.csv", machines), down=["D"]).evaluate("mttf") == Fraction(1, 2)
+
+
+def test_merged_cells_hold_their_text_in_each_row(write):
+    tex = r"\begin{tabular}{lll}from&to&rate\\ \multirow{2}{*}{U}&D&1\\ &E&3\\\end{tabular}"
+    write("r.tex", tex)
+    book = workbook("r.xlsx", [["from", "to", "rate"], ["U", "D", 1], [None, "E", 3]])
+    book.active.merge_cells("A2:A3")
+    book.save("r.xlsx")
+    for name in ("r.tex", "r.xlsx"):
+        assert derive.load(name, down=["D", "E"]).evaluate("mttf") == Fraction(1, 4)
+
+
+def test_a_superscript_in_a_workbook(write):
+    # Excel keeps formatted text among the shared strings, and openpyxl cannot write it there.
+    workbook(write("plain.xlsx", ""), [["from", "to", "rate"], ["U", "D", "RATE"]])
+    runs = '<r><t>2×10</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>-5</t></r>'
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    with ZipFile("plain.xlsx") as plain, ZipFile("r.xlsx", "w") as rich:
+        for name in plain.namelist():
+            text = plain.read(name).decode()
+            text = text.replace('"inlineStr"><is><t>RATE</t></is>', '"s"><v>0</v>')
+            listed = f'<Override PartName="/xl/strings.xml" ContentType="{kind}"/></Types>'
+            rich.writestr(name, text.replace("</Types>", listed))
+        rich.writestr("xl/strings.xml", f'<sst xmlns="{space}"><si>{runs}</si></sst>')
+    assert derive.load("r.xlsx", down=["D"]).evaluate("mttf") == 50_000

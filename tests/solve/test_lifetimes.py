@@ -7,6 +7,8 @@ from scipy.integrate import quad
 from sympy.abc import k, l, t
 
 import derive
+from derive import limits
+from derive.solve.lifetimes import within_budget
 from tests.models import same
 
 FAMILIES = [
@@ -125,3 +127,15 @@ def test_a_heavy_tail_has_an_infinite_mean(fields):
 )
 def test_numbers_in_a_family_are_worked_out(fields, measure, expected):
     assert str(derive.Model(failure=fields).closed_form(measure)) == expected
+
+
+@pytest.mark.parametrize("steps", range(1000, 1012))
+def test_the_budget_holds_wherever_it_runs_out(monkeypatch, steps):
+    def work():
+        for _ in range(2000):
+            all(x for x in (0, 1))  # This leaves a generator to be finalized.
+            sympy.sympify(1)
+        return "finished"
+
+    monkeypatch.setattr(limits, "CALCULUS_STEPS", steps)
+    assert within_budget(work) is None

@@ -1,0 +1,239 @@
+"""The claims that one statement makes: formulas, numbers, equations and matrices."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from derive.audit.matrices import MATRIX, matrix_cells
+from derive.audit.printed import Printed
+from derive.audit.vocabulary import symbol_in
+from derive.manuscript.found import Found, Skipped
+from derive.manuscript.glossary import Glossary
+from derive.manuscript.passages import Display, Passage, Prose
+from derive.manuscript.products import product_rows
+from derive.manuscript.prose import statements_in
+from derive.manuscript.stated_values import stated_number, without_unit
+from derive.manuscript.statements import Statement
+from derive.model.queries import queries, variables_of
+from derive.notation.names import state_subscript
+from derive.notation.numerals import read_numeral
+from derive.notation.tree import D_DT, Add, symbols, walk
+
+INDEX = re.compile(
+    r"(?<![A-Za-z\\])([i-n])\s*=\s*((?:\d+\s*,\s*|\\[lc]?dots\s*,?\s*|\.\.\.\s*,?\s*)+\d+)"
+)
+_NO_CLAIM, _UNREAD = "it is no claim about the model", "it could not be read"
+_ELSEWHERE = {
+    "a target": r"\b(?:target|requirement|required|goal|desired|threshold|at least)\b",
+    "a single unit": r"\b(?:a single|each|one|an individual) (?:unit|component)(?:'s| has| alone)",
+    "a special case": r"\b(?:(?:special|particular) case|without repair|no repair|non-?repairable)",
+    "an approximation": r"\bapproximat(?:ion|ed)\b",
+}
+
+
+class StatementReader:
+    """`near` are the statement's own passage and the one after it."""
+
+    def __init__(self, glossary: Glossary, statement: Statement, near: Sequence[Passage]) -> None:
+        self.glossary, self.statement, self.near = glossary, statement, near
+        self.values, self.solver = glossary.values, glossary.vocabulary.solver
+        self.helpers = glossary.helpers(statement)
+
+    def _found(self, kind: str, excuse: str = "", **fields: Any) -> Found:
+        entry = {"id": self.statement.name} | fields
+        return Found(kind, self.statement.line, entry, excuse=excuse)
+
+    def read(self) -> Iterator[Found | Skipped]:
+        text, sides = self.statement.text, self.statement.sides
+        measure = self.glossary.subject(sides[0])
+        if matrices := _matrices_in(text):
+            yield from self._matrices(matrices)
+            if measure and not _matrices_in(sides[-1]):
+                yield from self.about(measure, [side for side in sides if not _matrices_in(side)])
+        elif len(sides) < 2 or (len(sides[0]) == 1 and sides[0] in "ijklmn"):
+            if len(sides) < 2 and not self.statement.inline:
+                yield Skipped(text, _NO_CLAIM)
+        elif measure:
+            yield from self.about(measure, sides)
+        elif (timed := self.glossary.subject_at(sides[0])) and "." in (
+            stated_number(sides[-1]) or ""
+        ):
+            yield self._number(timed[0], sides[-1], {"t": timed[1]})
+        elif self.is_closed_form(sides[0]) and (measure := self._last_subject(sides)):
+            yield from self.about(measure, sides[::-1])
+        else:
+            yield self._equation(text, sides)
+
+    def _last_subject(self, sides: Sequence[str]) -> str | None:
+        first = self.glossary.parsed(sides[0], self.helpers)
+        plain = first and not queries(first.lowered(first.roots[0]))
+        return self.glossary.subject(sides[-1]) if plain else None
+
+    def _indices(self) -> dict[str, list[int]]:
+        """The values that the text around it gives to the letters in its subscripts."""
+        bare = re.sub(r"\\sum\s*_\{[^{}]*\}[^=]*", "", self.statement.text)
+        return {
+            name: _index_values(values)
+            for other in self.near
+            if isinstance(other, Display | Prose)
+            for name, values in INDEX.findall(other.text)
+            if re.search(rf"_\s*(?:{name}|\{{[^{{}}]*\b{name}\b)", bare)
+        }
+
+    def _equation(self, text: str, sides: Sequence[str]) -> Found | Skipped:
+        indices = self._indices()
+        firsts = {name: values[0] for name, values in indices.items()}
+        read = [p for side in sides if (p := self.glossary.parsed(side, self.helpers, firsts))]
+        if len(read) < len(sides):
+            return Skipped(text, _UNREAD)
+        trees = [part.lowered(part.roots[0]) for part in read]
+        if not any(map(queries, trees)) or any(
+            (state_subscript(name) or "0").isalpha() for part in read for name in part.unknown
+        ):
+            return Skipped(text, _NO_CLAIM)
+        nodes = [node for tree in trees for node in walk(tree)]
+        if D_DT in nodes and "0" in sides and not any(isinstance(node, Add) for node in nodes):
+            return Skipped(text, "it is the condition for a steady state, and no claim")
+        each = {n: v for n, v in indices.items() if re.search(rf"[Pp]\s*_\s*\{{?{n}\b", sides[0])}
+        return self._found(
+            "equation" if D_DT in nodes else "relation",
+            printed=text,
+            for_each=each,
+            for_some={name: values for name, values in indices.items() if name not in each},
+            definitions=self.glossary.used_by(*read),
+        )
+
+    def _excuse(self) -> str:
+        sentence = self.statement.sentence
+        about = next((k for k, words in _ELSEWHERE.items() if re.search(words, sentence, re.I)), "")
+        around = [*statements_in(Prose(0, sentence)), *statements_in(self.near[0])]
+        if any(
+            len(other.sides) > 1
+            and all(map(self.values.parameter, other.sides))
+            and (other.sentence == sentence or not self.statement.inline)
+            for other in around
+        ):
+            about = "a special case"
+        return about and f"it differs from the model, and its sentence speaks of {about}"
+
+    def _number(self, measure: str, text: str, own: dict[str, str]) -> Found:
+        needed = variables_of(self.solver.model, self.solver.measure(measure))
+        values = self.values.at(self.near[0]) | self.values.beside(self.statement, self.near[0])
+        at = {name: value for name, value in (values | own).items() if name in needed}
+        return self._found("number", self._excuse(), of=measure, at=at, printed=without_unit(text))
+
+    def _formula(self, measure: str, printed: Printed) -> Found:
+        """A value beside a formula that lacks its parameter makes that a special case."""
+        needed = variables_of(self.solver.model, self.solver.measure(measure))
+        trees = [printed.lowered(tree) for tree in (*printed.roots, *printed.definitions.values())]
+        used = set(symbols(*trees))
+        general = any(map(queries, trees)) or used & self.solver.model.lets.keys()
+        at = {
+            name: value
+            for name, value in self.values.beside(self.statement, self.near[0]).items()
+            if name in needed and name not in used and not general
+        }
+        start = measure.startswith("P(") and printed.text in ("0", "1")
+        return self._found(
+            "formula",
+            "it may be an initial condition" if start else "" if at else self._excuse(),
+            of=measure,
+            at=at,
+            printed=printed.text,
+            definitions=self.glossary.used_by(printed),
+        )
+
+    def about(self, measure: str, sides: Sequence[str]) -> Iterator[Found | Skipped]:
+        left, *rights = sides
+        needed = variables_of(self.solver.model, self.solver.measure(measure))
+        claimed = False
+        for right in rights:
+            printed = self.glossary.parsed(right, self.helpers)
+            found: Found | Skipped
+            if (
+                stated_number(right)
+                and (right.strip() not in ("0", "1") or self.statement.inline)
+                and (read_numeral(without_unit(right)) or needed)
+            ):
+                found = self._number(measure, right, {})
+            elif (
+                printed and measure.startswith("P(") and queries(printed.lowered(printed.roots[0]))
+            ):
+                used = self.glossary.used_by(printed)
+                found = self._found("relation", printed=f"{left} = {right}", definitions=used)
+            elif printed:
+                found = self._formula(measure, printed)
+            elif right is rights[-1] and not claimed and self.is_closed_form(right):
+                used = {name: h.model_dump() for name, h in self.helpers.items() if name in right}
+                found = self._found("formula", of=measure, printed=right, definitions=used)
+            else:
+                found = Skipped(f"{left} = {right}", _UNREAD)
+            claimed |= isinstance(found, Found)
+            yield found
+
+    def steps(self) -> Iterator[Found | Skipped]:
+        """That the forms of a helper, as in `D = N + a = b + a`, are equal."""
+        *others, last = self.statement.sides[1:]
+        for other in others:
+            read = [p for side in (other, last) if (p := self.glossary.parsed(side, self.helpers))]
+            if len(read) < 2 or read[0].unknown or stated_number(last):
+                yield Skipped(f"{self.statement.sides[0]} = {other}", _UNREAD)
+            else:
+                used = self.glossary.used_by(*read)
+                yield self._found("relation", printed=f"{last} = {other}", definitions=used)
+
+    def is_closed_form(self, text: str) -> bool:
+        """Whether text was meant as a formula of the parameters, and not as a definition."""
+        words = re.findall(r"\\?[A-Za-z]+(?:_\{?\w+\}?)?|[^\x00-\x7f]", text)
+        general = re.search(
+            r"\\(?:lim|Pr|mathbb|mathbf|begin|in|det)(?![a-zA-Z])|\^\{?(?:-1|T|\\top)", text
+        )
+        return not general and any(
+            self.values.parameter(word) not in (None, "t")
+            or (symbol_in(word) or ("",))[0] in self.glossary.definitions
+            for word in words
+        )
+
+    def _matrices(self, texts: Sequence[str]) -> Iterator[Found | Skipped]:
+        chain, statement = self.solver.model.chain, self.statement
+        sizes = (len(chain.states), len(chain.up)) if chain else ()
+        square = [
+            (text, cells)
+            for text in texts
+            if len(cells := matrix_cells(text)) in sizes and min(len(cells), len(cells[0])) > 1
+        ]
+        if not square:
+            yield Skipped(statement.text, "it is not a matrix of the chain's size")
+            return
+        inverse = re.search(r"\^\s*\{\s*-\s*1", MATRIX.sub("", statement.sides[0]))
+        for text, cells in square:
+            entries = [text[a:b] for row in cells for a, b in row]
+            yield self._found(
+                "matrix",
+                "it is an inverse, and not the generator" if inverse else "",
+                printed=text,
+                definitions=self.glossary.used_in(entries, statement.line),
+            )
+        rows = product_rows(statement.sides)
+        if not rows and len(texts) > 1 and not self.glossary.subject(statement.sides[0]):
+            yield Skipped(statement.text, "only its matrix can be held to the model")
+        for row in rows:
+            if isinstance(found := self._equation(row, Statement(0, row).sides), Found):
+                yield replace(found, derived=True)
+
+
+def _matrices_in(text: str) -> list[str]:
+    """An array of one column that holds a sum only breaks its lines."""
+    return [
+        found[0]
+        for found in MATRIX.finditer(text)
+        if "&" in found[0] or not re.search(r"\{array\}\s*\{l\}|\\\\\s*\+", found[0])
+    ]
+
+
+def _index_values(text: str) -> list[int]:
+    numbers = [int(number[:4]) for number in re.findall(r"\d+", text)]
+    return list(range(numbers[0], numbers[-1] + 1)) if re.search(r"dots|\.\.\.", text) else numbers

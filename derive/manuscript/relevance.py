@@ -1,0 +1,142 @@
+"""Which disagreements are no findings, because the text is about something else."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from derive.audit.matrices import matrix_cells
+from derive.audit.results import Result
+from derive.manuscript.found import Found
+from derive.manuscript.passages import Heading, Prose, Table
+from derive.manuscript.prose import sentences_in
+from derive.manuscript.scanning import Scanner
+from derive.manuscript.stated_values import stated_number
+from derive.model.values import read_value
+from derive.notation.numerals import read_numeral
+
+_EXAMPLE = re.compile(
+    r"\b(?:example|case|model|system|configuration)\s+(?:\d+|[IVX]+|[A-D])\b", re.IGNORECASE
+)
+
+
+def beside_the_point(
+    scanner: Scanner, claims: Sequence[Found], results: Mapping[str, Result]
+) -> dict[str, str]:
+    """The reason for each claim, by its id, that is not to be judged."""
+    right = [_heading(claim) for claim in claims if results[claim.id].verdict == "agrees"]
+    mended = {edit.place for r in results.values() if r.kind == "formula" for edit in r.edits}
+    reasons = {}
+    for claim in claims:
+        result = results[claim.id]
+        if result.verdict == "agrees":
+            continue
+        twin = claim.kind == "table" and _heading(claim) in right
+        excuse = "another column of this table gives the measure" if twin else claim.excuse
+        if claim.kind == "relation" and claim.entry["place"] in mended:
+            excuse = "the slip in this definition is reported where it is used"
+        # Cells that are right, or that a misprint explains, show that it is about the model.
+        related = any(cell.status == "agrees" for cell in result.cells) or (
+            result.cause and "misprinted_formula" in result.cause.kind
+        )
+        if reason := _unrelated(result) or ("" if related else excuse):
+            reasons[claim.id] = reason
+    return reasons | _other_examples(scanner, claims, results)
+
+
+def _heading(claim: Found) -> list[object]:
+    return [claim.line, *(claim.entry.get(key) for key in ("of", "at", "rows", "columns"))]
+
+
+def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
+    """Numbers are not wrong for following a value that the text may state in words of its own."""
+    cause = result.cause
+    if not cause or cause.kind != "parameter_values" or not cause.values:
+        return result
+    if cause.values.keys() & claim.entry.get("at", {}).keys():
+        return result
+    sentences = [
+        (set(scanner.headers.parameters(text)), re.findall(r"\d*\.?\d+(?:[eE]-?\d+)?", text))
+        for passage in scanner.manuscript.passages
+        if isinstance(passage, Prose | Table)
+        for _, text in sentences_in(passage.text)
+    ]
+    if not all(
+        any(name in names and value in map(stated_number, found) for names, found in sentences)
+        for name, value in cause.values.items()
+    ):
+        return result
+    values = " and ".join(f"{name} = {value}" for name, value in cause.values.items())
+    explanation = (
+        f"It is right for {values}. The text mentions that, but not in a way that ties it to "
+        "these numbers. Give it with --set, or under `at` in a claims file."
+    )
+    return replace(
+        result,
+        verdict="undecided",
+        explanation=explanation,
+        cause=None,
+        edits=(),
+        corrected="",
+        cells=(),
+    )
+
+
+def _unrelated(result: Result) -> str:
+    if result.kind == "number" and "." in result.printed and not read_numeral(result.printed):
+        printed, right = (stated_number(text) for text in (result.printed, result.corrected))
+        if (
+            printed
+            and right
+            and 50 * abs(read_value(printed) - read_value(right)) < abs(read_value(right))
+        ):
+            return "it is arithmetic on rounded numbers, and within 2% of the right value"
+    if result.kind == "matrix" and result.verdict == "disagrees":
+        filled = sum(
+            result.printed[a:b] not in ("0", "")
+            for row in matrix_cells(result.printed)
+            for a, b in row
+        )
+        return (
+            "it is some other matrix than the generator"
+            if len(result.edits) > max(2, filled // 4) or len(result.edits) >= filled > 0
+            else ""
+        )
+    unknown = re.search(r"[^.]*is not a symbol of the model", result.explanation)
+    if (
+        unknown
+        and not result.cause
+        and (not result.edits or all("no such" not in edit.kind for edit in result.edits))
+    ):
+        return unknown[0].strip()
+    return ""
+
+
+def _other_examples(
+    scanner: Scanner, claims: Sequence[Found], results: Mapping[str, Result]
+) -> dict[str, str]:
+    """An example is about another model if it defines a measure unlike one that fits."""
+    titles = [
+        passage.text for passage in scanner.manuscript.passages if isinstance(passage, Heading)
+    ]
+    verdicts: dict[int, dict[str, bool]] = {}
+    for claim in claims:
+        section = scanner.values.section(claim.line)
+        if section and _EXAMPLE.search(titles[section - 1]) and claim.kind in ("formula", "matrix"):
+            own, subject = verdicts.setdefault(section, {}), claim.entry.get("of", "generator")
+            own[subject] = own.get(subject, True) and results[claim.id].verdict == "agrees"
+    fitting = [own for own in verdicts.values() if all(own.values())]
+    foreign = {
+        section
+        for section, own in verdicts.items()
+        if any(
+            not right and subject in other for subject, right in own.items() for other in fitting
+        )
+    }
+    sections = {claim.id: scanner.values.section(claim.line) for claim in claims}
+    return {
+        name: f"'{titles[section - 1][:60]}' describes another model"
+        for name, section in sections.items()
+        if section in foreign
+    }
