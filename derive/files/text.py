@@ -47,7 +47,8 @@ def read_text(path: Path, warnings: list[Problem]) -> str:
     data = read_bytes(path)
     marked = (name for mark, name in _MARKS if data.startswith(mark))
     encoding = "utf-8" if data[:4].isascii() else next(marked, "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:200]:
+    # UTF-16 without a mark has many zero bytes. A stray one is damage.
+    if encoding == "utf-8" and 8 * data[:200].count(0) > len(data[:200]):
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding)

@@ -208,3 +208,9 @@ def test_a_superscript_in_a_workbook(write):
             rich.writestr(name, text.replace("</Types>", listed))
         rich.writestr("xl/strings.xml", f'<sst xmlns="{space}"><si>{runs}</si></sst>')
     assert derive.load("r.xlsx", down=["D"]).evaluate("mttf") == 50_000
+
+
+@pytest.mark.parametrize("padding", ["", " "])
+def test_a_stray_zero_byte_is_not_taken_for_utf16(write, padding):
+    with pytest.raises(derive.DeriveError, match="not a text file"):
+        availability(write("r.csv", LIST.replace("S2", "\0S2", 1) + padding))
