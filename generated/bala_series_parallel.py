@@ -24,6 +24,7 @@ Parameters:
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import heapq
 import inspect
@@ -48,7 +49,12 @@ __all__ = [
 Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
 
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
+_LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
+
+
+class _CancellationError(FloatingPointError):
+    """Too few digits are left, so the caller must start again with more."""
 
 
 def _convert(value: Any) -> Any:
@@ -106,7 +112,7 @@ class _Calculation:
     """A formula with its guards.
 
     `validate` refuses bad values, and says where a rate is zero. That changes the chain's graph,
-    so there `definition` solves the chain itself. Floats that overflow or underflow on the way are
+    so there `definition` solves the chain itself. Floats that overflow, underflow or cancel are
     computed again in mpmath. A `numerical` formula takes arrays for `t` only.
     """
 
@@ -153,8 +159,8 @@ class _Calculation:
                 pass
         return self.single(values)
 
-    def compute(self, kind: Any, values: Mapping[str, Any]) -> Any:
-        token = _KIND.set(kind)
+    def compute(self, kind: Any, values: Mapping[str, Any], share: Any = 0) -> Any:
+        token, least = _KIND.set(kind), _LEAST_SHARE.set(1e-4 if kind is float else share)
         try:
             with np.errstate(all="raise"):
                 values = {
@@ -171,11 +177,20 @@ class _Calculation:
                 return self.definition(**values)
         finally:
             _KIND.reset(token)
+            _LEAST_SHARE.reset(least)
+
+    def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
+        for more in (0, 50, 400):
+            with mpmath.extradps(more), contextlib.suppress(_CancellationError):
+                return self.compute(mpmath.mpf, values, mpmath.mpf(10) ** -(more + 12))
+        # What is still left over is a true zero, or far below any float.
+        with mpmath.extradps(3000):
+            return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
         with mpmath.extradps(15):
             try:
-                result = self.compute(mpmath.mpf, values)
+                result = self.with_enough_digits(values)
             except ZeroDivisionError:
                 # A hazard such as t**-0.5 has only a limit at 0.
                 at_start = values.get("t") == 0
@@ -1108,7 +1123,9 @@ def P_S0(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return 1 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = _number(1)
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1133,7 +1150,9 @@ def P_S1(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X2 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X2
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1158,7 +1177,9 @@ def P_S2(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X2**2 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X2**2
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1183,7 +1204,9 @@ def P_S3(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1208,7 +1231,9 @@ def P_S4(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1 * X2 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1 * X2
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1233,7 +1258,9 @@ def P_S5(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1 * X2**2 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1 * X2**2
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1258,7 +1285,9 @@ def P_S6(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X3 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X3
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1283,7 +1312,9 @@ def P_S7(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X2 * X3 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X2 * X3
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1308,7 +1339,9 @@ def P_S8(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X2**2 * X3 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X2**2 * X3
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1333,7 +1366,9 @@ def P_S9(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X2**3 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X2**3
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1358,7 +1393,9 @@ def P_S10(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1**2 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1**2
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1383,7 +1420,9 @@ def P_S11(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1 * X3 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1 * X3
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1408,7 +1447,9 @@ def P_S12(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1**2 * X2 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1**2 * X2
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
 
 
 @_measure(
@@ -1514,4 +1555,6 @@ def P_S16(
     X1 = beta1 / alpha1
     X2 = beta2 / alpha2
     X3 = beta3 / alpha3
-    return X1 * X2**3 / ((1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    numerator = X1 * X2**3
+    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator

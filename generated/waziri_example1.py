@@ -19,6 +19,7 @@ Parameters:
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import inspect
 import math
@@ -39,7 +40,12 @@ __all__ = [
 Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
 
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
+_LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
+
+
+class _CancellationError(FloatingPointError):
+    """Too few digits are left, so the caller must start again with more."""
 
 
 def _convert(value: Any) -> Any:
@@ -68,6 +74,9 @@ def _special(name: str, *arguments: Any) -> Any:
     if _KIND.get() is Fraction:
         raise FloatingPointError
     if _KIND.get() is not float:
+        # mpmath would spend hours on the exponent of such a number.
+        if name in ("exp", "expm1") and abs(arguments[0]) > 1e300 and not arguments[0].imag:
+            arguments = (arguments[0] * mpmath.inf,)
         if name == "lowergamma":
             return mpmath.gammainc(arguments[0], 0, arguments[1])
         found = getattr(
@@ -119,7 +128,7 @@ class _Calculation:
     """A formula with its guards.
 
     `validate` refuses bad values, and says where a rate is zero. That changes the chain's graph,
-    so there `definition` solves the chain itself. Floats that overflow or underflow on the way are
+    so there `definition` solves the chain itself. Floats that overflow, underflow or cancel are
     computed again in mpmath. A `numerical` formula takes arrays for `t` only.
     """
 
@@ -166,8 +175,8 @@ class _Calculation:
                 pass
         return self.single(values)
 
-    def compute(self, kind: Any, values: Mapping[str, Any]) -> Any:
-        token = _KIND.set(kind)
+    def compute(self, kind: Any, values: Mapping[str, Any], share: Any = 0) -> Any:
+        token, least = _KIND.set(kind), _LEAST_SHARE.set(1e-4 if kind is float else share)
         try:
             with np.errstate(all="raise"):
                 values = {
@@ -184,11 +193,20 @@ class _Calculation:
                 return self.definition(**values)
         finally:
             _KIND.reset(token)
+            _LEAST_SHARE.reset(least)
+
+    def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
+        for more in (0, 50, 400):
+            with mpmath.extradps(more), contextlib.suppress(_CancellationError):
+                return self.compute(mpmath.mpf, values, mpmath.mpf(10) ** -(more + 12))
+        # What is still left over is a true zero, or far below any float.
+        with mpmath.extradps(3000):
+            return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
         with mpmath.extradps(15):
             try:
-                result = self.compute(mpmath.mpf, values)
+                result = self.with_enough_digits(values)
             except ZeroDivisionError:
                 # A hazard such as t**-0.5 has only a limit at 0.
                 at_start = values.get("t") == 0

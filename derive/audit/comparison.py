@@ -21,7 +21,7 @@ from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.tree import Expr, Integral, RootSum, symbols, walk
 from derive.solve.floating import Floating
 from derive.solve.numbers import check_rates, evaluate
-from derive.solve.portable.functions import KIND, convert, integral
+from derive.solve.portable.functions import KIND, convert, integral, quotient
 from derive.solve.solver import Solver
 
 Point = dict[str, Fraction]
@@ -107,6 +107,9 @@ class AtPoint(Floating):
         if name in self.parts and ("part", name) not in self.known:
             self.known["part", name] = self(self.parts[name])
         return self.known["part", name] if name in self.parts else self.values[name]
+
+    def divide(self, numerator: Any, denominator: Any) -> Any:
+        return quotient(numerator, denominator)
 
     def mentions(self, node: Expr, variable: str) -> bool:
         return any(

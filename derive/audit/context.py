@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
 from derive.audit.claims import Claim, Claims, Helper, Written
+from derive.audit.editing import Change
 from derive.audit.variants import Variant, variants_of
 from derive.audit.vocabulary import Vocabulary
 from derive.model.records import Definition
@@ -34,6 +35,8 @@ class Context:
     misprints: list[Misprint] = field(default_factory=list)
     established: set[str] = field(default_factory=set)
     explained: set[Hashable] = field(default_factory=set)
+    # The mends of helpers that earlier claims have shown, each with the texts that it changes.
+    mends: list[tuple[dict[str, str], Sequence[Change]]] = field(default_factory=list)
 
     @property
     def model(self) -> Definition:

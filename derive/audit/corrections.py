@@ -13,7 +13,7 @@ from derive.audit.printed import MAIN, Printed
 from derive.audit.results import Edit
 from derive.notation.tree import Expr, walk
 
-_START = re.compile(r"\\[A-Za-z]+|[(\[]|\w+")
+_START = re.compile(r"\\[A-Za-z]+|[(\[]|(?<![\w^{])[^\W_]\w*")
 
 
 def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:

@@ -95,13 +95,16 @@ class Editor(Speller):
             splice = (*term.node.span, self.write(number(own + more)))
             return Change(term, tuple(self._wrapped(term, [splice])), "wrong number", 1.4)
         text = self.write(addend)
+        if len(term.siblings) == 1 and own == 0:
+            return Change(term, tuple(self._wrapped(term, [(*term.node.span, text)])), kind, 1.4)
         text = f" - {text[1:]}" if text.startswith("-") else f" + {text}"
         count = len(addend.terms) if isinstance(addend, Add) else 1
         return Change(
             term,
             tuple(self._wrapped(term, [(term.node.span[1], term.node.span[1], text)])),
             kind,
-            1.4 + 0.3 * (count - 1),
+            # What an equation lacks belongs on the side without the derivative.
+            1.4 + 0.3 * (count - 1) + 0.3 * any(f.key == D_DT for f in term.factors),
         )
 
     def scaled(self, term: Term, ratio: Fraction, powers: Mapping[Expr, int]) -> Change | None:
@@ -263,7 +266,9 @@ class Editor(Speller):
                 else (
                     "wrong coefficient",
                     1.1
-                    + 0.02 * bool(term.number)
+                    # A new number fits a term of a sum better than a whole fraction's part.
+                    + (0.02 if term.number else 0.04 * (len(term.siblings) == 1))
+                    - 0.01 * (term.coefficient * ratio == 1)
                     + 0.6 * (ratio < 0)
                     + 0.2 * ((term.coefficient * ratio).denominator > 1),
                 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,9 +13,11 @@ from derive.audit.claims import FormulaClaim
 from derive.audit.comparison import Comparison, compare, value_at
 from derive.audit.context import Context, Misprint
 from derive.audit.corrections import corrected_text, describe, edits_of
+from derive.audit.editing import Change
 from derive.audit.mending import Mend, Mender
 from derive.audit.printed import Printed, readings, sides_of
 from derive.audit.results import Result, slip_summary
+from derive.audit.sum_limits import mended_limit
 from derive.audit.variant_causes import variant_cause
 from derive.audit.vocabulary import symbol_in
 from derive.errors import DeriveError
@@ -91,7 +93,8 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
         for option in options
     ]
     mender, mend = min(
-        ((m, m.best()) for m in menders), key=lambda pair: len(pair[1].changes) if pair[1] else 1000
+        ((m, m.best(_known_mends(context, m.printed))) for m in menders),
+        key=lambda pair: len(pair[1].changes) if pair[1] else 1000,
     )
     cause, slips = (
         variant_cause(context, mender, mend) if not mend or len(mend.changes) > 1 else (None, ())
@@ -109,6 +112,9 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
             f"{mender.printed.describe_unknown()}. If the paper defines it, add it under "
             "[definitions] or [symbols].",
         )
+    if mend and not cause and all(change.term.source for change in mend.changes):
+        texts = {c.term.source: mender.printed.source(c.term.source) for c in mend.changes}
+        context.mends.append((texts, mend.changes))
     result = disagreement(mender, mend, f"The printed formula is not the model's {claim.of}.")
     if cause:
         result = replace(
@@ -144,6 +150,11 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
     return result
 
 
+def _known_mends(context: Context, printed: Printed) -> list[Sequence[Change]]:
+    own = {key: printed.source(key) for key in printed.definitions}
+    return [changes for texts, changes in context.mends if texts.items() <= own.items()]
+
+
 def _is_undefined_helper(mender: Mender, name: str) -> bool:
     """A capital that stands alone above or below the line is a helper, and no slip."""
     return (
@@ -160,6 +171,11 @@ def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
     printed = mender.printed
     unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
     used = {printed.helper_keys[key]: printed.source(key) for key in printed.definitions}
+    if limit := mended_limit(printed, mender.holds):
+        explanation = f"{opening} {describe([limit[0]])}"
+        return Result(
+            "disagrees", explanation, edits=limit[:1], corrected=limit[1], definitions=used
+        )
     if mend is None:
         return Result("disagrees", f"{opening}{unknown} No few edits mend it.", definitions=used)
     edits = edits_of(mender, mend.changes)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import product
+from itertools import product, starmap
 
 from derive.audit.algebra import Algebra
 from derive.audit.claims import MatrixClaim, StatesClaim
 from derive.audit.context import Context
-from derive.audit.corrections import describe
+from derive.audit.corrections import describe, edits_of
 from derive.audit.editing import Editor, spliced
 from derive.audit.mending import Mender
 from derive.audit.printed import Printed, readings
@@ -21,6 +21,7 @@ from derive.errors import DeriveError, NotationError
 from derive.model.queries import queries
 from derive.model.records import Chain
 from derive.model.selection import select
+from derive.model.state_names import state_number
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ZERO, Expr, Span, collected, negate
 
@@ -63,6 +64,16 @@ def _in_paper_order(context: Context, states: Sequence[int]) -> list[int]:
     )
 
 
+def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[int]:
+    """A state for each row, and one that fits it where there is one."""
+    chosen = {row: state for row, state in enumerate(states) if fits(row, state)}
+    for row, state in product(range(len(states)), states) if len(states) <= 60 else ():
+        if row not in chosen and state not in chosen.values() and fits(row, state):
+            chosen[row] = state
+    rest = iter([state for state in states if state not in chosen.values()])
+    return [chosen[row] if row in chosen else next(rest) for row in range(len(states))]
+
+
 def check_matrix(context: Context, claim: MatrixClaim) -> Result:
     chain, text = _chain(context), claim.printed
     if not isinstance(text, str):
@@ -96,21 +107,30 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         cell: readings(Printed(context.vocabulary, cell or "0", (0,), context.helpers(claim)))[0]
         for cell in sorted(distinct)
     }
-    rates, same = chain.merged(), dict[tuple[str, Expr], bool]()
+    rates, same = chain.merged(), dict[tuple[object, ...], bool]()
     diagonal = {
         i: negate(collected(rate for (source, _), rate in rates.items() if source == i))
         for i in order
     }
 
     def is_right(cell: Printed, wanted: Expr) -> bool:
-        if (cell.text, wanted) not in same:
+        key = (wanted, cell.text, *map(cell.source, cell.definitions))
+        if key not in same:
             algebra = Algebra(cell, context.own_values(claim))
-            same[cell.text, wanted] = False
+            same[key] = False
             with suppress(NotRationalError, ZeroDivisionError):
-                same[cell.text, wanted] = bool(
-                    algebra(cell.lowered(cell.roots[0])) == algebra(wanted)
-                )
-        return same[cell.text, wanted]
+                same[key] = bool(algebra(cell.lowered(cell.roots[0])) == algebra(wanted))
+        return same[key]
+
+    def fits(row: int, state: int) -> bool:
+        return is_right(cells[text[slice(*spans[row][row])]], diagonal[state])
+
+    # The diagonal tells whether the order is the model's own, or for named states some other.
+    if not claim.states and not all(starmap(fits, enumerate(order))):
+        if all(starmap(fits, enumerate(sorted(order)))):
+            order = sorted(order)
+        elif not all(state_number(chain.states[state]) for state in order):
+            order = _matched(order, fits)
 
     def wrong_cells(
         transposed: bool, negated: bool, absorbing: bool
@@ -158,19 +178,15 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
             f"{'column' if form[0] else 'row'}{extras}, by exact algebra",
             printed=text,
         )
-    edits, splices = [], []
+    edits, splices = list[Edit](), []
     for i, j, wanted in forms[form]:
         cell = cells[text[slice(*spans[i][j])]]
-        mend = (
-            Mender(
-                cell,
-                wanted,
-                context.own_values(claim),
-                partial(is_right, wanted=wanted),
-            ).best()
-            if len(forms[form]) <= 12
-            else None
-        )
+        mender = Mender(cell, wanted, context.own_values(claim), partial(is_right, wanted=wanted))
+        mend = mender.best() if len(forms[form]) <= 12 and cell.text != "0" else None
+        if mend and all(change.term.source for change in mend.changes):
+            # The entry is right, and a helper in it is not.
+            edits += [edit for edit in edits_of(mender, mend.changes) if edit not in edits]
+            continue
         style = Printed(
             context.vocabulary,
             max(distinct, key=lambda c: (len(c), c)),
@@ -198,7 +214,7 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         f"The matrix is not the chain's generator. {describe(edits)}",
         printed=text,
         edits=edits,
-        corrected=spliced(text, splices) or "",
+        corrected=(spliced(text, splices) or "") if len(splices) == len(edits) else "",
     )
 
 

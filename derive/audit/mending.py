@@ -63,7 +63,10 @@ class Mender:
         )
         self.editor = Editor(printed, terms_of(printed))
 
-    def best(self) -> Mend | None:
+    def best(self, known: Iterable[Sequence[Change]] = ()) -> Mend | None:
+        """A `known` mend that fits goes first, so that one slip makes one finding."""
+        if found := self._confirmed(known):
+            return found
         found = self._confirmed(self._near.singles()) if self._near else None
         if found and found.changes[0].cost < 1.4:
             return found

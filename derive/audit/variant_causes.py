@@ -62,10 +62,16 @@ def _nearest_variant(
     chain = context.model.chain
     if own_edits < 3 or terms < 6 or terms > 600 or chain is None or len(chain.states) > 12:
         return None, ()
+    own = algebra(mender.right)
     for position, variant in enumerate(variants[:_SYMBOLIC_VARIANTS]):
         with suppress(*NO_RATIO):
             target = algebra.measure(mender.right, variant.solver)
-            if len(target) <= 3 * terms and (split := residuals.fraction(mender.root, target, [])):
+            # A transition that plays no part in this measure explains nothing.
+            if (
+                target != own
+                and len(target) <= 3 * terms
+                and (split := residuals.fraction(mender.root, target, []))
+            ):
                 scored.append((split[0], position, target))
     best: tuple[list[Change], Variant, int] | None = None
     for differing, position, target in sorted(scored, key=lambda entry: entry[:2])[:3]:

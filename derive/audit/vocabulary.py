@@ -18,12 +18,12 @@ from derive.solve.solver import Solver
 # The field's usual symbols, without case and underscores: (in the long run, at a time).
 _USUAL: dict[str, tuple[str | None, str | None]] = {
     **dict.fromkeys(
-        ("a", "av", "at", "ass", "as", "asys", "ainf", "avail"),
+        ("a", "av", "at", "ass", "avss", "as", "asys", "ainf", "avail"),
         ("availability", "point_availability"),
     ),
     **dict.fromkeys(("u", "abar", "uss"), ("unavailability", None)),
     **dict.fromkeys(("mttf", "mtsf", "mttsf", "mttff", "mtff", "mttfs", "mttfsys"), ("mttf", None)),
-    **dict.fromkeys(("r", "rs", "rsys", "s", "fbar"), (None, "reliability")),
+    **dict.fromkeys(("r", "rs", "rsys", "ry", "s", "fbar"), (None, "reliability")),
     **dict.fromkeys(("pf",), ("profit", None)),
 }
 
@@ -140,7 +140,9 @@ class Vocabulary:
             for name, timed in self.measures
             if timed and name not in self.model.parameters and name not in self.aliases
         }
-        names.timed |= {f"{name}_{mark}" for name in (*names.timed, "A", "R") for mark in _MARKS}
+        names.timed |= {
+            f"{name}_{mark}" for name in (*names.timed, "A", "R", "R_Y") for mark in _MARKS
+        }
         return names
 
     @cached_property

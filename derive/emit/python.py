@@ -35,6 +35,7 @@ from derive.notation.tree import (
     map_children,
     symbols,
 )
+from derive.solve.cancellation import guarded_formula
 from derive.solve.chain_values import EXACT_STATES
 from derive.solve.closed_forms import Formula
 
@@ -105,7 +106,9 @@ class _Module:
             decorator.append("numerical=True")
         else:
             assert entry.formula is not None
-            body = self._body(entry.formula, entry.measure)
+            body = self._body(
+                entry.formula if self.count else guarded_formula(entry.formula), entry.measure
+            )
             if solvable and found:
                 code = PythonPrinter(model, "_chain(**p)", 'p["{}"]')(entry.measure)
                 decorator.append(statement("definition=lambda **p: ", code, 4).lstrip())
@@ -190,7 +193,7 @@ class _Module:
         for name, part in formula.parts:
             assigned(name, part)
         body = formula.body
-        if isinstance(body, Div) and len(to_text(body)) > 70:
+        if isinstance(body, Div) and len(self.printer.value(body)) > 70:
             body = Div(new("numerator", body.numerator), new("denominator", body.denominator))
         code = self.printer.value(shallow(body))
         for query in queries(measure):

@@ -19,6 +19,7 @@ from derive.notation.tree import (
     Num,
     Pow,
 )
+from derive.solve.cancellation import DIFFERENCE
 
 _WIDTH = 99
 
@@ -80,8 +81,8 @@ class PythonPrinter(TextPrinter):
     def call(self, node: Call) -> str:
         arguments = [self.value(argument) for argument in node.arguments]
         return (
-            f"_{node.name}({arguments[0]})"
-            if node.name in ("exp", "expm1")
+            f"_{node.name}({', '.join(arguments)})"
+            if node.name in ("exp", "expm1", DIFFERENCE)
             else f"_special({', '.join([quoted(node.name), *arguments])})"
         )
 

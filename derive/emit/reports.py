@@ -59,7 +59,7 @@ def finding_slips(finding: Finding) -> list[tuple[Result, Edit]]:
     found: dict[Any, tuple[Result, Edit]] = {}
     for result in finding.claims:
         for edit in slips(result):
-            found.setdefault((edit.within or result.id, edit.span), (result, edit))
+            found.setdefault((edit.within or result.id, edit.span, edit.should_be), (result, edit))
     return list(found.values())
 
 

@@ -19,7 +19,7 @@ _TABULAR = re.compile(r"\\begin\{(tabular[x*y]?|longtable|array)\}(.*?)\\end\{\1
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _RULES = re.compile(
     rf"\\(?:hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)(?:\[[^\]]*\])?"
-    rf"|\\(?:c(?:midrule|line)(?:\([a-z]*\))?|label|caption|rowcolor|cellcolor){_BRACED}"
+    rf"|\\(?:c(?:midrule|line)(?:\([a-z]*\))?|label|caption|rowcolor|cellcolor|noalign|Xhline){_BRACED}"
 )
 _MULTICOLUMN = re.compile(rf"\\multicolumn\{{(\d{{1,3}})\}}{_BRACED}({_BRACED})")
 _MULTIROW = re.compile(rf"\\multirow\{{([^{{}}]*)\}}(?:\*|{_BRACED})({_BRACED})")

@@ -17,7 +17,7 @@ from derive.manuscript.found import Found
 from derive.manuscript.latex import read_latex
 from derive.manuscript.markdown import read_markdown
 from derive.manuscript.passages import Manuscript
-from derive.manuscript.relevance import beside_the_point, in_doubt
+from derive.manuscript.relevance import beside_the_point, in_doubt, with_values
 from derive.manuscript.rereading import reread, without_redundant_rows
 from derive.manuscript.scanning import Scanner, numbered
 from derive.manuscript.statements import joined_displays
@@ -74,6 +74,6 @@ def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
         if claim.id in reasons:
             set_aside(claim, reasons[claim.id])
     kept = [claim for claim in claims if claim.id not in reasons]
-    judged = [in_doubt(scanner, claim, results[claim.id]) for claim in kept]
+    judged = [with_values(claim, in_doubt(scanner, claim, results[claim.id])) for claim in kept]
     unchecked = [item for _, item in sorted(scanner.unchecked, key=lambda entry: entry[0])]
     return replace(report, claims=judged, findings=group(judged), unchecked=unchecked), kept

@@ -10,6 +10,7 @@ from typing import Any
 from derive.audit.matrices import MATRIX, matrix_cells
 from derive.audit.printed import Printed
 from derive.audit.vocabulary import symbol_in
+from derive.manuscript.excuses import formula_excuse, number_excuse
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
 from derive.manuscript.passages import Display, Passage, Prose
@@ -26,12 +27,6 @@ INDEX = re.compile(
     r"(?<![A-Za-z\\])([i-n])\s*=\s*((?:\d+\s*,\s*|\\[lc]?dots\s*,?\s*|\.\.\.\s*,?\s*)+\d+)"
 )
 _NO_CLAIM, _UNREAD = "it is no claim about the model", "it could not be read"
-_ELSEWHERE = {
-    "a target": r"\b(?:target|requirement|required|goal|desired|threshold|at least)\b",
-    "a single unit": r"\b(?:a single|each|one|an individual) (?:unit|component)(?:'s| has| alone)",
-    "a special case": r"\b(?:(?:special|particular) case|without repair|no repair|non-?repairable)",
-    "an approximation": r"\bapproximat(?:ion|ed)\b",
-}
 
 
 class StatementReader:
@@ -106,50 +101,50 @@ class StatementReader:
             definitions=self.glossary.used_by(*read),
         )
 
-    def _excuse(self) -> str:
-        sentence = self.statement.sentence
-        about = next((k for k, words in _ELSEWHERE.items() if re.search(words, sentence, re.I)), "")
-        around = [*statements_in(Prose(0, sentence)), *statements_in(self.near[0])]
-        if any(
-            len(other.sides) > 1
-            and all(map(self.values.parameter, other.sides))
-            and (other.sentence == sentence or not self.statement.inline)
-            for other in around
-        ):
-            about = "a special case"
-        return about and f"it differs from the model, and its sentence speaks of {about}"
+    def _equates_parameters(self) -> bool:
+        """Whether its sentence or its display has a condition such as λ₁ = λ₂."""
+        around = statements_in(Prose(0, self.statement.sentence))
+        around += [] if self.statement.inline else statements_in(self.near[0])
+        return any(len(s.sides) > 1 and all(map(self.values.parameter, s.sides)) for s in around)
 
     def _number(self, measure: str, text: str, own: dict[str, str]) -> Found:
         needed = variables_of(self.solver.model, self.solver.measure(measure))
         values = self.values.at(self.near[0]) | self.values.beside(self.statement, self.near[0])
         at = {name: value for name, value in (values | own).items() if name in needed}
-        return self._found("number", self._excuse(), of=measure, at=at, printed=without_unit(text))
+        excuse = number_excuse(self.statement, self._equates_parameters())
+        return self._found("number", excuse, of=measure, at=at, printed=without_unit(text))
 
     def _formula(self, measure: str, printed: Printed) -> Found:
         """A value beside a formula that lacks its parameter makes that a special case."""
-        needed = variables_of(self.solver.model, self.solver.measure(measure))
+        model, statement = self.solver.model, self.statement
         trees = [printed.lowered(tree) for tree in (*printed.roots, *printed.definitions.values())]
         used = set(symbols(*trees))
-        general = any(map(queries, trees)) or used & self.solver.model.lets.keys()
-        at = {
-            name: value
-            for name, value in self.values.beside(self.statement, self.near[0]).items()
-            if name in needed and name not in used and not general
-        }
-        start = measure.startswith("P(") and printed.text in ("0", "1")
-        return self._found(
-            "formula",
-            "it may be an initial condition" if start else "" if at else self._excuse(),
-            of=measure,
-            at=at,
-            printed=printed.text,
-            definitions=self.glossary.used_by(printed),
+        general = any(map(queries, trees)) or used & model.lets.keys()
+        lacking = set() if general else {*variables_of(model, self.solver.measure(measure))} - used
+        at, earlier = (
+            {name: value for name, value in values.items() if name in lacking}
+            for values in (
+                self.values.beside(statement, self.near[0]),
+                self.values.latest(statement.line),
+            )
         )
+        excuse = formula_excuse(
+            statement, trees, bool(lacking) and not at, self._equates_parameters()
+        )
+        if measure.startswith("P(") and printed.text in ("0", "1"):
+            excuse = "it may be an initial condition"
+        definitions = self.glossary.used_by(printed)
+        found = self._found(
+            "formula", excuse, of=measure, at=at, printed=printed.text, definitions=definitions
+        )
+        return replace(found, readings=[{"at": earlier | at}] if earlier | at != at else [])
 
     def about(self, measure: str, sides: Sequence[str]) -> Iterator[Found | Skipped]:
         left, *rights = sides
         needed = variables_of(self.solver.model, self.solver.measure(measure))
-        claimed = False
+        claimed, near = False, self.near[0]
+        valued = {*self.solver.model.defaults, *self.values.at(near)}
+        valued |= self.values.beside(self.statement, near).keys()
         for right in rights:
             printed = self.glossary.parsed(right, self.helpers)
             found: Found | Skipped
@@ -157,6 +152,7 @@ class StatementReader:
                 stated_number(right)
                 and (right.strip() not in ("0", "1") or self.statement.inline)
                 and (read_numeral(without_unit(right)) or needed)
+                and ("." in right or set(needed) <= valued)
             ):
                 found = self._number(measure, right, {})
             elif (

@@ -63,6 +63,8 @@ class Headers:
 
     def parameter(self, text: str) -> str | None:
         name = (symbol_in(text.strip("$ ")) or ("", True))[0]
+        # An estimate is the value that the paper goes on to use.
+        name = name if name in self.model.names else name.removesuffix("_hat")
         name = self.vocabulary.aliases.get(name) or self.model.names.find(name) or name
         return name if name in self.model.parameters or name == "t" else None
 
@@ -75,7 +77,7 @@ class Headers:
         ] + ["t"] * (words == "time")
         found = [
             name
-            for symbol, timed in self._symbols(cell)
+            for symbol, timed in self._symbols(re.sub(r"^([^\s$]{1,3}) [(\[].*[)\]]$", r"\1", cell))
             if not timed and (name := self.parameter(symbol))
         ]
         return list(dict.fromkeys(found or described))

@@ -31,6 +31,7 @@ _LATEX_TABLE = re.compile(r"\\begin\{(table\*?|tabular)\}.*?\\end\{\1\}", re.DOT
 _HTML_TABLE = re.compile(r"<table\b.*?</table>", re.DOTALL | re.IGNORECASE)
 _PRICE = re.compile(r"(?<![\\$\w})])\$(?=\d[\d,.]*(?:[.,;)]?[ \t]*$|[.,;)]? [A-Za-z]{2,}\b))", re.M)
 _SPACED_DIGITS = re.compile(r"(?<![\w^])(?<![_^] )\d(?: \d\b)*(?: \.(?: \d\b)+| \d\b)")
+_ITALIC = re.compile(r"(?<![\w*^{])\*{1,2}(\w{1,6})\*{1,2}(?=\s*=)")
 _PLAIN_FORMULA = re.compile(
     r"(?P<body>[^\s=$]{1,20} ?= ?(?![\d.]+\b[^-+*/^]*$)(?:(?![A-Za-z]{4})[^$\n])+?)"
     r"(?: +\((?P<number>\d+[a-z]?)\))?"
@@ -86,7 +87,7 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
             passages.append(
                 Display(line, formula["body"], [formula["number"] or ""])
                 if formula
-                else (Heading if is_heading else Prose)(line, token.content)
+                else (Heading if is_heading else Prose)(line, _ITALIC.sub(r"\1", token.content))
             )
     passages = _with_captions(sorted(passages, key=lambda passage: passage.line))
     # Authors may stand above the title.

@@ -11,6 +11,7 @@ from itertools import groupby, zip_longest
 from typing import Any
 
 from derive.errors import DeriveError
+from derive.manuscript.excuses import caption_excuse
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.headers import SCALED, Headers
 from derive.manuscript.passages import INLINE, Table
@@ -21,7 +22,6 @@ from derive.model.values import read_value
 from derive.notation.numerals import exact_text, read_numeral
 
 _POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")
-_DERIVED = re.compile(r"sensitivit|derivative|elasticit|error|ratio\b|difference|gain\b", re.I)
 
 
 def _is_number(cell: str) -> bool:
@@ -138,8 +138,7 @@ class _Reader:
             self.table.line,
             {"of": measure + first, **fields, "at": at | fields.get("at", {})},
             [{"of": measure + factor} for factor in others],
-            "its caption speaks of a quantity that is derived from the measure"
-            * bool(_DERIVED.search(self.caption)),
+            "" if self._measure(column) else caption_excuse(self.caption),
         )
 
     def _points(self, inputs: Mapping[int, str]) -> list[tuple[list[str], dict[str, str]]]:

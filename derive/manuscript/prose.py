@@ -14,6 +14,10 @@ _NAME = r"[α-ωµ][₀-₉0-9]*|[A-Za-z]+_?\d*"
 _PLAIN = re.compile(rf"(?<![\w$])(?:{_NAME})\s*=\s*{_NUMBER}(?![\w/^*(]|\.\d)(?:\s*\\?%)?")
 _VALUE_AFTER = re.compile(rf"\s*=\s*({_NUMBER}(?:\s*\\?%)?)")
 _NAME_BEFORE = re.compile(rf"(?<![\w\\])((?=[A-Zα-ωµ])(?:{_NAME}))[\s~]*(=?)[\s~]*$")
+_IN_WORDS = re.compile(
+    r"\b(MT[TSB]F|availability) (?:is|equals) (?:about |only |then )?"
+    rf"((?=\d+\.\d){_NUMBER}(?:\s*\\?%)?)"
+)
 _SENTENCE = re.compile(r"(?s:.)+?(?:(?<!\bEq)(?<!\bFig)(?<!\be\.g)[.!?]\s+(?=[A-Z$\\])|\Z)")
 
 
@@ -66,7 +70,12 @@ def _in_text(line: int, text: str) -> Iterator[Statement]:
             own = line + text.count("\n", 0, start + offset)
             tidy = [part for _, piece in pieces_of(body) for part in tidied(piece)]
             if any("=" in part for part in tidy):
-                yield from (Statement(own, part, inline=True, sentence=sentence) for part in tidy)
+                yield from (
+                    Statement(own, part, "", True, sentence, sentence[:offset]) for part in tidy
+                )
+        for said in _IN_WORDS.finditer(_masked(sentence)):
+            own, lead = line + text.count("\n", 0, start + said.start()), sentence[: said.start()]
+            yield Statement(own, f"{said[1]} = {said[2]}", "", True, sentence, lead, in_words=True)
 
 
 def statements_in(passage: Passage) -> list[Statement]:
@@ -83,7 +92,10 @@ def introduced_statements(passages: Sequence[Passage]) -> Iterator[tuple[int, St
     lead = ""
     for position, passage in enumerate(passages):
         for statement in statements_in(passage):
-            yield position, statement if statement.inline else replace(statement, sentence=lead)
+            yield (
+                position,
+                statement if statement.inline else replace(statement, sentence=lead, lead=lead),
+            )
         if isinstance(passage, Heading | Table):
             lead = ""
         elif isinstance(passage, Prose) and passage.text.strip(" {}\n") not in ("", "and"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from derive.audit.matrices import matrix_cells
 from derive.audit.results import Result
@@ -14,7 +15,7 @@ from derive.manuscript.prose import sentences_in
 from derive.manuscript.scanning import Scanner
 from derive.manuscript.stated_values import stated_number
 from derive.model.values import read_value
-from derive.notation.numerals import read_numeral
+from derive.notation.numerals import exact_text, read_numeral
 
 _EXAMPLE = re.compile(
     r"\b(?:example|case|model|system|configuration)\s+(?:\d+|[IVX]+|[A-D])\b", re.IGNORECASE
@@ -47,6 +48,14 @@ def beside_the_point(
 
 def _heading(claim: Found) -> list[object]:
     return [claim.line, *(claim.entry.get(key) for key in ("of", "at", "rows", "columns"))]
+
+
+def with_values(claim: Found, result: Result) -> Result:
+    """Says which values were taken from the text, since that choice may be what is wrong."""
+    if result.verdict != "disagrees" or not (at := claim.entry.get("at")):
+        return result
+    values = ", ".join(f"{name} = {value}" for name, value in at.items())
+    return replace(result, effect=f"{result.effect} The text was read as giving {values}.".strip())
 
 
 def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
@@ -83,15 +92,21 @@ def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
     )
 
 
+def _is_rounding(printed: str, right: str) -> bool:
+    """Whether the last digits of the decimals in some arithmetic can make up its error."""
+    if read_numeral(printed) or not (value := stated_number(printed)) or not stated_number(right):
+        return False
+    slack = Fraction(0)
+    for found in re.finditer(r"\d*\.(\d+)", printed):
+        moved = exact_text(read_value(found[0]) + Fraction(1, 10 ** len(found[1])))
+        other = stated_number(printed[: found.start()] + moved + printed[found.end() :])
+        slack += abs(read_value(other or value) - read_value(value))
+    return abs(read_value(value) - read_value(right)) < min(slack, abs(read_value(right)) / 50)
+
+
 def _unrelated(result: Result) -> str:
-    if result.kind == "number" and "." in result.printed and not read_numeral(result.printed):
-        printed, right = (stated_number(text) for text in (result.printed, result.corrected))
-        if (
-            printed
-            and right
-            and 50 * abs(read_value(printed) - read_value(right)) < abs(read_value(right))
-        ):
-            return "it is arithmetic on rounded numbers, and within 2% of the right value"
+    if result.kind == "number" and _is_rounding(result.printed, result.corrected):
+        return "it is arithmetic on rounded numbers, and right as far as they allow"
     if result.kind == "matrix" and result.verdict == "disagrees":
         filled = sum(
             result.printed[a:b] not in ("0", "")
@@ -125,7 +140,10 @@ def _other_examples(
         section = scanner.values.section(claim.line)
         if section and _EXAMPLE.search(titles[section - 1]) and claim.kind in ("formula", "matrix"):
             own, subject = verdicts.setdefault(section, {}), claim.entry.get("of", "generator")
-            own[subject] = own.get(subject, True) and results[claim.id].verdict == "agrees"
+            # What one edit mends is a slip, and no other model.
+            result = results[claim.id]
+            fits = result.verdict == "agrees" or len(result.edits) == 1
+            own[subject] = own.get(subject, True) and fits
     fitting = [own for own in verdicts.values() if all(own.values())]
     foreign = {
         section

@@ -88,7 +88,12 @@ def _absorbing(
         )
         of_survival = any(_OF_SURVIVAL.search(claim.entry.get("of", "")) for claim in run)
         follows = not equations and (latest or (latest is None and of_survival))
-        if stays > plain and (said or follows or len(stays - plain) > 1):
+        lead = next((p.text for p in reversed(words) if p.line <= line), "").lower()[-200:]
+        barred = "availability" in lead and not re.search("reliability|mt[ts]f|time to", lead)
+        better = stays > plain and (said or follows or len(stays - plain) > 1)
+        if not barred and (
+            better or (stays == plain and len(plain) < len(run) and "absorb" in lead)
+        ):
             found |= {claim.id for claim in run}
         if equations and stays != plain:
             latest = run[0].id in found

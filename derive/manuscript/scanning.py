@@ -13,7 +13,7 @@ from derive.errors import DeriveError
 from derive.manuscript.formula_claims import INDEX, StatementReader
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
-from derive.manuscript.headers import Headers
+from derive.manuscript.headers import Headers, state_measure
 from derive.manuscript.numeric_tables import parameter_table, table_claims
 from derive.manuscript.passages import INLINE, Manuscript, Table
 from derive.manuscript.prose import introduced_statements
@@ -21,6 +21,7 @@ from derive.manuscript.rate_matrix import rate_matrix
 from derive.manuscript.stated_values import StatedValues, stated_number
 from derive.manuscript.statements import Statement
 from derive.model.rate_tables import is_rate_table
+from derive.model.state_names import state_key
 
 
 class Scanner:
@@ -29,7 +30,9 @@ class Scanner:
     def __init__(self, manuscript: Manuscript, vocabulary: Vocabulary) -> None:
         self.manuscript, self.vocabulary, self.model = manuscript, vocabulary, vocabulary.model
         self.headers = Headers(vocabulary)
-        self.values = StatedValues(manuscript.passages, self.headers.parameter)
+        self.values = StatedValues(
+            manuscript.passages, self.headers.parameter, self.headers.measure
+        )
         self.glossary = Glossary(manuscript, self.headers, self.values)
         self.claims: list[Found] = []
         self.unchecked: list[tuple[int, Unchecked]] = []
@@ -116,12 +119,16 @@ class Scanner:
             )
 
     def _listed_results(self, table: Table, name: str) -> Iterator[Found | Skipped]:
-        """Rows that hold a measure's name and then its formula or its value."""
+        """Rows that name a measure or a state, and end in its formula or its value."""
+        head = table.grid.rows[0].cells if table.grid.rows else ("",)
+        of_states = re.fullmatch(r"(?:steady.state |stationary )?probability", head[-1].lower())
         for row in table.grid.rows:
-            if len(row.cells) != 2 or "=" in row.cells[1]:
+            label, cell = row.cells[0], row.cells[-1]
+            if len(row.cells) != (len(head) if of_states else 2) or "=" in cell:
                 continue
-            label, cell = row.cells
             math, measure = INLINE.fullmatch(cell), self.headers.measure(label)
+            if of_states and (state := self.vocabulary.state_named(state_key(label))) is not None:
+                measure = state_measure(self.vocabulary, state, timed=False)
             if measure and (math or stated_number(cell)):
                 text = (math[1] or math[2]) if math else cell
                 statement = Statement(row.line, text, f"{name}, {measure}", inline=True)

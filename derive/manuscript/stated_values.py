@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from derive.errors import DeriveError
 from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
@@ -22,6 +23,8 @@ _SETTING = re.compile(
     r"\b(?:let|set|fix|take|taking|assum|use|using|given|values?|choose|throughout|parameters?)",
     re.IGNORECASE,
 )
+_LASTING = re.compile(r"\b(?:fix|throughout|baseline|default|we (?:set|take|use|assume))", re.I)
+_EXAMPLE = re.compile(r"\b(?:for (?:instance|example)|e\.g\.|(?:special|particular) case)", re.I)
 
 
 def without_unit(text: str) -> str:
@@ -45,21 +48,33 @@ def _outside_cells(passage: Passage) -> Passage:
 
 @dataclass(frozen=True, slots=True)
 class _Setting:
+    """Values that hold for the `tables` and `cases` named, and if `general` for others too.
+
+    `weak` ones were given for something else, and serve only where nothing better is stated.
+    """
+
     line: int
     section: int
     values: dict[str, str]
     tables: frozenset[str]
     general: bool
     cases: frozenset[str] = frozenset()
+    weak: bool = False
 
 
 class StatedValues:
-    """`parameter` gives the model's name for a left-hand side, if it is a parameter."""
+    """`parameter` and `measure` give the model's name for a left-hand side, if it has one."""
 
-    def __init__(self, passages: Sequence[Passage], parameter: Callable[[str], str | None]) -> None:
-        self.parameter = parameter
+    def __init__(
+        self,
+        passages: Sequence[Passage],
+        parameter: Callable[[str], str | None],
+        measure: Callable[[str], str | None] = lambda _: None,
+    ) -> None:
+        self.parameter, self.measure = parameter, measure
         self.settings: list[_Setting] = []
         self.starts = [passage.line for passage in passages if isinstance(passage, Heading)]
+        self._all: list[tuple[int, dict[str, str]]] = []
         introduction = ""
         for passage in passages:
             statements = statements_in(_outside_cells(passage))
@@ -70,20 +85,35 @@ class StatedValues:
                 if isinstance(passage, Prose) and not passage.text.startswith("$")
                 else introduction
             )
-            if values and not isinstance(passage, Table):
-                tables = frozenset(
-                    filter(
-                        None, (name for found in _TABLE_MENTION.findall(words) for name in found)
-                    )
-                )
-                # A lone value beside a formula is a condition of that formula alone.
-                alone = isinstance(passage, Display) and all(map(self.assignments, statements))
-                general = alone or len(values) > 1 or bool(_SETTING.search(words))
-                section, cases = self.section(passage.line), frozenset(_CASE.findall(words))
-                self.settings.append(
-                    _Setting(passage.line, section, values, tables, general, cases)
-                )
+            if not isinstance(passage, Table):
+                self._all.append((passage.line, values))
+                self._note(passage, statements, words)
             introduction = words if values or not words.rstrip().endswith(".") else ""
+
+    def _note(self, passage: Passage, statements: Sequence[Statement], words: str) -> None:
+        line, section = passage.line, self.section(passage.line)
+        tables = frozenset(name for found in _TABLE_MENTION.findall(words) for name in found) - {""}
+        lasting: list[Statement] = []
+        for sentence, group in groupby(statements, lambda statement: statement.sentence):
+            own = list(group)
+            values = self._values_of(own)
+            results = any(self.measure(f"${s.sides[0]}$") for s in own if not self.assignments(s))
+            # Rates of zero make a special case, or a step of a derivation.
+            aside = _EXAMPLE.search(sentence) or (not tables and {*values.values()} == {"0"})
+            if _LASTING.search(sentence or words) or not (aside or results):
+                lasting += own
+            elif len(values) > 1 and not aside:
+                self.settings.append(_Setting(line, section, values, frozenset(), True, weak=True))
+        if values := self._values_of(lasting):
+            alone = isinstance(passage, Display) and all(map(self.assignments, statements))
+            general = alone or len(values) > 1 or bool(_SETTING.search(words))
+            cases = frozenset(_CASE.findall(words))
+            self.settings.append(_Setting(line, section, values, tables, general, cases))
+
+    def latest(self, line: int) -> dict[str, str]:
+        """The last value that the section has given to each parameter, for whatever purpose."""
+        before = [v for at, v in self._all if at <= line and self.section(at) == self.section(line)]
+        return {name: value for values in before for name, value in values.items()}
 
     def section(self, line: int) -> int:
         return sum(start <= line for start in self.starts)
@@ -126,12 +156,15 @@ class StatedValues:
         names = {passage.number, passage.label} - {""} if isinstance(passage, Table) else set()
         section = self.section(passage.line)
         general = [s for s in self.settings if s.general and (not s.tables or len(s.values) > 1)]
+        weak = [s for s in general if s.weak or s.tables]
+        general = [s for s in general if not s.weak]
         earlier, later = (
             [s for s in general if s.line <= passage.line],
             [s for s in reversed(general) if s.line > passage.line],
         )
         cases = set(_CASE.findall(passage.text))
         order = [
+            *sorted(weak, key=lambda s: (not s.weak, -s.line)),
             *(s for s in later if not s.tables),
             *(s for s in earlier if s.section != section and not s.tables),
             *(s for s in later if s.section == section and not s.tables),

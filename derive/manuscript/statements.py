@@ -68,13 +68,18 @@ _SYSTEM = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    """`sentence` is the one that it stands in, or the one that leads up to its display."""
+    """`sentence` is the one that it stands in, or the one that leads up to its display.
+
+    `lead` is the part of that before it. A statement `in_words` has "is" for its equals sign.
+    """
 
     line: int
     text: str
     name: str = ""
     inline: bool = False
     sentence: str = ""
+    lead: str = ""
+    in_words: bool = False
 
     @property
     def sides(self) -> list[str]:

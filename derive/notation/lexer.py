@@ -247,7 +247,7 @@ class _Lexer:
                     "Write it as a power, such as x^{1/3}.",
                 )
             self._emit("FUNCTION" if bracket else "BARE_FUNCTION", FUNCTIONS[name], word.end)
-        elif name in SELECTORS and free and round_bracket and bracket:
+        elif name in SELECTORS and round_bracket and bracket and (free or self._selects(bracket)):
             self._select(name, bracket.end())
         elif _AT_INFINITY.match(text, word.end) or (
             round_bracket and self._takes_time(name, word.end)
@@ -265,6 +265,11 @@ class _Lexer:
             self._emit("CONSTANT", PI if name == "pi" else INFINITY, word.end)
         else:
             self._emit("NAME", word, word.end)
+
+    def _selects(self, bracket: re.Match[str]) -> bool:
+        """Where P is a parameter too, P(S1) still means a state, and P(1 - c) a product."""
+        found = re.compile(r'"|(\w+)\s*[,)]').match(self.text, bracket.end())
+        return found is not None and (found[1] or "") not in self.names
 
     def _takes_time(self, name: str, end: int) -> bool:
         if not self.names.printed:

@@ -11,7 +11,8 @@ import mpmath
 from derive.errors import UndefinedError
 from derive.notation.evaluate import Evaluator, whole_number
 from derive.notation.tree import Call, Expr, Integral, Pow
-from derive.solve.portable.functions import KIND, convert, integral, quotient, special
+from derive.solve.cancellation import DIFFERENCE
+from derive.solve.portable.functions import KIND, convert, difference, integral, quotient, special
 
 
 class Floating(Evaluator):
@@ -37,14 +38,7 @@ class Floating(Evaluator):
 
     def call(self, node: Call) -> Any:
         arguments = [self(argument) for argument in node.arguments]
-        # mpmath would spend hours on the exponent of such a number.
-        if (
-            node.name in ("exp", "expm1")
-            and isinstance(arguments[0], mpmath.mpf)
-            and abs(arguments[0]) > 1e300
-        ):
-            arguments[0] = arguments[0] * mpmath.inf
-        return special(node.name, *arguments)
+        return difference(*arguments) if node.name == DIFFERENCE else special(node.name, *arguments)
 
     def other(self, node: Expr) -> Any:
         if isinstance(node, Integral):

@@ -130,8 +130,10 @@ def _fault(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | No
                     break
                 if abs(heights[-1]) > 1e300 and exponent > 0:
                     break
+    except ZeroDivisionError:
+        return f"the {kind} divides by zero at these values"
     except (DeriveError, ValueError, ArithmeticError):
-        return f"the {kind} cannot be evaluated at every positive time"
+        return f"the {kind} cannot be evaluated or integrated over all positive times"
     if min(heights) < -1e-11:
         return f"the {kind} is negative at some times"
     rising = heights if kind == "cdf" else [1 - height for height in heights]
@@ -178,7 +180,9 @@ class Distribution:
         if self.given == "cdf":
             return self._tidy(add([ONE, Neg(given)]))
         if self.given == "hazard":
-            return Call("exp", (negate(self._integrated(_area(given, ZERO, TIME))),))
+            survival = Call("exp", (negate(self._integrated(_area(given, ZERO, TIME))),))
+            logarithm = any(isinstance(n, Call) and n.name == "log" for n in walk(survival))
+            return self._tidy(survival) if logarithm else survival
         for part in walk(given):
             if (
                 isinstance(part, Call)
@@ -266,7 +270,7 @@ class Distribution:
     def _integrated(self, area: Integral) -> Expr:
         if any(isinstance(part, Integral) for part in walk(area.body)):
             return area
-        found = self._symbolic(area, lambda sympy, value: sympy.simplify(value.doit()))
+        found = self._symbolic(area, _integral_of)
         return found if found is not None and self._same(found, area) else area
 
     def _same(self, left: Expr, right: Expr) -> bool:
@@ -285,6 +289,25 @@ class Distribution:
                     return False
                 agreed += 1
         return agreed > 1
+
+
+def _integral_of(sympy: Any, area: Any) -> Any:
+    """SymPy manages a sum of exponentials term by term, where it fails on the whole."""
+    ((variable, *ends),) = area.limits
+    top, bottom = sympy.fraction(sympy.together(area.function))
+    scale, rest = bottom.as_independent(variable, as_Add=False)
+    terms = [
+        term.as_independent(variable, as_Add=False)
+        for term in sympy.Add.make_args(sympy.expand(top / rest))
+    ]
+    decays = [(factor, sympy.powsimp(term)) for factor, term in terms]
+    if len(decays) > 1 and all(
+        isinstance(term, sympy.exp) and not (term.exp / variable).expand().has(variable)
+        for _, term in decays
+    ):
+        total = sum(factor * sympy.integrate(term, (variable, *ends)) for factor, term in decays)
+        return total / scale if total.has(sympy.exp) else sympy.factor(total / scale)
+    return sympy.simplify(area.doit())
 
 
 def _factors(formula: Expr) -> list[Expr]:

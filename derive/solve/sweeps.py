@@ -19,6 +19,7 @@ from derive.model.records import FAILURES, Axis, Exhibit
 from derive.model.values import read_value
 from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Integral, walk
+from derive.solve.cancellation import guarded_formula
 from derive.solve.chain_values import EXACT_STATES
 from derive.solve.closed_forms import Formula, Writer
 from derive.solve.floating import Floating
@@ -138,6 +139,8 @@ class Sampler:
             formula = None
         if formula is None:
             return None
+        if not self.count:
+            formula = guarded_formula(formula)
         return Calculation(
             lambda **values: self.from_formula(formula, values),
             self._validate,

@@ -168,3 +168,37 @@ def test_a_form_of_a_hundred_thousand_operations(built):
     assert module.availability(**values) == pytest.approx(
         float(derive.load("model.toml").evaluate("availability", **values)), rel=1e-12
     )
+
+
+@pytest.mark.parametrize(
+    ("given", "measure", "time", "expected"),
+    [
+        # Two of three units: F = 3x² - 5x³ + ... in x = a t.
+        ('survival = "3*exp(-2*a*t) - 2*exp(-3*a*t)"', "unreliability", 1e-9, 3e-18 - 5e-27),
+        # The longer of two lives: its hazard tends to that of one.
+        ('cdf = "(1 - exp(-a*t))^2"', "failure_rate", 37.0, 1.0),
+        ('cdf = "(1 - exp(-a*t))^2"', "failure_rate", 3000.0, 1.0),
+        ('cdf = "exp(-(a/t)^3)"', "reliability", 0.0, 1.0),
+    ],
+)
+def test_a_lifetime_keeps_its_digits(built, run, given, measure, time, expected):
+    function = getattr(
+        built(f"[failure]\n{given}\n[parameters]\na = 1", "--measure", measure), measure
+    )
+    assert function(time) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert function(np.array([time, 1.0]))[0] == pytest.approx(expected, rel=1e-12, abs=0)
+    rows = run(
+        "sweep", "model.toml", measure, "--over", f"t={time}:{time + 1}:101", "--format", "csv"
+    )
+    assert float(rows.stdout.split()[1].split(",")[1]) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_the_mean_of_a_linear_hazard(built):
+    # Its expansion in b is 1/a - b/a³ + 3b²/a⁵.
+    module = built('[failure]\nhazard = "a + b*t"', "--measure", "mttf")
+    assert module.mttf(a=1.0, b=1e-6) == pytest.approx(1 - 1e-6 + 3e-12, rel=1e-9)
+
+
+def test_a_parameter_named_p_is_no_probability(built):
+    module = built(chain_text("ok bad 2*P; bad ok 1", "bad", "[parameters]\nP = 2"))
+    assert module.P_ok() == pytest.approx(1 / 5)

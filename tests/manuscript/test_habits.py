@@ -79,6 +79,8 @@ FORMULAS = [
     r"md:\[MTTF = @\] (3)",
     r"md:$$M T T F = @ (7)$$",
     r"md:$$MTTF = @ \eqno(7)$$",
+    r"At least one unit works, and each unit has a constant rate, so we get the desired \[MTTF=@\]",
+    r"As no repair is possible after a system failure, \[MTTF=@\]",
     r"md:A repair costs $50 and so $MTTF = @$.",
 ]
 
@@ -100,6 +102,8 @@ TABLES = [
     r"\begin{table}\caption{All}\begin{subtable}{1cm}\caption{$\mu=0.8$}"
     + tabular("@")
     + r"\end{subtable}\end{table}",
+    r"We fix $\mu=0.8$. For instance, $\mu=0.2$ and $\lambda=1$ are poor." + table("@"),
+    r"We take $\hat\mu=0.8$. Setting $\mu=0$ is a first step." + table(r"\noalign{\smallskip}@"),
     "md:We set $\\mu = 0 . 8$.\n\n" + table("@"),
 ]
 
@@ -135,6 +139,8 @@ RIGHT = {
     "md:<table><tr><th>λ</th><th>MTTF</th></tr>"
     + rows(0.5, "<tr><td>{}</td><td>{:.2f}</td></tr>")
     + "</table>": 1,
+    r"For $\mu=0$, \[R(t)=2e^{-\lambda t}-e^{-2\lambda t}\] and then \[MTTF=1.5/\lambda\]": 2,
+    tabular(r"$S_0$ & 0.6757\\ $S_2$ & 0.0541\\", "State & Probability"): 2,
     "md:MTTF = (3λ + μ)/(2λ²) (4)": 1,
 }
 
@@ -157,6 +163,14 @@ WRONG = {
     + matrix(r"P_0\\P_1\\P_2")
     + r"\]": ["agrees"] + ["disagrees"] * 3,
     r"\[MTTF=N/(2\lambda^2)\] where \[N=2\lambda+\mu=3\lambda+\mu\]": ["agrees", "disagrees"],
+    "For the availability we write" + align(ABSORBING): ["agrees", "disagrees", "disagrees"],
+    r"\section{Case 1}\[MTTF="
+    + MTTF
+    + r"\]\section{Case 2}\[MTTF=\frac{4\lambda+\mu}{2\lambda^2}\]": ["agrees", "disagrees"],
+    table(rows(0.5, scale=7), "Sensitivity of the MTTF"): ["disagrees"],
+    r"\[A=1-0.540\]": ["disagrees"],
+    r"Here $MTTF=47.0$, which is below the required 50.": ["disagrees"],
+    "md:We get *A* = 0.9612.": ["disagrees"],
     r"The repair rate $\mu$ was raised to 0.8." + table(rows(0.8)): ["undecided"],
 }
 
@@ -175,7 +189,12 @@ def test_a_lenient_reading_passes_no_slip(check, text):
         (r"In the long run $\frac{dP_0}{dt}=0$.", "steady state"),
         (r"\[A=0.6757+0.2703\]", "rounded numbers"),
         (r"\[M^{-1}=c" + matrix(r"\lambda+\mu&2\lambda\\\mu&2\lambda") + r"\]", "an inverse"),
-        (table(rows(0.5, scale=7), "Sensitivity of the MTTF"), "derived from the measure"),
+        (r"For a single unit, $A=\mu/(\lambda+\mu)$.", "a single unit"),
+        ("The MTTF is 47.0 hours.", "its words"),
+        (
+            table(r"0.1&50.0&50.0\\", "Sensitivity of the MTTF", head=r"$\lambda$&$\mu=1$&$\mu=2$"),
+            "derived from the measure",
+        ),
     ],
 )
 def test_what_is_about_something_else_is_listed(check, text, reason):
@@ -195,6 +214,9 @@ def test_subequations_share_a_number(check):
         (r"P_1'(t)=-2\lambda P_0(t)+\mu P_1(t)", r"P_0'(t)=-2\lambda P_0(t)+\mu P_1(t)"),
         ("P_0+P_1=1", "P_0+P_1 + P_2=1"),
         ("P_0(0)=0", "P_0(0)=1"),
+        (r"\sum_{i=1}^2 P_i=1", r"\sum_{i=0}^2 P_i=1"),
+        (r"\frac{dP_2}{dt}=\lambda P_1", r"\frac{dP_2}{dt}=\lambda P_1 - \mu P_2"),
+        (r"MTTF=\frac{3\lambda+\mu}{4\lambda^2}", MTTF),
     ],
 )
 def test_the_mend_is_the_one_that_a_reader_expects(check, printed, corrected):
@@ -213,3 +235,20 @@ def test_results_in_the_wrong_rows(check, cells, words):
     (claim,) = check(table("".join(rf"0.{i} & {c}\\" for i, c in enumerate(cells, 1)))).claims
     assert claim.cause.kind == "misplaced_results"
     assert words in claim.cause.text
+
+
+def test_one_slip_in_a_helper_is_one_finding(check):
+    generator = matrix(GENERATOR.replace(r"(\lambda+\mu)", "y"))
+    report = check(
+        rf"\[Q={generator}\] \[MTTF=\frac{{y+2\lambda}}{{2\lambda y-2\lambda\mu}}\]"
+        r"where $y=2\lambda+\mu$."
+    )
+    assert [(f.title, len(f.claims)) for f in report.findings] == [("A slip in y", 2)]
+
+
+def test_the_diagonal_tells_the_order_of_named_states(write):
+    model = write("m.toml", chain_text("new failed a; new worn b; worn failed c", "failed"))
+    text = r"\[Q=" + matrix(r"-(a+b)&b&a\\0&-c&c\\0&0&0") + r"\]"
+    assert verdicts(derive.check(write("p.tex", text), model=model)) == ["agrees"]
+    wrong = write("p.tex", text.replace("&b&a", "&b&c"))
+    assert derive.check(wrong, model=model).claims[0].edits[0].should_be == "a"

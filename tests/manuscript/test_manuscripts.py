@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import derive
-from tests.models import DUPLEX, ROOT
+from tests.models import DUPLEX, ROOT, chain_text
 
 PAPER = r"""\documentclass{article}
 \newcommand{\lam}{\lambda}
@@ -190,3 +190,18 @@ def test_a_slip_in_our_own_latex_is_found(write, run):
     assert [(claim.id, claim.edits[0].should_be) for claim in wrong] == [
         ("eq:m:mttf", r"3 \lambda")
     ]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        chain_text("U D 2*a; D U a", "D"),
+        chain_text("U D a; D V b", "D"),
+        chain_text("2 1 2*a; 1 0 a; 1 2 b; 0 2 b", "0"),
+    ],
+)
+def test_our_own_latex_of_odd_chains_agrees(write, run, model):
+    run("build", write("m.toml", model), "--out", ".")
+    report = derive.check("m.tex", model="m.toml")
+    assert [claim.id for claim in report.claims if claim.verdict != "agrees"] == []
+    assert not report.unchecked

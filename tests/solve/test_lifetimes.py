@@ -139,3 +139,13 @@ def test_the_budget_holds_wherever_it_runs_out(monkeypatch, steps):
 
     monkeypatch.setattr(limits, "CALCULUS_STEPS", steps)
     assert within_budget(work) is None
+
+
+def test_a_narrow_density_is_found():
+    model = derive.Model(failure={"pdf": "exp(-(t - 1000)^2/2)/sqrt(2*pi)"})
+    assert float(model.evaluate("mttf")) == pytest.approx(1000)
+
+
+def test_the_mean_of_two_stages_is_the_sum_of_theirs():
+    model = derive.Model(failure={"pdf": "k*l/(l - k)*(exp(-k*t) - exp(-l*t))"})
+    assert same(model.closed_form("mttf").expr, 1 / k + 1 / l)

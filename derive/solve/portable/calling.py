@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import inspect
 import math
@@ -12,7 +13,7 @@ from typing import Any, TypeVar, cast
 import mpmath
 import numpy as np
 
-from derive.solve.portable.functions import KIND, convert
+from derive.solve.portable.functions import KIND, LEAST_SHARE, CancellationError, convert
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,7 +36,7 @@ class Calculation:
     """A formula with its guards.
 
     `validate` refuses bad values, and says where a rate is zero. That changes the chain's graph,
-    so there `definition` solves the chain itself. Floats that overflow or underflow on the way are
+    so there `definition` solves the chain itself. Floats that overflow, underflow or cancel are
     computed again in mpmath. A `numerical` formula takes arrays for `t` only.
     """
 
@@ -82,8 +83,8 @@ class Calculation:
                 pass
         return self.single(values)
 
-    def compute(self, kind: Any, values: Mapping[str, Any]) -> Any:
-        token = KIND.set(kind)
+    def compute(self, kind: Any, values: Mapping[str, Any], share: Any = 0) -> Any:
+        token, least = KIND.set(kind), LEAST_SHARE.set(1e-4 if kind is float else share)
         try:
             with np.errstate(all="raise"):
                 values = {
@@ -100,11 +101,20 @@ class Calculation:
                 return self.definition(**values)
         finally:
             KIND.reset(token)
+            LEAST_SHARE.reset(least)
+
+    def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
+        for more in (0, 50, 400):
+            with mpmath.extradps(more), contextlib.suppress(CancellationError):
+                return self.compute(mpmath.mpf, values, mpmath.mpf(10) ** -(more + 12))
+        # What is still left over is a true zero, or far below any float.
+        with mpmath.extradps(3000):
+            return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
         with mpmath.extradps(15):
             try:
-                result = self.compute(mpmath.mpf, values)
+                result = self.with_enough_digits(values)
             except ZeroDivisionError:
                 # A hazard such as t**-0.5 has only a limit at 0.
                 at_start = values.get("t") == 0

@@ -12,7 +12,13 @@ import mpmath
 import numpy as np
 
 KIND: ContextVar[Any] = ContextVar("kind", default=float)
+# A difference must keep this share of its operands.
+LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 SMALLEST = 1e-290
+
+
+class CancellationError(FloatingPointError):
+    """Too few digits are left, so the caller must start again with more."""
 
 
 def convert(value: Any) -> Any:
@@ -45,6 +51,9 @@ def special(name: str, *arguments: Any) -> Any:
     if KIND.get() is Fraction:
         raise FloatingPointError
     if KIND.get() is not float:
+        # mpmath would spend hours on the exponent of such a number.
+        if name in ("exp", "expm1") and abs(arguments[0]) > 1e300 and not arguments[0].imag:
+            arguments = (arguments[0] * mpmath.inf,)
         if name == "lowergamma":
             return mpmath.gammainc(arguments[0], 0, arguments[1])
         found = getattr(
@@ -75,6 +84,13 @@ def expm1(value: Any) -> Any:
     return special("expm1", value)
 
 
+def difference(left: Any, right: Any) -> Any:
+    result = left - right
+    if (share := LEAST_SHARE.get()) and np.any(abs(result) < abs(left) * share):
+        raise CancellationError
+    return result
+
+
 def quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
     if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
@@ -93,12 +109,14 @@ def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
     width = upper - lower
 
     def stretched(x: Any) -> Any:
-        u = mpmath.exp(x)
-        return (
-            body(lower + u) * u
-            if width == mpmath.inf
-            else body(lower + width * u / (1 + u)) * width * u / (1 + u) ** 2
-        )
+        # Where the integrand cancels to nearly nothing, it adds nearly nothing.
+        u, token = mpmath.exp(x), LEAST_SHARE.set(0)
+        try:
+            if width == mpmath.inf:
+                return body(lower + u) * u
+            return body(lower + width * u / (1 + u)) * width * u / (1 + u) ** 2
+        finally:
+            LEAST_SHARE.reset(token)
 
     goal = mpmath.mpf(10) ** -mpmath.mp.dps
     with mpmath.extradps(10):
@@ -148,6 +166,12 @@ def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
                     raise ValueError("the integrand dies away too slowly for quadrature")
                 return {x: mpmath.inf}
             last = height
+    for _ in range(40):  # A narrow peak may stand between the steps.
+        places, best = sorted(heights), max(heights, key=heights.__getitem__)
+        beside = places[max(places.index(best) - 1, 0) : places.index(best) + 2]
+        if min(heights[x] for x in beside) * 1e6 >= heights[best]:
+            break
+        heights |= {(x + best) / 2: abs(body((x + best) / 2)) for x in beside}
     return heights
 
 
