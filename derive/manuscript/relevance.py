@@ -37,9 +37,12 @@ def beside_the_point(
         excuse = "another column of this table gives the measure" if twin else claim.excuse
         if claim.kind == "relation" and claim.entry["place"] in mended:
             excuse = "the slip in this definition is reported where it is used"
-        # Cells that are right, or that a misprint explains, show that it is about the model.
+        # Cells that are right, or that a slip explains, show that it is about the model.
+        slips = (
+            ("misprinted", "parameter") if claim.kind == "table" and not twin else ("misprinted",)
+        )
         related = any(cell.status == "agrees" for cell in result.cells) or (
-            result.cause and "misprinted_formula" in result.cause.kind
+            result.cause and result.cause.kind.startswith(slips)
         )
         if reason := _unrelated(result) or ("" if related else excuse):
             reasons[claim.id] = reason
