@@ -305,7 +305,7 @@ def _integral_of(sympy: Any, area: Any) -> Any:
         isinstance(term, sympy.exp) and not (term.exp / variable).expand().has(variable)
         for _, term in decays
     ):
-        total = sum(factor * sympy.integrate(term, (variable, *ends)) for factor, term in decays)
+        total = sympy.Add(*(c * sympy.integrate(term, (variable, *ends)) for c, term in decays))
         return total / scale if total.has(sympy.exp) else sympy.factor(total / scale)
     return sympy.simplify(area.doit())
 
