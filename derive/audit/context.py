@@ -9,6 +9,7 @@ from functools import cached_property
 
 from derive.audit.claims import Claim, Claims, Helper, Written
 from derive.audit.editing import Change
+from derive.audit.printed import Printed
 from derive.audit.variants import Variant, variants_of
 from derive.audit.vocabulary import Vocabulary
 from derive.model.records import Definition
@@ -58,6 +59,15 @@ class Context:
         chain = replace(chain, sources=sources, targets=targets, rate_ids=rate_ids, parts=())
         solver = Solver(replace(self.model, chain=chain))
         return Context(solver, self.claims, Vocabulary(solver, self.claims.file.symbols))
+
+    def remember(self, printed: Printed, changes: Sequence[Change]) -> None:
+        self.mends.append(
+            ({c.term.source: printed.source(c.term.source) for c in changes}, changes)
+        )
+
+    def known_mends(self, printed: Printed) -> list[Sequence[Change]]:
+        own = {key: printed.source(key) for key in printed.definitions}
+        return [changes for texts, changes in self.mends if texts.items() <= own.items()]
 
     def own_values(self, claim: Claim) -> dict[str, Fraction]:
         return read_values(self.model, claim.at)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,7 +13,6 @@ from derive.audit.claims import FormulaClaim
 from derive.audit.comparison import Comparison, compare, value_at
 from derive.audit.context import Context, Misprint
 from derive.audit.corrections import corrected_text, describe, edits_of
-from derive.audit.editing import Change
 from derive.audit.mending import Mend, Mender
 from derive.audit.printed import Printed, readings, sides_of
 from derive.audit.results import Result, slip_summary
@@ -93,7 +92,7 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
         for option in options
     ]
     mender, mend = min(
-        ((m, m.best(_known_mends(context, m.printed))) for m in menders),
+        ((m, m.best(context.known_mends(m.printed))) for m in menders),
         key=lambda pair: len(pair[1].changes) if pair[1] else 1000,
     )
     cause, slips = (
@@ -112,9 +111,8 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
             f"{mender.printed.describe_unknown()}. If the paper defines it, add it under "
             "[definitions] or [symbols].",
         )
-    if mend and not cause and all(change.term.source for change in mend.changes):
-        texts = {c.term.source: mender.printed.source(c.term.source) for c in mend.changes}
-        context.mends.append((texts, mend.changes))
+    if mend and not cause and mend.is_in_helpers:
+        context.remember(mender.printed, mend.changes)
     result = disagreement(mender, mend, f"The printed formula is not the model's {claim.of}.")
     if cause:
         result = replace(
@@ -148,11 +146,6 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
         ):
             result = replace(result, right=written)
     return result
-
-
-def _known_mends(context: Context, printed: Printed) -> list[Sequence[Change]]:
-    own = {key: printed.source(key) for key in printed.definitions}
-    return [changes for texts, changes in context.mends if texts.items() <= own.items()]
 
 
 def _is_undefined_helper(mender: Mender, name: str) -> bool:

@@ -183,8 +183,8 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         cell = cells[text[slice(*spans[i][j])]]
         mender = Mender(cell, wanted, context.own_values(claim), partial(is_right, wanted=wanted))
         mend = mender.best() if len(forms[form]) <= 12 and cell.text != "0" else None
-        if mend and all(change.term.source for change in mend.changes):
-            # The entry is right, and a helper in it is not.
+        if mend and mend.is_in_helpers:
+            context.remember(cell, mend.changes)
             edits += [edit for edit in edits_of(mender, mend.changes) if edit not in edits]
             continue
         style = Printed(

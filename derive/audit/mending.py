@@ -33,6 +33,10 @@ class Mend:
     changes: Sequence[Change]
     mended: Printed
 
+    @property
+    def is_in_helpers(self) -> bool:
+        return all(change.term.source for change in self.changes)
+
 
 class Mender:
     """Makes the printed formula, or its first side less its second, equal to `right`.
