@@ -1,19 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DERIVE := $(BIN)/python -m derive
+AUDITS := $(patsubst checks/%.toml,audit-%,$(wildcard checks/*.toml))
 
-.PHONY: derive modules audits check test lint pdf bench rates clean
+.PHONY: derive modules $(AUDITS) check test lint pdf bench rates clean
 
 # Regenerate generated/.
 derive: .venv/base
-	@$(MAKE) --no-print-directory -j2 modules audits
+	@$(MAKE) --no-print-directory -j6 modules $(AUDITS)
 
 modules: .venv/base
 	$(DERIVE) build models/*.toml --out generated --no-figures --prune
 
 # These papers have errors, so the status 1 is expected.
-audits: .venv/base
-	$(DERIVE) check checks/*.toml --out generated > /dev/null || [ $$? -eq 1 ]
+$(AUDITS): audit-%: .venv/base
+	$(DERIVE) check checks/$*.toml --out generated > /dev/null || [ $$? -eq 1 ]
 
 # Hold the generated modules to mpmath, and the audits to the committed reports.
 check: .venv/base

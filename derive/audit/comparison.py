@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from random import Random
 from typing import Any
@@ -15,10 +16,23 @@ import numpy as np
 from derive.audit.algebra import Algebra
 from derive.audit.printed import Printed
 from derive.errors import DeriveError
+from derive.model.operators import derivative
 from derive.model.queries import Query, queries
 from derive.model.values import read_value
 from derive.notation.evaluate import Evaluator, NotRationalError
-from derive.notation.tree import Expr, Integral, RootSum, symbols, walk
+from derive.notation.tree import (
+    D_DT,
+    TIME,
+    Expr,
+    Integral,
+    Mul,
+    RootSum,
+    Sym,
+    map_children,
+    multiply,
+    symbols,
+    walk,
+)
 from derive.solve.floating import Floating
 from derive.solve.numbers import check_rates, evaluate
 from derive.solve.portable.functions import KIND, convert, integral, quotient
@@ -106,6 +120,8 @@ class AtPoint(Floating):
     def symbol(self, name: str) -> Any:
         if name in self.parts and ("part", name) not in self.known:
             self.known["part", name] = self(self.parts[name])
+        if name not in self.parts and name not in self.values:
+            raise NotRationalError
         return self.known["part", name] if name in self.parts else self.values[name]
 
     def divide(self, numerator: Any, denominator: Any) -> Any:
@@ -182,6 +198,11 @@ def compare(
     solver = printed.vocabulary.solver
     if printed.unknown:
         return Comparison(False, printed.describe_unknown(), 1.0)
+    if any(D_DT in walk(tree) for tree in (formula, right, *printed.parts.values())):
+        try:
+            formula, right = (_differentiated(printed, side) for side in (formula, right))
+        except DeriveError as error:
+            return Comparison(None, error.cause)
     nodes = [node for tree in (formula, right, *printed.parts.values()) for node in walk(tree)]
     integrals = any(isinstance(node, Integral) for node in nodes) or any(
         isinstance(n, Integral)
@@ -216,6 +237,25 @@ def compare(
                 True, f"equal to {digits * 2 // 3} digits at {count} seeded random points"
             )
     return Comparison(None, "the two sides have no value at enough points to compare them")
+
+
+def _differentiated(printed: Printed, node: Expr) -> Expr:
+    """The formula with each d/dt applied to the factors up to the first one in t."""
+    if isinstance(node, Sym) and node.name in printed.parts:
+        return _differentiated(printed, printed.parts[node.name])
+    if not isinstance(node, Mul):
+        if node == D_DT:
+            raise DeriveError("a derivative in it stands before nothing")
+        return map_children(node, partial(_differentiated, printed))
+    done: list[Expr] = []
+    for factor in reversed(node.factors):
+        if factor != D_DT:
+            done.insert(0, _differentiated(printed, factor))
+        elif end := next((i + 1 for i, f in enumerate(done) if "t" in symbols(f)), 0):
+            done[:end] = [derivative(printed.vocabulary.model, multiply(done[:end]), TIME)]
+        else:
+            raise DeriveError("a derivative in it stands before nothing that depends on t")
+    return multiply(done)
 
 
 def _gap(

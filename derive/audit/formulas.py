@@ -22,7 +22,7 @@ from derive.audit.vocabulary import symbol_in
 from derive.errors import DeriveError
 from derive.model.queries import queries, variables_of
 from derive.notation.printing import to_text, with_plain_exponentials
-from derive.notation.tree import Expr, Num, Sym, substitute, symbols, walk
+from derive.notation.tree import D_DT, Expr, Num, Sym, substitute, symbols, walk
 from derive.solve.closed_forms import Writer
 
 
@@ -128,7 +128,7 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
     }
     with suppress(DeriveError):
         formula = substitute(mender.printed.written_out(mender.printed.roots[0]), meant)
-        if not set(symbols(formula)) & set(mender.printed.unknown):
+        if not set(symbols(formula)) & {*mender.printed.unknown, D_DT.name}:
             summary = cause.summary if cause else slip_summary(replace(result, id=claim.id))
             context.misprints.append(Misprint(right, formula, claim.id, summary))
             # With an unknown symbol put right, a formula that has no other slip is simply right.

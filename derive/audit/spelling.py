@@ -97,8 +97,10 @@ class Speller:
         texts: dict[str, str] = {}
 
         def named(node: Expr) -> Expr:
-            if isinstance(node, Sym) or (isinstance(node, Query) and len(node.states) == 1):
-                text = self.spell(node)
+            if isinstance(node, Sym | Query) or node in self.spellings:
+                # A mend with a measure that has no symbol here will fail to be read again.
+                nameless = isinstance(node, Query) and len(node.states) != 1
+                text = self.spellings.get(node, "?") if nameless else self.spell(node)
                 texts[text] = text
                 return Sym(text)
             return map_children(node, named)

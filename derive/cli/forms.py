@@ -203,7 +203,8 @@ def build(
     write_files(files, force)
     stems = {path.stem for path in files}
     for orphan in sorted(out.iterdir()) if prune else ():
-        if orphan.name.split(".")[0] not in stems and is_generated(orphan):
+        # A hidden file may be what another command is just writing.
+        if orphan.name.split(".")[0] not in {*stems, ""} and is_generated(orphan):
             orphan.unlink()
             say(f"removed {orphan}", error=True)
     drawn = [path for path in files if path.suffix == ".pdf"]

@@ -18,7 +18,7 @@ from derive.manuscript.latex import latex_passages
 from derive.manuscript.passages import INLINE, Display, Heading, Manuscript, Passage, Prose, Table
 
 _DISPLAY = re.compile(
-    r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>(?:(?!\n\s*\n).)+?)\\\]"
+    r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>(?:(?!\n\s*\n|\n\\\[).)+?)\\\]"
     r"(?=[ \t.,]*(?:$|\(\d))"
     r"|\\begin\{(?P<name>(?:equation|align|gather|multline)\*?)\}(?P<body>.+?)\\end\{(?P=name)\})"
     r"(?:[ \t]*\n?[ \t]*\((?P<number>[\d.]+[a-z]?)\))?",
@@ -27,8 +27,10 @@ _DISPLAY = re.compile(
 _CAPTION = re.compile(r"[\W_]*Table\s+([0-9]+|[IVX]+)(?:[*_\s]*[.:–—-]|\*\*)", re.IGNORECASE)
 _NUMBERED_HEADING = re.compile(r"\d+(?:\.\d+)*\.? +[A-Z][^.\n]{0,120}")
 
-_LATEX_TABLE = re.compile(r"\\begin\{(table\*?|tabular)\}.*?\\end\{\1\}", re.DOTALL)
-_HTML_TABLE = re.compile(r"<table\b.*?</table>", re.DOTALL | re.IGNORECASE)
+_LATEX_TABLE = re.compile(
+    r"\\begin\{(table\*?|tabular)\}(?:(?!\\begin\{\1\}).)*?\\end\{\1\}", re.DOTALL
+)
+_HTML_TABLE = re.compile(r"<table\b(?:(?!<table\b).)*?</table>", re.DOTALL | re.IGNORECASE)
 _PRICE = re.compile(r"(?<![\\$\w})])\$(?=\d[\d,.]*(?:[.,;)]?[ \t]*$|[.,;)]? [A-Za-z]{2,}\b))", re.M)
 _SPACED_DIGITS = re.compile(r"(?<![\w^])(?<![_^] )\d(?: \d\b)*(?: \.(?: \d\b)+| \d\b)")
 _ITALIC = re.compile(r"(?<![\w*^{])\*{1,2}(\w{1,6})\*{1,2}(?=\s*=)")

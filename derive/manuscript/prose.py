@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from derive.manuscript.passages import INLINE, Display, Heading, Passage, Prose, Table
 from derive.manuscript.statements import Statement, pieces_of, split_display, tidied
@@ -78,13 +79,19 @@ def _in_text(line: int, text: str) -> Iterator[Statement]:
             yield Statement(own, f"{said[1]} = {said[2]}", "", True, sentence, lead, in_words=True)
 
 
+@lru_cache(maxsize=64)
+def _in_prose(line: int, text: str) -> tuple[Statement, ...]:
+    """Each statement of a sentence asks for the others."""
+    return tuple(_in_text(line, text))
+
+
 def statements_in(passage: Passage) -> list[Statement]:
     if isinstance(passage, Display):
         return split_display(passage)
     if isinstance(passage, Table):
         cells = [(row.line, cell) for row in passage.grid.rows for cell in row.cells]
         return [s for line, cell in cells if "=" in cell for s in _in_text(line, cell)]
-    return list(_in_text(passage.line, passage.text))
+    return list(_in_prose(passage.line, passage.text))
 
 
 def introduced_statements(passages: Sequence[Passage]) -> Iterator[tuple[int, Statement]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import groupby
 
 from derive.errors import DeriveError
@@ -14,7 +15,9 @@ from derive.manuscript.statements import Statement
 from derive.model.values import read_value
 from derive.notation.numerals import exact_text, read_numeral
 
-_UNIT = re.compile(r"(?:\\[,;! ]|[~\s/])*\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$")
+_UNIT = re.compile(
+    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$"
+)
 _TABLE_MENTION = re.compile(
     r"Table[\s~]*(?:([0-9]+|[IVX]+)\b|\\ref\{([^{}]*)\})|\\(?:auto|[cC])ref\{(tab[^{}]*)\}"
 )
@@ -31,8 +34,11 @@ def without_unit(text: str) -> str:
     return _UNIT.sub("", text).strip()
 
 
+@lru_cache(maxsize=4096)
 def stated_number(text: str) -> str | None:
     """The number that a right-hand side states, without its unit."""
+    if len(text) > 300:
+        return None
     text = without_unit(text)
     try:
         return exact_text(numeral.value if (numeral := read_numeral(text)) else read_value(text))
@@ -71,7 +77,7 @@ class StatedValues:
         parameter: Callable[[str], str | None],
         measure: Callable[[str], str | None] = lambda _: None,
     ) -> None:
-        self.parameter, self.measure = parameter, measure
+        self.parameter, self.measure = cache(parameter), cache(measure)
         self.settings: list[_Setting] = []
         self.starts = [passage.line for passage in passages if isinstance(passage, Heading)]
         self._all: list[tuple[int, dict[str, str]]] = []

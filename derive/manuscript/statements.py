@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from derive.audit.printed import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
@@ -23,7 +24,7 @@ _BETWEEN = re.compile(
 )
 _TAG = re.compile(
     r"\\tag\*?\s*\{([^{}]*)\}"
-    r"|(?:(?:\\(?:q?quad|hfill|eqno|[lc]?dots)\s*|…\s*){1,9}|\.{3,40}\s*|\s{2,}"
+    r"|(?:(?:\\(?:q?quad|hfill|eqno|[lc]?dots)\s*|…\s*){1,9}|\.{3,40}\s*|\s{2,9}"
     r"|(?<=[^\w\s])(?<!_\{\w\})(?<![-+*/=^_]) )\(\s*([1-9]\d*(?:\.\d+)?[a-z]?)\s*\)\s*$"
 )
 _ARROW = re.compile(
@@ -83,10 +84,12 @@ class Statement:
 
     @property
     def sides(self) -> list[str]:
-        return [
-            without_punctuation(self.text[start:end]).strip(" &\n")
-            for start, end in sides_of(self.text)
-        ]
+        return list(_sides(self.text))
+
+
+@lru_cache(maxsize=4096)
+def _sides(text: str) -> tuple[str, ...]:
+    return tuple(without_punctuation(text[a:b]).strip(" &\n") for a, b in sides_of(text))
 
 
 def rows_of(text: str, nested: bool = True) -> list[tuple[int, str]]:
@@ -123,7 +126,9 @@ def pieces_of(text: str) -> Iterator[tuple[int, str]]:
             and "=" in text[start : token.start()]
         ):
             head = re.split(
-                r"=|,(?![^{}]*\})|\\q?quad", rest := _stripped(text[token.end() :]), maxsplit=1
+                r"=|,(?![^{}]*\})|\\q?quad",
+                rest := _stripped(text[token.end() : token.end() + 500]),
+                maxsplit=1,
             )[0]
             if (
                 head.strip()
@@ -208,6 +213,7 @@ def split_display(display: Display) -> list[Statement]:
 
 def tidied(text: str) -> list[str]:
     """The statements in one piece: its equations, and any approximation or bound that follows."""
+    text = re.sub(r"\s{40,}", " ", text)
     text = _ARROW.sub("", without_punctuation(_stripped(text)).strip())
     text = _EQUALS.sub("=", _ROUNDED.sub("=", text))
     text = _FROM_ZERO.sub(lambda found: f"= {found[1]}", text)

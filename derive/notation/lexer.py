@@ -314,9 +314,7 @@ class _Lexer:
         elif match := _ROOTS.match(text, start):
             self._emit("ROOTS", match[1] + (match[2] or ""), match.end())
             self._open("{", match.end())
-        elif any(lexeme.kind == "ROOTS" for lexeme in self.found) and (
-            match := _IS_ZERO.match(text, start)
-        ):
+        elif (match := _IS_ZERO.match(text, start)) and any(x.kind == "ROOTS" for x in self.found):
             self.position = match.end()
         elif match := _INTEGRAL.match(text, start):
             self._emit("INTEGRAL", None, match.end())

@@ -252,3 +252,17 @@ def test_the_diagonal_tells_the_order_of_named_states(write):
     assert verdicts(derive.check(write("p.tex", text), model=model)) == ["agrees"]
     wrong = write("p.tex", text.replace("&b&a", "&b&c"))
     assert derive.check(wrong, model=model).claims[0].edits[0].should_be == "a"
+
+
+def test_a_derivative_within_a_formula(write):
+    model = write("m.toml", '[failure]\nsurvival = "exp(-a*t^2)"')
+    text = (
+        r"\[f(t) = -\frac{dR(t)}{dt} = R'(t)\] \[h(t) = -\frac{1}{R(t)}\frac{d}{dt}R(t) = 2f(t)\]"
+    )
+    report = derive.check(write("p.tex", text), model=model)
+    assert verdicts(report) == ["agrees", "disagrees", "agrees", "disagrees"]
+
+
+def test_a_mend_may_name_a_measure(check):
+    (claim,) = check(r"\[A(10) + R(10) = R(10)\]").claims
+    assert claim.corrected == "R(10) = R(10)"
