@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, KeysView
 from dataclasses import dataclass, replace
-from functools import partial
 
 from derive.errors import DeriveError, suggest
 from derive.model.operators import accumulated, derivative, laplace
@@ -178,9 +177,12 @@ def lower(model: Definition, node: Expr) -> Expr:
     if isinstance(node, Group):
         return lower(model, node.inner)
     if isinstance(node, Integral) and node.variable != "t":
-        # Within it, the variable is a name like a parameter's.
+        # In the integrand, the variable is a name like a parameter's.
         own = {**model.parameters, node.variable: Parameter(node.variable)}
-        return map_children(node, partial(lower, replace(model, parameters=own)))
+        body = lower(replace(model, parameters=own), node.body)
+        return replace(
+            node, body=body, lower=lower(model, node.lower), upper=lower(model, node.upper)
+        )
     lowered = map_children(node, lambda child: lower(model, child))
     if isinstance(lowered, Call) and lowered.name in _OPERATORS:
         lowered = _OPERATORS[lowered.name](model, *lowered.arguments)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
@@ -12,7 +12,6 @@ from derive.errors import DeriveError, LimitError
 from derive.model.records import Chain
 from derive.model.schema import ModelFile, SubsystemEntry
 from derive.model.scope import Scope
-from derive.notation.evaluate import exact_value
 from derive.notation.names import ascii_name
 from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
 
@@ -142,14 +141,21 @@ def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> _Subsystem | N
             if (formula := getattr(entry, field)) is not None:
                 rates[field] = scope.rate(formula, place)[0]
                 if field == "coverage":
-                    share = exact_value(scope.expand(rates[field]), scope.defaults)
-                    if share is not None and share > 1:
-                        raise DeriveError(
-                            f"the coverage '{formula}' is more than 1", "Write 95% as 0.95."
-                        )
+                    _check_coverage(scope, formula, place)
         except DeriveError as error:
             document.record((*key, field), error)
     return _Subsystem(name, entry, rates) if name else None
+
+
+def _check_coverage(scope: Scope, formula: str, place: Callable[[], str]) -> None:
+    try:
+        scope.rate(f"1 - ({formula})", place, "probability")
+    except LimitError:
+        raise
+    except DeriveError:
+        raise DeriveError(
+            f"the coverage '{formula}' is more than 1", "Write 95% as 0.95."
+        ) from None
 
 
 def _series(scope: Scope, parts: Sequence[_Subsystem], fails_while_down: bool) -> Chain:

@@ -241,3 +241,8 @@ def test_the_best_age_of_replacement(write, run):
     cost = r"(1 + 9*unreliability)/(\int_0^t reliability(u) du)"
     found = run("optimize", model, cost, "--over", "t=0.1:2", "--minimize", "--json").stdout
     assert float(json.loads(found)["solutions"][0]["at"]["t"]) == pytest.approx(best, rel=1e-6)
+
+
+def test_the_variable_of_an_integral_is_unknown_in_its_limits(write, run):
+    result = run("eval", write("m.toml", DUPLEX), r"\int_0^u reliability(u) du", status=2)
+    assert "'u' is not a measure or a parameter" in result.stderr

@@ -69,3 +69,9 @@ def test_independent_subsystems_multiply():
 def test_too_many_states_are_refused_at_once():
     with pytest.raises(derive.DeriveError, match="more than 1,000,000 states"):
         derive.Model(subsystems={f"U{i}": {"units": 5, "failure": "l"} for i in range(30)})
+
+
+@pytest.mark.parametrize("coverage", ["95", "1 + c"])
+def test_a_coverage_above_one_is_refused(coverage):
+    with pytest.raises(derive.DeriveError, match="is more than 1"):
+        derive.Model(subsystems={"A": {"units": 2, "failure": "l", "coverage": coverage}})
