@@ -166,9 +166,6 @@ class _Search:
             matches.sort(key=lambda match: match[0])
             for _, world, change, missed in matches:
                 summary = self._summary(world, change)
-                # The paper's own formula, or a cause that another table has shown, needs less
-                # proof.
-                expected = world.kind == "misprinted_formula" and not change.text
                 evidence = self._evidence(
                     [o for o in self.observations if o not in missed]
                 ) - 2 * len(missed)
@@ -176,13 +173,7 @@ class _Search:
                     (summary, self.measure, frozenset(o.point.items()), o.printed.value)
                     for o in self.observations
                 }
-                needed = (
-                    _KNOWN_MARGIN
-                    if summary in self.context.established
-                    else _MARGIN - 1
-                    if expected
-                    else math.log10(tried) + _MARGIN
-                )
+                needed = self._needed(world, change, tried)
                 if numbers <= self.context.explained or evidence >= needed:
                     self.context.explained |= numbers
                     self.context.established.add(summary)
@@ -195,6 +186,14 @@ class _Search:
                     ]
                     return self._cause(world, change, missed, rivals)
         return None
+
+    def _needed(self, world: World, change: Change, tried: int) -> float:
+        """A cause that another table has shown, or the paper's own formula, needs less evidence."""
+        if self._summary(world, change) in self.context.established:
+            return _KNOWN_MARGIN
+        if world.kind == "misprinted_formula" and not change.text:
+            return _MARGIN - 1
+        return math.log10(tried) + _MARGIN
 
     def _any_established(self, world: World, changes: Sequence[Change]) -> bool:
         return len(changes) < 500 and any(

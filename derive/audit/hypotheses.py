@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from derive.audit.context import Context, Misprint
+from derive.audit.other_values import decimal_shifts
 from derive.errors import DeriveError
 from derive.model.measures import measure_names
 from derive.model.queries import queries, variables_of
@@ -202,7 +203,6 @@ def altered_worlds(context: Context, measure: Expr, axes: Sequence[Axis]) -> lis
 
 
 def shifted_worlds(context: Context, measure: Expr) -> list[World]:
-    scales = [Fraction(10) ** k for k in (1, -1, 2, -2, 3, -3)]
     return [
         World(
             context.solver,
@@ -210,5 +210,5 @@ def shifted_worlds(context: Context, measure: Expr) -> list[World]:
             "altered_formula",
             f"the right value times {exact_text(scale)}, a shifted decimal point",
         )
-        for scale in scales
+        for scale in decimal_shifts(Fraction(1))
     ]

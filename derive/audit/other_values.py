@@ -47,7 +47,7 @@ class Change:
         return new
 
 
-def _shifts(value: Fraction) -> list[Fraction]:
+def decimal_shifts(value: Fraction) -> list[Fraction]:
     return [value * Fraction(10) ** k for k in (1, -1, 2, -2, 3, -3)]
 
 
@@ -118,7 +118,7 @@ def value_changes(
             for k in range(6)
             for name in stated
             if stated[name]
-            for value in _shifts(stated[name])[k : k + 1]
+            for value in decimal_shifts(stated[name])[k : k + 1]
         ]
         found += [
             Change(f"{a} and {b} swapped", {a: stated[b], b: stated[a]})
@@ -128,7 +128,7 @@ def value_changes(
         found += [
             Change(f"each {axis.name} times {exact_text(scale)}", scales={axis.name: scale})
             for axis in axes
-            for scale in _shifts(Fraction(1))
+            for scale in decimal_shifts(Fraction(1))
         ]
         found += [
             Change(f"{axis.name} and {name} swapped", swapped=(axis.name, name))
@@ -167,7 +167,7 @@ def value_changes(
             name: others(
                 name,
                 [
-                    *_shifts(value)[:4],
+                    *decimal_shifts(value)[:4],
                     *_wrong_digits(value),
                     *_round_values(value, range(1, 10), len(stated) <= 4),
                 ],

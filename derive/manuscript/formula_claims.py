@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from derive.audit.matrices import MATRIX, matrix_cells
@@ -17,7 +18,7 @@ from derive.manuscript.passages import Display, Passage, Prose
 from derive.manuscript.products import product_rows
 from derive.manuscript.prose import statements_in
 from derive.manuscript.stated_values import stated_number, without_unit
-from derive.manuscript.statements import Statement
+from derive.manuscript.statements import Statement, trimmed_sides
 from derive.model.queries import queries, variables_of
 from derive.notation.names import state_subscript
 from derive.notation.numerals import read_numeral
@@ -36,6 +37,14 @@ class StatementReader:
         self.glossary, self.statement, self.near = glossary, statement, near
         self.values, self.solver = glossary.values, glossary.vocabulary.solver
         self.helpers = glossary.helpers(statement)
+
+    @cached_property
+    def _beside(self) -> dict[str, str]:
+        return self.values.beside(self.statement, self.near[0])
+
+    @cached_property
+    def _stated(self) -> dict[str, str]:
+        return self.values.at(self.near[0]) | self._beside
 
     def _found(self, kind: str, excuse: str = "", **fields: Any) -> Found:
         entry = {"id": self.statement.name} | fields
@@ -109,8 +118,7 @@ class StatementReader:
 
     def _number(self, measure: str, text: str, own: dict[str, str]) -> Found:
         needed = variables_of(self.solver.model, self.solver.measure(measure))
-        values = self.values.at(self.near[0]) | self.values.beside(self.statement, self.near[0])
-        at = {name: value for name, value in (values | own).items() if name in needed}
+        at = {name: value for name, value in (self._stated | own).items() if name in needed}
         excuse = number_excuse(self.statement, self._equates_parameters())
         return self._found("number", excuse, of=measure, at=at, printed=without_unit(text))
 
@@ -123,10 +131,7 @@ class StatementReader:
         lacking = set() if general else {*variables_of(model, self.solver.measure(measure))} - used
         at, earlier = (
             {name: value for name, value in values.items() if name in lacking}
-            for values in (
-                self.values.beside(statement, self.near[0]),
-                self.values.latest(statement.line),
-            )
+            for values in (self._beside, self.values.latest(statement.line))
         )
         excuse = formula_excuse(
             statement, trees, bool(lacking) and not at, self._equates_parameters()
@@ -142,9 +147,7 @@ class StatementReader:
     def about(self, measure: str, sides: Sequence[str]) -> Iterator[Found | Skipped]:
         left, *rights = sides
         needed = variables_of(self.solver.model, self.solver.measure(measure))
-        claimed, near = False, self.near[0]
-        valued = {*self.solver.model.defaults, *self.values.at(near)}
-        valued |= self.values.beside(self.statement, near).keys()
+        claimed, defaults = False, self.solver.model.defaults
         for right in rights:
             printed = self.glossary.parsed(right, self.helpers)
             found: Found | Skipped
@@ -152,7 +155,7 @@ class StatementReader:
                 stated_number(right)
                 and (right.strip() not in ("0", "1") or self.statement.inline)
                 and (read_numeral(without_unit(right)) or needed)
-                and ("." in right or set(needed) <= valued)
+                and ("." in right or set(needed) <= {*defaults, *self._stated})
             ):
                 found = self._number(measure, right, {})
             elif (
@@ -217,7 +220,7 @@ class StatementReader:
         if not rows and len(texts) > 1 and not self.glossary.subject(statement.sides[0]):
             yield Skipped(statement.text, "only its matrix can be held to the model")
         for row in rows:
-            if isinstance(found := self._equation(row, Statement(0, row).sides), Found):
+            if isinstance(found := self._equation(row, trimmed_sides(row)), Found):
                 yield replace(found, derived=True)
 
 

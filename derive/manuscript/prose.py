@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from derive.manuscript.passages import INLINE, Display, Heading, Passage, Prose, Table
-from derive.manuscript.statements import Statement, pieces_of, split_display, tidied
+from derive.manuscript.statements import Statement, parts_of, pieces_of, split_display
 
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?"
 _NAME = r"[α-ωµ][₀-₉0-9]*|[A-Za-z]+_?\d*"
@@ -69,7 +69,7 @@ def _in_text(line: int, text: str) -> Iterator[Statement]:
         plain = [(found.start(), found[0]) for found in _PLAIN.finditer(_masked(sentence))]
         for offset, body in sorted([*formulas, *_respectively(sentence, formulas), *plain]):
             own = line + text.count("\n", 0, start + offset)
-            tidy = [part for _, piece in pieces_of(body) for part in tidied(piece)]
+            tidy = [part for _, piece in pieces_of(body) for part in parts_of(piece)]
             if any("=" in part for part in tidy):
                 yield from (
                     Statement(own, part, "", True, sentence, sentence[:offset]) for part in tidy

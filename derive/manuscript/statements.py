@@ -84,11 +84,11 @@ class Statement:
 
     @property
     def sides(self) -> list[str]:
-        return list(_sides(self.text))
+        return list(trimmed_sides(self.text))
 
 
 @lru_cache(maxsize=4096)
-def _sides(text: str) -> tuple[str, ...]:
+def trimmed_sides(text: str) -> tuple[str, ...]:
     return tuple(without_punctuation(text[a:b]).strip(" &\n") for a, b in sides_of(text))
 
 
@@ -206,12 +206,12 @@ def split_display(display: Display) -> list[Statement]:
                 line + text.count("\n", 0, offset + len(piece) - len(_stripped(piece))), tidy, name
             )
             for offset, piece in pieces_of(text)
-            for tidy in tidied(piece)
+            for tidy in parts_of(piece)
         ]
     return found
 
 
-def tidied(text: str) -> list[str]:
+def parts_of(text: str) -> list[str]:
     """The statements in one piece: its equations, and any approximation or bound that follows."""
     text = re.sub(r"\s{40,}", " ", text)
     text = _ARROW.sub("", without_punctuation(_stripped(text)).strip())
@@ -224,13 +224,13 @@ def tidied(text: str) -> list[str]:
         depth += bool(token["opens"]) - bool(token["closes"])
         if depth == 0 and token.start() > first and not (token["opens"] or token["closes"]):
             rest = text[token.start() :]
-            return [*tidied(text[: token.start()]), *[rest] * bool(token["bound"])]
+            return [*parts_of(text[: token.start()]), *[rest] * bool(token["bound"])]
     if roots := _BOTH_ROOTS.fullmatch(text):
         return [
             f"{roots[1]}_{roots[k]} = {roots[4]}{sign}{roots[5]}"
             for k, sign in ((2, "+"), (3, "-"))
         ]
-    sides = [_TUPLE.fullmatch(side) for side in Statement(0, text).sides]
+    sides = [_TUPLE.fullmatch(side) for side in trimmed_sides(text)]
     tuples = [side[1].split(",") for side in sides if side and "dots" not in side[1]]
     if len(tuples) > 1 and len({len(parts) for parts in tuples}) == 1:
         return [" = ".join(map(str.strip, parts)) for parts in zip(*tuples, strict=True)]

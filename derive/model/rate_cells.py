@@ -65,7 +65,7 @@ def _formula(cell: str, names: Names) -> str:
 
 def check_units(heading: str, units: Sequence[str], place: str, warnings: list[Problem]) -> None:
     """`units` are the cells of a column that names each rate's unit, if there is one."""
-    spelled = {_unit(text): text for text in units if _unit(text)}
+    spelled = {unit: text for text in units if (unit := _unit(text))}
     if len(spelled) > 1:
         raise DeriveError(
             f"the rates have several units: {', '.join(list(spelled.values())[:4])}",

@@ -74,6 +74,12 @@ def _stretch(axis: Axis, share: Any) -> Any:
     return np.where(share >= 1, high, np.clip(inner, low, high))
 
 
+def _affordable_points(sampler: Sampler, dimensions: int) -> int:
+    if sampler.integrates:
+        return min(64, 8 << dimensions)
+    return 64 if sampler.count > 150 or sampler.timed else 4096
+
+
 def optimize(
     solver: Solver, measure: Expr, bounds: Sequence[Axis], fixed: Mapping[str, Fraction], sign: int
 ) -> dict[str, float]:
@@ -83,14 +89,7 @@ def optimize(
 
     sampler, count = Sampler(solver, measure, fixed), len(bounds)
     _check_varied(solver, measure, bounds)
-    slow = sampler.count > 150 or sampler.timed
-    spread = qmc.Sobol(count, seed=0).random(
-        8 << count
-        if sampler.integrates and count < 3
-        else 64
-        if slow or sampler.integrates
-        else 4096
-    )
+    spread = qmc.Sobol(count, seed=0).random(_affordable_points(sampler, count))
     shares = np.vstack(
         [
             list(itertools.product((0.0, 1.0), repeat=count)) if count <= 8 else [[0.0] * count],
@@ -112,8 +111,8 @@ def optimize(
     order = np.argsort(-np.nan_to_num(heights, nan=-np.inf, posinf=np.inf), kind="stable")
     if np.isinf(heights[order[0]]):
         return point(shares[order[0]])
-    # Measured from the best so far, an availability of twelve nines still shows its slope.
     steps = itertools.count()
+    # Measured from the best so far, an availability of twelve nines still shows its slope.
     level, scale = (
         Fraction(sign * heights[order[0]]),
         float(heights[order[0]] - np.nanmedian(heights)) or 1e-16,
