@@ -33,9 +33,9 @@ from derive.notation.tree import (
     symbols,
     walk,
 )
+from derive.runtime.functions import KIND, convert, integral, quotient
 from derive.solve.floating import Floating
 from derive.solve.numbers import check_rates, evaluate
-from derive.solve.portable.functions import KIND, convert, integral, quotient
 from derive.solve.solver import Solver
 
 Point = dict[str, Fraction]

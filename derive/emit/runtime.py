@@ -1,4 +1,4 @@
-"""The parts of `solve.portable` that a generated module needs, as source to stand inside it."""
+"""The parts of `derive.runtime` that a generated module needs, as source to stand inside it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def _library() -> tuple[dict[str, _Piece], dict[str, tuple[str, str]]]:
     """Each top-level definition, and the module and clause of each imported name."""
     pieces, imports = {}, {}
     for module in _MODULES:
-        text = files("derive.solve.portable").joinpath(f"{module}.py").read_text("utf-8")
+        text = files("derive.runtime").joinpath(f"{module}.py").read_text("utf-8")
         for node in ast.parse(text).body:
             if isinstance(node, ast.Import | ast.ImportFrom):
                 origin = getattr(node, "module", "") or ""

@@ -13,10 +13,10 @@ from derive.errors import DeriveError, NoClosedFormError, UndefinedError
 from derive.model.queries import Query
 from derive.model.records import FAILURES, Chain
 from derive.notation.tree import Expr
+from derive.runtime.elimination import Division, Rows, reached
 from derive.solve.infinite import Infinite
 from derive.solve.intervals import ZERO, Intervals, from_mpf
 from derive.solve.nested import check_fill
-from derive.solve.portable.elimination import Division, Rows, reached
 from derive.solve.questions import Questions
 from derive.solve.structure import is_symmetric, reversible_weights
 
@@ -155,7 +155,7 @@ class ChainValues:
     def _large(self) -> Any:
         import numpy as np
 
-        from derive.solve.portable.sparse import LargeChain
+        from derive.runtime.sparse import LargeChain
 
         chain = self.chain
         table = np.column_stack([chain.sources, chain.targets, chain.rate_ids])

@@ -14,10 +14,10 @@ from derive.model.queries import Query, queries
 from derive.model.records import Chain, Definition
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
+from derive.runtime.elimination import Weights
 from derive.solve.fraction_free import FractionFree, TooSlowError
 from derive.solve.infinite import Infinite, extended_quotient
 from derive.solve.nested import check_fill
-from derive.solve.portable.elimination import Weights
 from derive.solve.questions import Questions, Shortcut, batches
 from derive.solve.rational import Ratio, Ring, TooLargeError, atoms, times, total
 from derive.solve.structure import is_symmetric, lump, reversible_weights

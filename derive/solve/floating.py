@@ -11,8 +11,8 @@ import mpmath
 from derive.errors import UndefinedError
 from derive.notation.evaluate import Evaluator, whole_number
 from derive.notation.tree import Call, Expr, Integral, Pow
+from derive.runtime.functions import KIND, convert, difference, integral, quotient, special
 from derive.solve.cancellation import DIFFERENCE
-from derive.solve.portable.functions import KIND, convert, difference, integral, quotient, special
 
 
 class Floating(Evaluator):

@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import Any
 
 from derive import progress
-from derive.solve.portable.elimination import START, Division, Rows
+from derive.runtime.elimination import START, Division, Rows
 from derive.solve.rational import Polynomial, Ratio, TooLargeError, times
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpz, nmod_mat
 
 from derive import progress
-from derive.solve.portable.elimination import START, Division, Rows
+from derive.runtime.elimination import START, Division, Rows
 from derive.solve.rational import Polynomial, Ratio
 
 # Two residues of this size multiply within 64 bits.

@@ -16,7 +16,7 @@ from derive import limits
 from derive.errors import NoClosedFormError
 from derive.model.queries import Query
 from derive.notation.tree import INFINITY, ONE, ZERO, Div, Expr, add, divide, multiply, size
-from derive.solve.portable.elimination import Division, Rows
+from derive.runtime.elimination import Division, Rows
 from derive.solve.questions import Questions, Shortcut
 
 _SERIAL = count()

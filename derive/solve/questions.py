@@ -8,7 +8,7 @@ from typing import Any
 from derive.model.queries import Query
 from derive.model.records import FAILURES, Chain
 from derive.notation.tree import ONE, Expr
-from derive.solve.portable.elimination import (
+from derive.runtime.elimination import (
     Division,
     Rows,
     Weights,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from derive.solve.portable.elimination import Rows, Weights
+from derive.runtime.elimination import Rows, Weights
 
 
 def reversible_weights(

@@ -19,14 +19,14 @@ from derive.model.records import FAILURES, Axis, Exhibit
 from derive.model.values import read_value
 from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Integral, walk
+from derive.runtime.calling import Calculation, nonnegative, require
+from derive.runtime.chains import NumericChain
+from derive.runtime.functions import finite_if
 from derive.solve.cancellation import guarded_formula
 from derive.solve.chain_values import EXACT_STATES
 from derive.solve.closed_forms import Formula, Writer
 from derive.solve.floating import Floating
 from derive.solve.numbers import check_values, evaluate
-from derive.solve.portable.calling import Calculation, nonnegative, require
-from derive.solve.portable.chains import NumericChain
-from derive.solve.portable.functions import finite_if
 from derive.solve.solver import Solver
 
 _FEW_POINTS = 100
@@ -177,7 +177,7 @@ class Sampler:
         assert chain is not None
         kind: Any = NumericChain
         if self.count > EXACT_STATES:
-            from derive.solve.portable.sparse import LargeChain as kind
+            from derive.runtime.sparse import LargeChain as kind
         start = {state: floating(share) for state, share in chain.initial.items()}
         numeric = kind(
             self.count,

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import derive
-from derive.solve.portable.sparse import LargeChain
+from derive.runtime.sparse import LargeChain
 from tests.benchmarks import families
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from derive.solve.portable.chains import NumericChain
-from derive.solve.portable.elimination import Weights
-from derive.solve.portable.functions import KIND
+from derive.runtime.chains import NumericChain
+from derive.runtime.elimination import Weights
+from derive.runtime.functions import KIND
 
 ROUNDING = 2.0**-53
 TOLERANCE = 1e-7

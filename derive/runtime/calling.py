@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 import mpmath
 import numpy as np
 
-from derive.solve.portable.functions import KIND, LEAST_SHARE, CancellationError, convert
+from derive.runtime.functions import KIND, LEAST_SHARE, CancellationError, convert
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from derive.solve.portable.elimination import (
+from derive.runtime.elimination import (
     Division,
     Rows,
     Weights,
@@ -19,8 +19,8 @@ from derive.solve.portable.elimination import (
     rows_of,
     until_stopped,
 )
-from derive.solve.portable.exponential import transient
-from derive.solve.portable.functions import KIND, number, unrounded
+from derive.runtime.exponential import transient
+from derive.runtime.functions import KIND, number, unrounded
 
 
 class NumericChain:
