@@ -11,6 +11,8 @@ from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 from derive import limits
+from derive.algebra.formula import Formula
+from derive.algebra.ratios import Ratio
 from derive.errors import DeriveError, NoClosedFormError
 from derive.files.document import Document
 from derive.model.measures import measure_names
@@ -19,8 +21,7 @@ from derive.model.values import read_values
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
 from derive.opening import Source, audit_file, open_model, validated
-from derive.solve.closed_forms import Formula, Writer
-from derive.solve.rational import Ratio
+from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver, with_fixed
 
 if TYPE_CHECKING:
@@ -117,8 +118,8 @@ class ClosedForm:
     @cached_property
     def expr(self) -> Any:
         """A SymPy expression in the parameters. It is reduced, unless it is too large to expand."""
+        from derive.algebra.sympy_forms import ratio_to_sympy
         from derive.notation.symbolic import to_sympy
-        from derive.solve.sympy_forms import ratio_to_sympy
 
         try:
             value = self._solver.exact.solve(self._measure)

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from derive import limits
+from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.audit.printed import Printed
 from derive.errors import DeriveError
 from derive.model.queries import Query
@@ -30,7 +31,6 @@ from derive.notation.tree import (
     power,
 )
 from derive.solve.closed_forms import Writer
-from derive.solve.rational import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.solve.solver import Solver
 
 _SPARE = 24

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from derive.solve.rational import Polynomial, Ratio
+from derive.algebra.ratios import Polynomial, Ratio
 
 
 def common_factor(printed: Sequence[Polynomial], right: Sequence[Polynomial]) -> Ratio | None:

@@ -13,6 +13,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from derive.algebra.floats import Floating
 from derive.audit.algebra import Algebra
 from derive.audit.printed import Printed
 from derive.errors import DeriveError
@@ -34,7 +35,6 @@ from derive.notation.tree import (
     walk,
 )
 from derive.runtime.functions import KIND, convert, integral, quotient
-from derive.solve.floating import Floating
 from derive.solve.numbers import check_rates, evaluate
 from derive.solve.solver import Solver
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
+from derive.algebra.ratios import Ratio, total
 from derive.audit.algebra import Algebra, probability
 from derive.audit.claims import EquationClaim
 from derive.audit.comparison import Comparison, compare
@@ -38,7 +39,6 @@ from derive.notation.tree import (
     symbols,
     walk,
 )
-from derive.solve.rational import Ratio, total
 
 _MOST_INSTANCES, _MOST_STATES = 5_000, 400
 

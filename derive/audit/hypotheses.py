@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from derive.algebra.floats import Floating
+from derive.algebra.formula import Formula
 from derive.audit.context import Context, Misprint
 from derive.audit.other_values import decimal_shifts
 from derive.errors import DeriveError
@@ -34,8 +36,7 @@ from derive.notation.tree import (
     number,
     walk,
 )
-from derive.solve.closed_forms import Formula, Writer
-from derive.solve.floating import Floating
+from derive.solve.closed_forms import Writer
 from derive.solve.numbers import evaluate
 from derive.solve.solver import Solver
 from derive.solve.sweeps import Sampler

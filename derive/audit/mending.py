@@ -11,6 +11,7 @@ from random import Random
 
 import mpmath
 
+from derive.algebra.ratios import Ratio
 from derive.audit.algebra import Algebra, probability
 from derive.audit.comparison import sample_points, value_at
 from derive.audit.editing import Change, Editor, spliced
@@ -22,7 +23,6 @@ from derive.errors import DeriveError
 from derive.model.queries import Query, map_queries, queries, variables_of
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, TIME, Add, Expr, Neg, Sym, add, walk
-from derive.solve.rational import Ratio
 from derive.solve.solver import Solver
 
 NO_RATIO = (NotRationalError, DeriveError, ZeroDivisionError)

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from derive.algebra.floats import Floating
 from derive.audit.editing import Change, Editor
 from derive.audit.terms import Term
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, ONE, Expr, Neg, Num, Select, Sym, Timed, children, walk
-from derive.solve.floating import Floating
 
 _MOST_TERMS, _MOST_PAIRED = 1500, 40
 

@@ -10,6 +10,7 @@ from typing import Any
 import mpmath
 
 from derive import limits
+from derive.algebra.ratios import Ratio, factors_of, sign_of
 from derive.audit.claims import TrendClaim
 from derive.audit.comparison import sample_points
 from derive.audit.context import Context
@@ -22,7 +23,6 @@ from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
 from derive.solve.numbers import Computed, check_rates, evaluate
-from derive.solve.rational import Ratio, factors_of, sign_of
 
 _SIGNS = {"increasing": 1, "decreasing": -1, "constant": 0}
 _STEPS = 60

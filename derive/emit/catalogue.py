@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from derive import limits
+from derive.algebra.formula import Formula
 from derive.errors import NoClosedFormError, UndefinedError
 from derive.model.measures import built_ins, measure_names, read_measure
 from derive.model.queries import Query, queries
@@ -25,7 +26,7 @@ from derive.notation.printing import (
     with_plain_exponentials,
 )
 from derive.notation.tree import Expr, Select, Sym, map_children, symbols
-from derive.solve.closed_forms import Formula, Writer
+from derive.solve.closed_forms import Writer
 
 LISTED_STATES = 24
 _IMPORTED = (

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from derive.algebra.arrangement import length
+from derive.algebra.formula import Formula
 from derive.emit.catalogue import parameter_symbols
 from derive.emit.line_breaking import LINE, Breaker, width
 from derive.emit.rendering import render
 from derive.notation.printing import LatexPrinter, with_plain_exponentials
 from derive.notation.tree import Add, Div, Expr, Mul, Neg, Sym, map_children, symbols
-from derive.solve.arrangement import length
-from derive.solve.closed_forms import Formula, Writer
+from derive.solve.closed_forms import Writer
 
 _SHARED_LENGTH, _LINES_ON_A_PAGE = 14, 12
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from derive import limits
+from derive.algebra.arrangement import length
+from derive.algebra.formula import Formula
 from derive.emit import escaping
 from derive.emit.catalogue import Entry, state_symbol, symbol_of
 from derive.emit.diagram import tikz
@@ -17,8 +19,7 @@ from derive.errors import NoClosedFormError
 from derive.model.records import Chain
 from derive.model.state_names import subscripts
 from derive.notation.tree import Expr, Neg, Sym, add, collected, multiply, negate, number, symbols
-from derive.solve.arrangement import length
-from derive.solve.closed_forms import Formula, Writer
+from derive.solve.closed_forms import Writer
 from derive.solve.sweeps import Sweep
 
 _MATRIX_STATES, _LISTED_TRANSITIONS, _LONGEST_IN_TIME = 30, 600, 900

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from derive import limits
+from derive.algebra.cancellation import guarded_formula
+from derive.algebra.formula import Formula
 from derive.emit.catalogue import Entry, formula_text
 from derive.emit.python_code import (
     PythonPrinter,
@@ -35,9 +37,7 @@ from derive.notation.tree import (
     map_children,
     symbols,
 )
-from derive.solve.cancellation import guarded_formula
 from derive.solve.chain_values import EXACT_STATES
-from derive.solve.closed_forms import Formula
 
 _MOST_OPERANDS = 60
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
+from derive.algebra.cancellation import DIFFERENCE
 from derive.model.queries import Query, queries
 from derive.model.records import FAILURES, Definition
 from derive.notation.evaluate import constant_value
@@ -19,7 +20,6 @@ from derive.notation.tree import (
     Num,
     Pow,
 )
-from derive.solve.cancellation import DIFFERENCE
 
 _WIDTH = 99
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from derive.algebra.arrangement import Arranger
+from derive.algebra.ratios import Ring, atoms
 from derive.audit.matrices import MATRIX, matrix_cells
 from derive.audit.vocabulary import symbol_in
 from derive.errors import DeriveError, Problem
@@ -25,8 +27,6 @@ from derive.notation.names import Names, name_key, state_subscript
 from derive.notation.parser import parse
 from derive.notation.printing import to_text
 from derive.notation.tree import D_DT, Add, Expr, Neg, Sym, Timed, map_children, symbols, walk
-from derive.solve.arrangement import Arranger
-from derive.solve.rational import Ring, atoms
 
 
 @dataclass(frozen=True, slots=True)

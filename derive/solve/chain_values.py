@@ -9,16 +9,16 @@ from typing import Any
 from flint import arb, arb_mat, ctx, fmpq
 
 from derive import progress
+from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weights
+from derive.algebra.infinite import Infinite
+from derive.algebra.intervals import ZERO, Intervals, from_mpf
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
 from derive.model.queries import Query
 from derive.model.records import FAILURES, Chain
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
-from derive.solve.infinite import Infinite
-from derive.solve.intervals import ZERO, Intervals, from_mpf
 from derive.solve.nested import check_fill
 from derive.solve.questions import Questions
-from derive.solve.structure import is_symmetric, reversible_weights
 
 EXACT_STATES, INTERVAL_STATES, EXPONENTIAL_STATES = 150, 1_500, 80
 

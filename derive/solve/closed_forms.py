@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 from derive import limits
+from derive.algebra.arrangement import Arranger, length
+from derive.algebra.formula import Formula
+from derive.algebra.infinite import Infinite
+from derive.algebra.inverse_laplace import invert
+from derive.algebra.ratios import Ratio, TooLargeError
 from derive.errors import NoClosedFormError
 from derive.model.queries import Query, map_queries, queries
 from derive.notation.calculus import differentiate
@@ -23,35 +28,14 @@ from derive.notation.tree import (
     Num,
     Sym,
     multiply,
-    substitute,
     symbols,
     walk,
 )
-from derive.solve.arrangement import Arranger, length
-from derive.solve.infinite import Infinite
-from derive.solve.inversion import invert
 from derive.solve.nested import Step, nested_forms
 from derive.solve.questions import Questions, batches
-from derive.solve.rational import Ratio, TooLargeError
 from derive.solve.solver import Solver
 
 _SHORT_TERMS = 120
-
-
-@dataclass(frozen=True, slots=True)
-class Formula:
-    """`parts` define the names in `body`, each after those that it uses."""
-
-    body: Expr
-    parts: tuple[tuple[str, Expr], ...] = ()
-    note: str = ""
-
-    def whole(self) -> Expr:
-        """The formula with no named parts. It shares subtrees, and can be far too large to walk."""
-        values: dict[str, Expr] = {}
-        for name, part in self.parts:
-            values[name] = substitute(part, values)
-        return substitute(self.body, values)
 
 
 class Writer:

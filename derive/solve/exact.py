@@ -10,17 +10,17 @@ from functools import cached_property, partial
 from typing import Any
 
 from derive import limits
+from derive.algebra.elimination.fraction_free import FractionFree, TooSlowError
+from derive.algebra.elimination.shortcuts import is_symmetric, lump, reversible_weights
+from derive.algebra.infinite import Infinite, extended_quotient
+from derive.algebra.ratios import Ratio, Ring, TooLargeError, atoms, times, total
 from derive.model.queries import Query, queries
 from derive.model.records import Chain, Definition
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
 from derive.runtime.elimination import Weights
-from derive.solve.fraction_free import FractionFree, TooSlowError
-from derive.solve.infinite import Infinite, extended_quotient
 from derive.solve.nested import check_fill
 from derive.solve.questions import Questions, Shortcut, batches
-from derive.solve.rational import Ratio, Ring, TooLargeError, atoms, times, total
-from derive.solve.structure import is_symmetric, lump, reversible_weights
 
 # Below these sizes the elimination is over before a short cut has been found.
 _WORTH_REVERSING, _WORTH_LUMPING, _WORTH_COUNTING = 8, 14, 60
@@ -185,7 +185,7 @@ class ExactSolver(Ring):
                     batch, FractionFree(self.most_terms, False, _QUICK_WORK), shortcut
                 )
             except TooSlowError:
-                from derive.solve.interpolation import Interpolating, UnsuitedError
+                from derive.algebra.elimination.modular import Interpolating, UnsuitedError
 
                 with suppress(UnsuitedError):
                     return questions.answer(batch, Interpolating(), shortcut)

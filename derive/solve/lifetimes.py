@@ -17,6 +17,7 @@ from typing import Any
 import mpmath
 
 from derive import limits
+from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
 from derive.model.records import Lifetime
 from derive.notation.calculus import differentiate
@@ -42,7 +43,6 @@ from derive.notation.tree import (
     ungrouped,
     walk,
 )
-from derive.solve.floating import precise_value
 
 
 class _OutOfSteps(BaseException):

@@ -14,6 +14,8 @@ import mpmath
 from flint import arb, ctx, fmpq
 
 from derive import limits
+from derive.algebra.infinite import Infinite
+from derive.algebra.intervals import ZERO, Intervals, to_flint, to_mpf
 from derive.errors import DeriveError, LimitError, Problem, UndefinedError
 from derive.model.queries import Query, queries, variables_of
 from derive.model.records import Definition
@@ -21,8 +23,6 @@ from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.printing import to_text
 from derive.notation.tree import TIME, Expr, Integral, symbols, walk
 from derive.solve.chain_values import ChainValues
-from derive.solve.infinite import Infinite
-from derive.solve.intervals import ZERO, Intervals, to_flint, to_mpf
 from derive.solve.lifetimes import check_distribution
 from derive.solve.solver import Solver
 

@@ -13,6 +13,9 @@ from typing import Any
 import numpy as np
 
 from derive import limits, progress
+from derive.algebra.cancellation import guarded_formula
+from derive.algebra.floats import Floating
+from derive.algebra.formula import Formula
 from derive.errors import DeriveError, LimitError, NoClosedFormError, UndefinedError
 from derive.model.queries import Query, queries
 from derive.model.records import FAILURES, Axis, Exhibit
@@ -22,10 +25,8 @@ from derive.notation.tree import Expr, Integral, walk
 from derive.runtime.calling import Calculation, nonnegative, require
 from derive.runtime.chains import NumericChain
 from derive.runtime.functions import finite_if
-from derive.solve.cancellation import guarded_formula
 from derive.solve.chain_values import EXACT_STATES
-from derive.solve.closed_forms import Formula, Writer
-from derive.solve.floating import Floating
+from derive.solve.closed_forms import Writer
 from derive.solve.numbers import check_values, evaluate
 from derive.solve.solver import Solver
 

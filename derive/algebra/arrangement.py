@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from derive.algebra.ratios import Polynomial, Ratio, Ring, coefficients, factors_of, sign_of, total
 from derive.errors import NoClosedFormError
 from derive.notation import tree
 from derive.notation.evaluate import NotRationalError
@@ -21,7 +22,6 @@ from derive.notation.tree import (
     power,
     walk,
 )
-from derive.solve.rational import Polynomial, Ratio, Ring, coefficients, factors_of, sign_of, total
 
 _MOST_FACTORED, _MOST_GROUPED, _MOST_TRIED = 3000, 2000, 10
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy
 
+from derive.algebra.ratios import Polynomial, Ratio, Ring
 from derive.notation.symbolic import to_sympy
-from derive.solve.rational import Polynomial, Ratio, Ring
 
 
 def ratio_to_sympy(ring: Ring, value: Ratio) -> Any:

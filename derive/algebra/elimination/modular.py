@@ -14,8 +14,8 @@ import numpy as np
 from flint import fmpz, nmod_mat
 
 from derive import progress
+from derive.algebra.ratios import Polynomial, Ratio
 from derive.runtime.elimination import START, Division, Rows
-from derive.solve.rational import Polynomial, Ratio
 
 # Two residues of this size multiply within 64 bits.
 _PRIME_BITS, _MOST_VALUES = 31, 900_000

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import factorial
 
+from derive.algebra.ratios import Polynomial, Ratio, Ring, coefficients, factors_of
 from derive.notation.tree import (
     ONE,
     ZERO,
@@ -25,7 +26,6 @@ from derive.notation.tree import (
     power,
     substitute,
 )
-from derive.solve.rational import Polynomial, Ratio, Ring, coefficients, factors_of
 
 Namer = Callable[[Expr, str], Expr]
 

@@ -6,12 +6,9 @@ A chain's forms have no minus sign. A lifetime's do: 1 - R(t) is all noise while
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from derive.algebra.formula import Formula
 from derive.notation.tree import ONE, TIME, Add, Call, Expr, Neg, add, map_children, walk
-
-if TYPE_CHECKING:
-    from derive.solve.closed_forms import Formula
 
 DIFFERENCE = "difference"
 

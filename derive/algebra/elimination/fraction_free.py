@@ -10,8 +10,8 @@ from __future__ import annotations
 from typing import Any
 
 from derive import progress
+from derive.algebra.ratios import Polynomial, Ratio, TooLargeError, times
 from derive.runtime.elimination import START, Division, Rows
-from derive.solve.rational import Polynomial, Ratio, TooLargeError, times
 
 
 class TooSlowError(TooLargeError):

@@ -10,11 +10,11 @@ import mpmath
 from flint import arb, ctx, fmpq
 
 from derive import limits
+from derive.algebra.floats import precise_value
+from derive.algebra.infinite import Infinite, extended_quotient
 from derive.errors import LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
 from derive.notation.tree import Call, Expr, Integral, Pow
-from derive.solve.floating import precise_value
-from derive.solve.infinite import Infinite, extended_quotient
 
 ZERO = fmpq(0)
 _METHODS = {"Gamma": "gamma", "abs": "__abs__"}

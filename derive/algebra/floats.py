@@ -8,11 +8,11 @@ from typing import Any
 
 import mpmath
 
+from derive.algebra.cancellation import DIFFERENCE
 from derive.errors import UndefinedError
 from derive.notation.evaluate import Evaluator, whole_number
 from derive.notation.tree import Call, Expr, Integral, Pow
 from derive.runtime.functions import KIND, convert, difference, integral, quotient, special
-from derive.solve.cancellation import DIFFERENCE
 
 
 class Floating(Evaluator):

@@ -1,0 +1,1 @@
+"""State elimination on polynomials: free of fractions, modular, and with short cuts."""
