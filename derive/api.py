@@ -64,7 +64,7 @@ class Model:
         """The formula of a measure, or of any formula of measures, with some parameters `fixed`."""
         if not fixed:
             return ClosedForm(self._solver, measure)
-        from derive.solve.numbers import check_rates
+        from derive.solve.evaluation import check_rates
 
         values = read_values(self._solver.model, fixed)
         check_rates(self._solver.model, values)
@@ -74,7 +74,7 @@ class Model:
         """A Fraction where the value is rational, and else an mpmath number. It needs no closed
         form.
         """
-        from derive.solve.numbers import evaluate
+        from derive.solve.evaluation import evaluate
 
         return evaluate(
             self._solver,
@@ -145,7 +145,7 @@ class ClosedForm:
 
     def evaluate(self, digits: int | None = None, /, **values: Any) -> Any:
         """As `Model.evaluate`."""
-        from derive.solve.numbers import evaluate
+        from derive.solve.evaluation import evaluate
 
         return evaluate(
             self._solver, self._measure, read_values(self._solver.model, values), digits

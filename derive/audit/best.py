@@ -11,7 +11,7 @@ from derive.audit.results import Edit, Result
 from derive.errors import NotationError
 from derive.model.values import read_values
 from derive.notation.numerals import exact_text
-from derive.solve.numbers import evaluate
+from derive.solve.evaluation import evaluate
 
 
 def check_best(context: Context, claim: BestClaim) -> Result:

@@ -21,7 +21,7 @@ from derive.model.records import Axis
 from derive.model.values import read_axis, read_value
 from derive.notation.numerals import Numeral, decimal_text, exact_text, read_numeral
 from derive.notation.tree import Expr
-from derive.solve.numbers import evaluate
+from derive.solve.evaluation import evaluate
 
 Point = dict[str, Fraction]
 _MISSING = re.compile(r"[-–—\s]*|n/?a", re.IGNORECASE)

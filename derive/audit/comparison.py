@@ -35,7 +35,7 @@ from derive.notation.tree import (
     walk,
 )
 from derive.runtime.functions import KIND, convert, integral, quotient
-from derive.solve.numbers import check_rates, evaluate
+from derive.solve.evaluation import check_rates, evaluate
 from derive.solve.solver import Solver
 
 Point = dict[str, Fraction]

@@ -37,7 +37,7 @@ from derive.notation.tree import (
     walk,
 )
 from derive.solve.closed_forms import Writer
-from derive.solve.numbers import evaluate
+from derive.solve.evaluation import evaluate
 from derive.solve.solver import Solver
 from derive.solve.sweeps import Sampler
 

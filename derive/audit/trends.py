@@ -22,7 +22,7 @@ from derive.model.values import read_axis, read_value, variable_named
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
-from derive.solve.numbers import Computed, check_rates, evaluate
+from derive.solve.evaluation import Computed, check_rates, evaluate
 
 _SIGNS = {"increasing": 1, "decreasing": -1, "constant": 0}
 _STEPS = 60

@@ -125,19 +125,19 @@ def evaluate(
     choices: Choices,
 ) -> None:
     """Print numbers. Every printed digit is right."""
-    from derive.solve import numbers
+    from derive.solve import evaluation
 
     solver, values = choices.open(model)
     results = {}
     for text in measures:
         try:
             measure = solver.measure(text)
-            computed = numbers.evaluate(solver, measure, values, digits)
+            computed = evaluation.evaluate(solver, measure, values, digits)
             results[text] = computed.as_fraction() if exact else str(computed)
             warn(
                 [
                     Problem(note, "", text)
-                    for note in numbers.remarks(solver, measure, values, computed, digits)
+                    for note in evaluation.remarks(solver, measure, values, computed, digits)
                 ],
                 "note",
             )
@@ -235,7 +235,7 @@ def export(
 ) -> None:
     """Write a chain in the PRISM language."""
     from derive.emit.prism import prism_program
-    from derive.solve.numbers import check_rates
+    from derive.solve.evaluation import check_rates
 
     solver, values = choices.open(model)
     values = values if symbolic else solver.model.defaults | values

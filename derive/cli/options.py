@@ -82,7 +82,7 @@ class Choices:
 
     def fixed(self, source: str, exhibits: bool = False) -> tuple[Solver, dict[str, Fraction]]:
         """The model with the values that were set in place of their symbols."""
-        from derive.solve.numbers import check_rates
+        from derive.solve.evaluation import check_rates
         from derive.solve.solver import Solver, with_fixed
 
         solver, values = self.open(source)

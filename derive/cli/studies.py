@@ -206,10 +206,10 @@ def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
     from derive.emit.escaping import one_line
     from derive.emit.tables import Table, text_table
     from derive.notation.numerals import exact_text
-    from derive.solve import decisions
+    from derive.solve import sensitivity
 
     solver, values = choices.open(model)
-    definition, found = solver.model, decisions.rank(solver, solver.measure(measure), values)
+    definition, found = solver.model, sensitivity.rank(solver, solver.measure(measure), values)
     if as_json:
         rows = [
             {
@@ -279,7 +279,7 @@ def optimize(
 ) -> None:
     """Find the best values within bounds, or the value that reaches a target."""
     from derive.model.values import read_value
-    from derive.solve import decisions, numbers
+    from derive.solve import evaluation, optimization
 
     solver, values = choices.open(model)
     formula = solver.measure(measure)
@@ -289,7 +289,7 @@ def optimize(
         [
             text
             if "=" in text or target is None
-            else f"{text}={decisions.usual_bounds(solver.model, text)}"
+            else f"{text}={optimization.usual_bounds(solver.model, text)}"
             for text in over
         ],
         [2] * 20,
@@ -299,11 +299,11 @@ def optimize(
     ):
         raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
     if target is None:
-        points = [decisions.optimize(solver, formula, bounds, values, -1 if minimize else 1)]
+        points = [optimization.optimize(solver, formula, bounds, values, -1 if minimize else 1)]
     elif len(bounds) == 1:
         points = [
             {bounds[0].name: root}
-            for root in decisions.reach(solver, formula, bounds[0], values, read_value(target))
+            for root in optimization.reach(solver, formula, bounds[0], values, read_value(target))
         ]
     else:
         raise DeriveError(
@@ -313,7 +313,7 @@ def optimize(
     results = [
         (
             {name: f"{x:.{8 if target is None else 12}g}" for name, x in point.items()},
-            numbers.evaluate(
+            evaluation.evaluate(
                 solver, formula, values | {n: read_value(x) for n, x in point.items()}
             ),
         )

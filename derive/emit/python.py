@@ -37,7 +37,7 @@ from derive.notation.tree import (
     map_children,
     symbols,
 )
-from derive.solve.chain_values import EXACT_STATES
+from derive.solve.graphs.values import EXACT_STATES
 
 _MOST_OPERANDS = 60
 

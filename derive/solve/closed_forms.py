@@ -31,8 +31,8 @@ from derive.notation.tree import (
     symbols,
     walk,
 )
-from derive.solve.nested import Step, nested_forms
-from derive.solve.questions import Questions, batches
+from derive.solve.graphs.nested import Step, nested_forms
+from derive.solve.graphs.questions import Questions, batches
 from derive.solve.solver import Solver
 
 _SHORT_TERMS = 120

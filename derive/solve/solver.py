@@ -13,7 +13,7 @@ from derive.model.queries import Query, map_queries
 from derive.model.records import Chain, Definition
 from derive.notation.calculus import differentiate
 from derive.notation.tree import Expr, number, substitute
-from derive.solve.exact import ExactSolver
+from derive.solve.graphs.exact import ExactSolver
 
 if TYPE_CHECKING:
     from derive.solve.lifetimes import Distribution

@@ -25,9 +25,9 @@ from derive.notation.tree import Expr, Integral, walk
 from derive.runtime.calling import Calculation, nonnegative, require
 from derive.runtime.chains import NumericChain
 from derive.runtime.functions import finite_if
-from derive.solve.chain_values import EXACT_STATES
 from derive.solve.closed_forms import Writer
-from derive.solve.numbers import check_values, evaluate
+from derive.solve.evaluation import check_values, evaluate
+from derive.solve.graphs.values import EXACT_STATES
 from derive.solve.solver import Solver
 
 _FEW_POINTS = 100

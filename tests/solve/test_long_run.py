@@ -10,7 +10,7 @@ import derive
 from derive.algebra.elimination.modular import Interpolating
 from derive.notation.evaluate import exact_value
 from derive.solve.closed_forms import Writer
-from derive.solve.exact import ExactSolver
+from derive.solve.graphs.exact import ExactSolver
 from tests.benchmarks import families
 from tests.models import chain, generator, random_transitions, same, sympy_measure
 

@@ -22,7 +22,7 @@ from derive.model.records import Definition
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.printing import to_text
 from derive.notation.tree import TIME, Expr, Integral, symbols, walk
-from derive.solve.chain_values import ChainValues
+from derive.solve.graphs.values import ChainValues
 from derive.solve.lifetimes import check_distribution
 from derive.solve.solver import Solver
 

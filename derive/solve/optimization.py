@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -12,49 +11,12 @@ import numpy as np
 
 from derive import progress
 from derive.errors import DeriveError, UndefinedError
-from derive.model.operators import derivative
 from derive.model.queries import variables_of
 from derive.model.records import Axis, Definition
 from derive.model.values import variable_named
-from derive.notation.tree import Expr, Sym, divide, multiply
-from derive.solve.numbers import Computed, evaluate
+from derive.notation.tree import Expr
 from derive.solve.solver import Solver
 from derive.solve.sweeps import Sampler
-
-
-@dataclass(frozen=True, slots=True)
-class Sensitivity:
-    """The elasticity is None where the measure is zero."""
-
-    parameter: str
-    value: Fraction
-    derivative: Computed
-    elasticity: Computed | None
-
-
-def rank(solver: Solver, measure: Expr, values: Mapping[str, Fraction]) -> list[Sensitivity]:
-    """The parameters, by the share of change that a share of change in each brings."""
-    model, found = solver.model, []
-    is_zero = evaluate(solver, measure, values).value == 0
-    for name in variables_of(model, measure):
-        if name in model.parameters:
-            slope = derivative(model, measure, Sym(name))
-            elasticity = (
-                None
-                if is_zero
-                else evaluate(solver, divide(multiply([Sym(name), slope]), measure), values)
-            )
-            found.append(
-                Sensitivity(
-                    name,
-                    {**model.defaults, **values}[name],
-                    evaluate(solver, slope, values),
-                    elasticity,
-                )
-            )
-    return sorted(
-        found, key=lambda s: -float(f"{abs(float((s.elasticity or s.derivative).value)):.10g}")
-    )
 
 
 def usual_bounds(model: Definition, text: str) -> str:

@@ -17,8 +17,8 @@ from derive.model.queries import Query
 from derive.model.records import FAILURES, Chain
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
-from derive.solve.nested import check_fill
-from derive.solve.questions import Questions
+from derive.solve.graphs.nested import check_fill
+from derive.solve.graphs.questions import Questions
 
 EXACT_STATES, INTERVAL_STATES, EXPONENTIAL_STATES = 150, 1_500, 80
 

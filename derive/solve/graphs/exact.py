@@ -19,8 +19,8 @@ from derive.model.records import Chain, Definition
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
 from derive.runtime.elimination import Weights
-from derive.solve.nested import check_fill
-from derive.solve.questions import Questions, Shortcut, batches
+from derive.solve.graphs.nested import check_fill
+from derive.solve.graphs.questions import Questions, Shortcut, batches
 
 # Below these sizes the elimination is over before a short cut has been found.
 _WORTH_REVERSING, _WORTH_LUMPING, _WORTH_COUNTING = 8, 14, 60

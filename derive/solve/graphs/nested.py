@@ -17,7 +17,7 @@ from derive.errors import NoClosedFormError
 from derive.model.queries import Query
 from derive.notation.tree import INFINITY, ONE, ZERO, Div, Expr, add, divide, multiply, size
 from derive.runtime.elimination import Division, Rows
-from derive.solve.questions import Questions, Shortcut
+from derive.solve.graphs.questions import Questions, Shortcut
 
 _SERIAL = count()
 _LONGEST_UNNAMED = 24
