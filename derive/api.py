@@ -16,7 +16,7 @@ from derive.algebra.ratios import Ratio
 from derive.errors import DeriveError, NoClosedFormError
 from derive.files.document import Document
 from derive.model.measures import measure_names
-from derive.model.reading import define
+from derive.model.reading.defining import define
 from derive.model.values import read_values
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text

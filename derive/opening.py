@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from derive.errors import DeriveError
 from derive.files.bundled import locate
 from derive.files.document import read_document
-from derive.model.reading import read_model
-from derive.model.records import Definition
+from derive.model.definition import Definition
+from derive.model.reading.defining import read_model
 from derive.solve.solver import Solver
 
 if TYPE_CHECKING:

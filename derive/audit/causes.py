@@ -20,8 +20,8 @@ from derive.audit.hypotheses import World, altered_worlds, misprinted_worlds, sh
 from derive.audit.other_values import Change, misplacements, value_changes
 from derive.audit.results import Cause
 from derive.errors import counted
+from derive.model.exhibits import Axis
 from derive.model.queries import variables_of
-from derive.model.records import Axis
 from derive.notation.numerals import Numeral, exact_text
 from derive.notation.tree import Expr
 

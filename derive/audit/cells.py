@@ -16,9 +16,10 @@ from derive.audit.context import Context
 from derive.audit.results import Cell, Edit, Result
 from derive.errors import DeriveError, UndefinedError, counted
 from derive.files.grids import SUFFIXES, has_decimal_commas, read_grids
+from derive.model.exhibits import Axis
+from derive.model.parameters import read_value
 from derive.model.queries import Query
-from derive.model.records import Axis
-from derive.model.values import read_axis, read_value
+from derive.model.values import read_axis
 from derive.notation.numerals import Numeral, decimal_text, exact_text, read_numeral
 from derive.notation.tree import Expr
 from derive.solve.evaluation import evaluate

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from derive.files.document import BareNumber, Document
 from derive.files.shape import Section, Text, shaped
-from derive.model.schema import Texts
+from derive.model.reading.schema import Texts
 
 
 def _printed_cells(value: Any) -> Any:

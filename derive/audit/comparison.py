@@ -18,8 +18,8 @@ from derive.audit.algebra import Algebra
 from derive.audit.printed import Printed
 from derive.errors import DeriveError
 from derive.model.operators import derivative
+from derive.model.parameters import read_value
 from derive.model.queries import Query, queries
-from derive.model.values import read_value
 from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.tree import (
     D_DT,

@@ -12,7 +12,7 @@ from derive.audit.editing import Change
 from derive.audit.printed import Printed
 from derive.audit.variants import Variant, variants_of
 from derive.audit.vocabulary import Vocabulary
-from derive.model.records import Definition
+from derive.model.definition import Definition
 from derive.model.values import read_values
 from derive.notation.tree import Expr
 from derive.solve.solver import Solver

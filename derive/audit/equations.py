@@ -18,7 +18,7 @@ from derive.audit.printed import Printed, readings, sides_of
 from derive.audit.results import Result
 from derive.errors import DeriveError, LimitError, NotationError
 from derive.model.queries import Query, map_queries, queries
-from derive.model.records import Chain
+from derive.model.states.graph import Chain
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
 from derive.notation.tree import (

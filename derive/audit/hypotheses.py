@@ -16,9 +16,9 @@ from derive.algebra.formula import Formula
 from derive.audit.context import Context, Misprint
 from derive.audit.other_values import decimal_shifts
 from derive.errors import DeriveError
+from derive.model.exhibits import Axis
 from derive.model.measures import measure_names
 from derive.model.queries import queries, variables_of
-from derive.model.records import Axis
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import exact_text
 from derive.notation.printing import to_text

@@ -19,9 +19,9 @@ from derive.audit.results import Edit, Result
 from derive.audit.terms import terms_of
 from derive.errors import DeriveError, NotationError
 from derive.model.queries import queries
-from derive.model.records import Chain
-from derive.model.selection import select
-from derive.model.state_names import state_number
+from derive.model.states.graph import Chain
+from derive.model.states.names import state_number
+from derive.model.states.selection import select
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ZERO, Expr, Span, collected, negate
 

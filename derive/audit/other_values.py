@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
-from derive.model.records import Axis
+from derive.model.exhibits import Axis
 from derive.notation.numerals import exact_text, to_decimal
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from derive.errors import Problem
-from derive.model.records import Definition
+from derive.model.definition import Definition
 
 Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
 

@@ -17,8 +17,9 @@ from derive.audit.context import Context
 from derive.audit.results import Result
 from derive.errors import DeriveError, UndefinedError
 from derive.model.operators import derivative
+from derive.model.parameters import read_value
 from derive.model.queries import variables_of
-from derive.model.values import read_axis, read_value, variable_named
+from derive.model.values import read_axis, variable_named
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk

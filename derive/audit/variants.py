@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from derive.model.records import Definition
+from derive.model.definition import Definition
 from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Mul, Num, Sym, multiply, number
 from derive.solve.solver import Solver

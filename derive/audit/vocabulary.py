@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 from derive.errors import DeriveError
 from derive.model.measures import built_ins, measure_names
-from derive.model.state_names import squashed, state_number, subscripts
+from derive.model.states.names import squashed, state_number, subscripts
 from derive.notation.names import ACCENTS, Names, ascii_name, name_key, split_name, state_subscript
 from derive.notation.parser import parse
 from derive.notation.tree import D_DT, INFINITY, Expr, Sym, Timed

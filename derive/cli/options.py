@@ -53,7 +53,7 @@ class Choices:
         )
 
     def open(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
-        from derive.model.reading import STORM_SUFFIXES
+        from derive.model.reading.defining import STORM_SUFFIXES
         from derive.model.values import read_values
         from derive.opening import open_model
 

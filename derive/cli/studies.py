@@ -24,7 +24,8 @@ from derive.cli.options import (
 from derive.errors import DeriveError, Problem
 
 if TYPE_CHECKING:
-    from derive.model.records import Axis, Definition, Exhibit
+    from derive.model.definition import Definition
+    from derive.model.exhibits import Axis, Exhibit
     from derive.solve.solver import Solver
 
 _STYLES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
@@ -94,7 +95,7 @@ def sweep(
     """Tabulate measures over a range or a grid."""
     from derive.emit import tables
     from derive.files.writing import MARK
-    from derive.model.records import Exhibit
+    from derive.model.exhibits import Exhibit
     from derive.solve import sweeps
 
     solver, values = choices.open(model)
@@ -160,7 +161,7 @@ def plot(
     from derive.emit import figures
     from derive.emit.diagram import picture, rate_labels, tikz
     from derive.files.writing import MARK, write_files
-    from derive.model.records import Exhibit
+    from derive.model.exhibits import Exhibit
     from derive.solve import sweeps
 
     kind = out.suffix.lower().lstrip(".")
@@ -278,7 +279,7 @@ def optimize(
     choices: Choices,
 ) -> None:
     """Find the best values within bounds, or the value that reaches a target."""
-    from derive.model.values import read_value
+    from derive.model.parameters import read_value
     from derive.solve import evaluation, optimization
 
     solver, values = choices.open(model)

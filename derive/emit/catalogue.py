@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from derive import limits
 from derive.algebra.formula import Formula
 from derive.errors import NoClosedFormError, UndefinedError
+from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names, read_measure
 from derive.model.queries import Query, queries
-from derive.model.records import Definition
-from derive.model.selection import select
-from derive.model.state_names import subscripts
+from derive.model.states.names import subscripts
+from derive.model.states.selection import select
 from derive.notation.names import fresh_name, split_name, without_markup
 from derive.notation.printing import (
     LatexPrinter,

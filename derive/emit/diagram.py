@@ -12,7 +12,8 @@ from derive.emit.catalogue import parameter_symbols
 from derive.emit.layout import HALF_HEIGHT, Drawing, lay_out
 from derive.emit.rendering import render
 from derive.errors import DeriveError, LimitError
-from derive.model.records import Chain, Definition
+from derive.model.definition import Definition
+from derive.model.states.graph import Chain
 from derive.notation.printing import LatexPrinter
 
 _POINTS = 10

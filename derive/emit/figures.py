@@ -15,7 +15,7 @@ from derive.emit.catalogue import symbol_of
 from derive.emit.escaping import one_line
 from derive.errors import DeriveError
 from derive.files.writing import MARK
-from derive.model.records import Definition
+from derive.model.definition import Definition
 from derive.solve.sweeps import Sweep
 
 FORMATS = ("pdf", "svg", "png")

@@ -16,8 +16,8 @@ from derive.emit.line_breaking import LINE, width
 from derive.emit.rendering import render
 from derive.emit.tables import latex_table
 from derive.errors import NoClosedFormError
-from derive.model.records import Chain
-from derive.model.state_names import subscripts
+from derive.model.states.graph import Chain
+from derive.model.states.names import subscripts
 from derive.notation.tree import Expr, Neg, Sym, add, collected, multiply, negate, number, symbols
 from derive.solve.closed_forms import Writer
 from derive.solve.sweeps import Sweep

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from random import Random
 
 from derive.emit.line_breaking import width
-from derive.model.records import Chain
+from derive.model.states.graph import Chain
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]

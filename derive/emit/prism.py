@@ -9,7 +9,7 @@ from fractions import Fraction
 from derive.emit.catalogue import identifier
 from derive.emit.rendering import render
 from derive.errors import DeriveError
-from derive.model.records import Definition
+from derive.model.definition import Definition
 from derive.notation.evaluate import whole_number
 from derive.notation.names import fresh_name
 from derive.notation.printing import ATOM, TextPrinter

@@ -21,8 +21,8 @@ from derive.emit.python_code import (
 )
 from derive.emit.rendering import render
 from derive.emit.runtime import runtime_for, taken_names
+from derive.model.definition import Definition
 from derive.model.queries import queries, variables_of
-from derive.model.records import Definition
 from derive.notation.names import fresh_name
 from derive.notation.numerals import exact_text
 from derive.notation.printing import to_text

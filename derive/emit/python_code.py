@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from derive.algebra.cancellation import DIFFERENCE
+from derive.model.definition import Definition
 from derive.model.queries import Query, queries
-from derive.model.records import FAILURES, Definition
+from derive.model.states.graph import FAILURES
 from derive.notation.evaluate import constant_value
 from derive.notation.printing import ATOM, TextPrinter
 from derive.notation.tree import (

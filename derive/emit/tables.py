@@ -14,7 +14,7 @@ import numpy as np
 from derive.emit import escaping
 from derive.emit.catalogue import symbol_of
 from derive.emit.rendering import render
-from derive.model.records import Definition
+from derive.model.definition import Definition
 from derive.solve.sweeps import Sweep
 
 _WIDEST_GRID = 12

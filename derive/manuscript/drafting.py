@@ -18,10 +18,10 @@ from derive.manuscript.passages import Manuscript, Table
 from derive.manuscript.prose import statements_in
 from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
-from derive.model.chains import Listing
-from derive.model.generators import matrix_listing
-from derive.model.rate_tables import is_rate_table, listing_of, read_listing
-from derive.model.state_names import state_key, state_number
+from derive.model.states.listing import Listing
+from derive.model.states.matrix import matrix_listing
+from derive.model.states.names import state_key, state_number
+from derive.model.states.tables import is_rate_table, listing_of, read_listing
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import Names, name_key, state_subscript
 from derive.notation.parser import parse

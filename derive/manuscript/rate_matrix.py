@@ -7,8 +7,8 @@ import re
 from derive.audit.vocabulary import Vocabulary
 from derive.manuscript.passages import Table
 from derive.manuscript.stated_values import stated_number
-from derive.model.rate_tables import listing_of
-from derive.model.selection import select
+from derive.model.states.selection import select
+from derive.model.states.tables import listing_of
 from derive.notation.names import Names
 
 

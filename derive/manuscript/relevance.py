@@ -14,7 +14,7 @@ from derive.manuscript.passages import Heading, Prose, Table
 from derive.manuscript.prose import sentences_in
 from derive.manuscript.scanning import Scanner
 from derive.manuscript.stated_values import stated_number
-from derive.model.values import read_value
+from derive.model.parameters import read_value
 from derive.notation.numerals import exact_text, read_numeral
 
 _EXAMPLE = re.compile(

@@ -20,8 +20,8 @@ from derive.manuscript.prose import introduced_statements
 from derive.manuscript.rate_matrix import rate_matrix
 from derive.manuscript.stated_values import StatedValues, stated_number
 from derive.manuscript.statements import Statement
-from derive.model.rate_tables import is_rate_table
-from derive.model.state_names import state_key
+from derive.model.states.names import state_key
+from derive.model.states.tables import is_rate_table
 
 
 class Scanner:

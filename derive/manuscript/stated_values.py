@@ -12,7 +12,7 @@ from derive.errors import DeriveError
 from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
 from derive.manuscript.prose import statements_in
 from derive.manuscript.statements import Statement
-from derive.model.values import read_value
+from derive.model.parameters import read_value
 from derive.notation.numerals import exact_text, read_numeral
 
 _UNIT = re.compile(

@@ -6,14 +6,16 @@ from collections.abc import Callable, KeysView
 from dataclasses import dataclass, replace
 
 from derive.errors import DeriveError, suggest
+from derive.model.definition import Definition
 from derive.model.operators import accumulated, derivative, laplace
+from derive.model.parameters import Parameter
 from derive.model.queries import (
     Kind,
     Query,
     at_time,
 )
-from derive.model.records import FAILURES, Definition, Parameter
-from derive.model.selection import select
+from derive.model.states.graph import FAILURES
+from derive.model.states.selection import select
 from derive.notation.expansion import check_size
 from derive.notation.names import Names, name_key
 from derive.notation.parser import parse

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from derive.errors import DeriveError
+from derive.model.definition import Definition
 from derive.model.queries import (
     Query,
     parameters_of,
     queries,
 )
-from derive.model.records import Definition
 from derive.notation.calculus import differentiate
 from derive.notation.tree import (
     ONE,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from derive.errors import DeriveError
-from derive.model.records import Definition
+from derive.model.definition import Definition
 from derive.notation.tree import (
     INFINITY,
     TIME,

@@ -9,9 +9,9 @@ from math import prod
 
 from derive import limits
 from derive.errors import DeriveError, LimitError
-from derive.model.records import Chain
-from derive.model.schema import ModelFile, SubsystemEntry
-from derive.model.scope import Scope
+from derive.model.reading.schema import ModelFile, SubsystemEntry
+from derive.model.reading.scope import Scope
+from derive.model.states.graph import Chain
 from derive.notation.names import ascii_name
 from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
 

@@ -4,54 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational
 from typing import Any
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, suggest
-from derive.model.records import Axis, Definition
-from derive.notation.evaluate import exact_value
+from derive.model.definition import Definition
+from derive.model.exhibits import Axis
+from derive.model.parameters import read_value
 from derive.notation.names import ascii_name
-from derive.notation.numerals import exact_decimal, exact_text, read_numeral
-from derive.notation.parser import parse
-
-_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
-
-
-def read_value(given: Any) -> Fraction:
-    """An exact number. The float 0.1 is 1/10, as it was typed.
-
-    >>> read_value("1/8"), read_value(0.1), read_value("99.5%")
-    (Fraction(1, 8), Fraction(1, 10), Fraction(199, 200))
-    """
-    if isinstance(given, Rational) and not isinstance(given, bool):
-        return Fraction(int(given.numerator), int(given.denominator))
-    if isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:
-        raise DeriveError(
-            "one value is expected, and not several", "A generated module takes arrays."
-        )
-    if hasattr(given, "_mpf_") and given._mpf_[1]:
-        sign, mantissa, exponent, _ = given._mpf_
-        return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
-    text = str(Decimal(repr(float(given))) if isinstance(given, float) else given).strip()
-    if _DECIMAL.fullmatch(text):
-        return exact_decimal(text)
-    if not text:
-        raise DeriveError("a value is missing", "Write a number, such as 0.001 or 1/8.")
-    if "," not in text and (numeral := read_numeral(text)):
-        return numeral.value
-    try:
-        value = exact_value(parse(text), {})
-    except ZeroDivisionError:
-        raise DeriveError(f"the value '{text}' divides by zero", "Correct it.") from None
-    if value is None:
-        raise DeriveError(
-            f"'{text[:80]}' is not a finite decimal or fraction",
-            "Write a number such as 0.001 or 1/8. A formula belongs under [let].",
-        )
-    return value
+from derive.notation.numerals import exact_text
 
 
 def variable_named(model: Definition, text: str) -> str:

@@ -17,8 +17,8 @@ from derive import limits
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, to_flint, to_mpf
 from derive.errors import DeriveError, LimitError, Problem, UndefinedError
+from derive.model.definition import Definition
 from derive.model.queries import Query, queries, variables_of
-from derive.model.records import Definition
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.printing import to_text
 from derive.notation.tree import TIME, Expr, Integral, symbols, walk

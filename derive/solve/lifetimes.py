@@ -19,7 +19,7 @@ import mpmath
 from derive import limits
 from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
-from derive.model.records import Lifetime
+from derive.model.distributions import Lifetime
 from derive.notation.calculus import differentiate
 from derive.notation.names import fresh_name
 from derive.notation.tree import (

@@ -8,9 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from derive.model.definition import Definition
 from derive.model.measures import lower, read_measure
 from derive.model.queries import Query, map_queries
-from derive.model.records import Chain, Definition
+from derive.model.states.graph import Chain
 from derive.notation.calculus import differentiate
 from derive.notation.tree import Expr, number, substitute
 from derive.solve.graphs.exact import ExactSolver

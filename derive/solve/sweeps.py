@@ -17,9 +17,10 @@ from derive.algebra.cancellation import guarded_formula
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.errors import DeriveError, LimitError, NoClosedFormError, UndefinedError
+from derive.model.exhibits import Axis, Exhibit
+from derive.model.parameters import read_value
 from derive.model.queries import Query, queries
-from derive.model.records import FAILURES, Axis, Exhibit
-from derive.model.values import read_value
+from derive.model.states.graph import FAILURES
 from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Integral, walk
 from derive.runtime.calling import Calculation, nonnegative, require

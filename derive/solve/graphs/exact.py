@@ -14,8 +14,9 @@ from derive.algebra.elimination.fraction_free import FractionFree, TooSlowError
 from derive.algebra.elimination.shortcuts import is_symmetric, lump, reversible_weights
 from derive.algebra.infinite import Infinite, extended_quotient
 from derive.algebra.ratios import Ratio, Ring, TooLargeError, atoms, times, total
+from derive.model.definition import Definition
 from derive.model.queries import Query, queries
-from derive.model.records import Chain, Definition
+from derive.model.states.graph import Chain
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
 from derive.runtime.elimination import Weights

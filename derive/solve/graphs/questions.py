@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from derive.model.queries import Query
-from derive.model.records import FAILURES, Chain
+from derive.model.states.graph import FAILURES, Chain
 from derive.notation.tree import ONE, Expr
 from derive.runtime.elimination import (
     Division,

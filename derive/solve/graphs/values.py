@@ -14,7 +14,7 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
 from derive.model.queries import Query
-from derive.model.records import FAILURES, Chain
+from derive.model.states.graph import FAILURES, Chain
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
 from derive.solve.graphs.nested import check_fill

@@ -7,7 +7,7 @@ from fractions import Fraction
 from random import Random
 
 from derive.errors import DeriveError, Problem
-from derive.model.chains import Listing
+from derive.model.states.listing import Listing
 from derive.notation.evaluate import exact_value
 from derive.notation.names import Names, name_key
 from derive.notation.parser import parse

@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, counted, suggest
-from derive.model.records import Chain
-from derive.model.schema import ModelFile
-from derive.model.scope import Scope
-from derive.model.state_names import shown_name, state_key
+from derive.model.reading.schema import ModelFile
+from derive.model.reading.scope import Scope
+from derive.model.states.graph import Chain
+from derive.model.states.listing import Listing
+from derive.model.states.names import shown_name, state_key
 from derive.notation.evaluate import exact_value
 from derive.notation.numerals import exact_text
 from derive.notation.tree import ONE, ZERO, Expr, add, symbols
 
 _MOST_WARNINGS = 20
-
-
-@dataclass(frozen=True, slots=True)
-class Listing:
-    """Transitions as text, the place of each, and the states that a matrix names."""
-
-    entries: Sequence[Any]
-    place: Callable[[int], str]
-    states: Sequence[str] = ()
 
 
 class _States:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,25 +12,23 @@ from derive.errors import DeriveError, suggest
 from derive.files.document import Document, read_document
 from derive.files.grids import SUFFIXES
 from derive.files.shape import shaped
-from derive.model.chains import Listing, read_chain
+from derive.model.definition import Definition
+from derive.model.distributions import Lifetime
 from derive.model.lifetimes import read_lifetime
 from derive.model.measures import (
     YIELDING,
     know_measures,
-    lower,
-    mark_timed,
-    read_measure,
     reserved_names,
 )
-from derive.model.rate_tables import read_listing
-from derive.model.records import Chain, Definition, Exhibit, Lifetime, Measure
-from derive.model.schema import FigureEntry, ModelFile, TableEntry
-from derive.model.scope import Scope, in_order_of_use
+from derive.model.reading.exhibits import read_exhibits
+from derive.model.reading.measures import check_measures, read_measures
+from derive.model.reading.schema import ModelFile
+from derive.model.reading.scope import Scope
+from derive.model.reading.transitions import read_chain
+from derive.model.states.graph import Chain
+from derive.model.states.listing import Listing
+from derive.model.states.tables import read_listing
 from derive.model.subsystems import read_subsystems
-from derive.model.values import read_axis, read_values
-from derive.notation.expansion import check_size
-from derive.notation.names import name_key
-from derive.notation.tree import Sym, Timed, walk
 
 STORM_SUFFIXES = (".prism", ".sm", ".pm", ".jani")
 
@@ -45,7 +42,7 @@ def read_model(
     """Any kind of model file. `down` and `initial` replace the file's own."""
     suffix = path.suffix.lower()
     if suffix in STORM_SUFFIXES:
-        from derive.model.storm import read_storm
+        from derive.model.reading.storm import read_storm
 
         return read_storm(path, down, initial, constants or {})
     document = (
@@ -82,7 +79,7 @@ def define(document: Document, name: str) -> Definition:
     # Only now, so that a rate may take a name such as `failure_rate`.
     know_measures(scope.names, is_chain)
     scope.reserved.update(reserved_names(is_chain))
-    formulas = _measure_formulas(scope, file, measures) if measures else {}
+    formulas = read_measures(scope, file, measures) if measures else {}
     symbols = {
         measure: scope.symbol(latex or "", ("symbols", measure))
         for measure, latex in file.symbols.items()
@@ -108,8 +105,8 @@ def define(document: Document, name: str) -> Definition:
         source=file.source,
         symbols=symbols,
     )
-    _check_measures(scope, model, measures)
-    exhibits = _exhibits(document, model, file) if file.tables or file.figures else ()
+    check_measures(scope, model, measures)
+    exhibits = read_exhibits(document, model, file) if file.tables or file.figures else ()
     document.raise_problems()
     for unused in [p for p in scope.parameters if p not in scope.used]:
         document.warn(
@@ -188,89 +185,3 @@ def _lifetimes(scope: Scope, file: ModelFile) -> dict[str, Lifetime]:
         for key, entry in entries.items()
         if entry and (lifetime := read_lifetime(scope, key, entry))
     }
-
-
-def _measure_formulas(
-    scope: Scope, file: ModelFile, texts: Mapping[str, str]
-) -> dict[str, Measure]:
-    """Each formula is read after those that it mentions, so that `busy(10)` takes a time."""
-    document, found = scope.document, dict[str, Measure]()
-    entries = {name: entry for name, text in texts.items() if (entry := file.measures[text])}
-    mentions = {name: re.findall(r"[A-Za-z]\w*", entry.formula) for name, entry in entries.items()}
-    sizes: dict[str, tuple[int, int]] = {}
-    for name in in_order_of_use(mentions, Document({}), "measures") + list(entries):
-        if name in found or name in sizes:
-            continue
-        entry, key, sizes[name] = entries[name], ("measures", texts[name]), (1, 1)
-        try:
-            formula = scope.parsed(
-                entry.formula, partial(document.place, *key), time=True, measures=True
-            )
-            sizes[name] = check_size(formula, sizes)
-        except DeriveError as error:
-            document.record(key, error)
-            continue
-        found[name] = Measure(formula, entry.description, scope.symbol(entry.latex, key))
-        if any(
-            isinstance(n, Sym) and (n.name == "t" or name_key(n.name) in scope.names.timed)
-            for n in walk(formula)
-        ):
-            scope.names.timed.add(name_key(name))
-    uses = {
-        name: [n.name for n in walk(m.formula) if isinstance(n, Sym | Timed)]
-        for name, m in found.items()
-    }
-    sound = set(in_order_of_use(uses, document, "measures"))
-    return {name: found[name] for name in entries if name in sound}
-
-
-def _check_measures(scope: Scope, model: Definition, texts: Mapping[str, str]) -> None:
-    if len(model.measures) < len(texts):
-        scope.document.raise_problems()
-    for name in model.measures:
-        try:
-            mark_timed(model, name)
-        except DeriveError as error:
-            scope.document.record(("measures", texts[name]), error)
-
-
-def _exhibits(document: Document, model: Definition, file: ModelFile) -> tuple[Exhibit, ...]:
-    found: dict[str, Exhibit] = {}
-    sections: dict[str, Sequence[TableEntry | FigureEntry | None]] = {
-        "tables": file.tables,
-        "figures": file.figures,
-    }
-    for section, entries in sections.items():
-        for position, entry in enumerate(entries):
-            try:
-                if entry and entry.id in found:
-                    raise DeriveError(
-                        f"the id '{entry.id}' is used twice", "Give each table and figure its own."
-                    )
-                if entry:
-                    found[entry.id] = _exhibit(model, entry)
-            except DeriveError as error:
-                document.record((section, position), error)
-    return tuple(found.values())
-
-
-def _exhibit(model: Definition, entry: TableEntry | FigureEntry) -> Exhibit:
-    table = isinstance(entry, TableEntry)
-    kind, against = ("table", "") if isinstance(entry, TableEntry) else (entry.kind, entry.against)
-    axes = tuple(
-        read_axis(model, name, values, 11 if table else 4 if i and kind == "curves" else 101)
-        for i, (name, values) in enumerate(entry.over.items())
-    )
-    for text in [*entry.of, *filter(None, [against])]:
-        lower(model, read_measure(model, text))
-    digits = entry.digits if isinstance(entry, TableEntry) else 6
-    return Exhibit(
-        kind,
-        tuple(entry.of),
-        axes,
-        read_values(model, entry.at),
-        against,
-        entry.id,
-        entry.caption,
-        digits,
-    )

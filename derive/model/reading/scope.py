@@ -11,9 +11,8 @@ from graphlib import CycleError, TopologicalSorter
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, suggest
 from derive.files.document import Document, Key
-from derive.model.records import Parameter
-from derive.model.schema import ModelFile, ParameterEntry
-from derive.model.values import read_value
+from derive.model.parameters import Parameter, read_value
+from derive.model.reading.schema import ModelFile, ParameterEntry
 from derive.notation.evaluate import exact_value
 from derive.notation.expansion import check_size, extent
 from derive.notation.names import Names, ascii_name, name_key

@@ -19,10 +19,11 @@ from typing import Any
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, suggest
 from derive.files.text import read_text
+from derive.model.definition import Definition
 from derive.model.measures import know_measures
-from derive.model.records import Chain, Definition, Parameter
-from derive.model.selection import select
-from derive.model.values import read_value
+from derive.model.parameters import Parameter, read_value
+from derive.model.states.graph import Chain
+from derive.model.states.selection import select
 from derive.notation.names import Names, ascii_name
 from derive.notation.parser import parse
 from derive.notation.tree import ONE, Expr, number, symbols

@@ -9,8 +9,8 @@ from typing import Any
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, suggest
-from derive.model.records import Chain
-from derive.model.state_names import state_key, state_number
+from derive.model.states.graph import Chain
+from derive.model.states.names import state_key, state_number
 from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.names import Names
 from derive.notation.parser import parse

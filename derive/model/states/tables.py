@@ -7,10 +7,10 @@ from pathlib import Path
 
 from derive.errors import DeriveError, Problem, suggest
 from derive.files.grids import Grid, Row, read_grids
-from derive.model.chains import Listing
-from derive.model.generators import matrix_listing
-from derive.model.rate_cells import check_units, rate_formulas
-from derive.model.state_names import shown_name, state_key
+from derive.model.states.cells import check_units, rate_formulas
+from derive.model.states.listing import Listing
+from derive.model.states.matrix import matrix_listing
+from derive.model.states.names import shown_name, state_key
 from derive.notation.names import Names, without_markup
 
 _HEADINGS = {

@@ -1,0 +1,1 @@
+"""From the keys of a model file to a `Definition`."""
