@@ -23,7 +23,7 @@ Source = str | PathLike[str]
 def validated(model: Definition) -> Solver:
     """Only numerics can tell whether a formula is a distribution."""
     if model.lifetimes:
-        from derive.solve.lifetimes import check_distribution
+        from derive.kinds.lifetime.calculus import check_distribution
 
         for lifetime in model.lifetimes.values():
             check_distribution(lifetime, model.defaults, in_general=True)

@@ -17,13 +17,13 @@ from derive import limits
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, to_flint, to_mpf
 from derive.errors import DeriveError, LimitError, Problem, UndefinedError
+from derive.kinds.lifetime.calculus import check_distribution
 from derive.model.definition import Definition
 from derive.model.queries import Query, queries, variables_of
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.printing import to_text
 from derive.notation.tree import TIME, Expr, Integral, symbols, walk
 from derive.solve.graphs.values import ChainValues
-from derive.solve.lifetimes import check_distribution
 from derive.solve.solver import Solver
 
 DEFAULT_DIGITS = 15

@@ -17,7 +17,7 @@ from derive.notation.tree import Expr, number, substitute
 from derive.solve.graphs.exact import ExactSolver
 
 if TYPE_CHECKING:
-    from derive.solve.lifetimes import Distribution
+    from derive.kinds.lifetime.calculus import Distribution
 
 
 class Solver:
@@ -37,7 +37,7 @@ class Solver:
 
     @cached_property
     def distributions(self) -> dict[str, Distribution]:
-        from derive.solve.lifetimes import Distribution
+        from derive.kinds.lifetime.calculus import Distribution
 
         return {
             part: Distribution(lifetime, self.model.defaults)

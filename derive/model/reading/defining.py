@@ -12,9 +12,10 @@ from derive.errors import DeriveError, suggest
 from derive.files.document import Document, read_document
 from derive.files.grids import SUFFIXES
 from derive.files.shape import shaped
+from derive.kinds.ctmc.subsystems import read_subsystems
+from derive.kinds.lifetime.reading import read_lifetime
 from derive.model.definition import Definition
 from derive.model.distributions import Lifetime
-from derive.model.lifetimes import read_lifetime
 from derive.model.measures import (
     YIELDING,
     know_measures,
@@ -28,7 +29,6 @@ from derive.model.reading.transitions import read_chain
 from derive.model.states.graph import Chain
 from derive.model.states.listing import Listing
 from derive.model.states.tables import read_listing
-from derive.model.subsystems import read_subsystems
 
 STORM_SUFFIXES = (".prism", ".sm", ".pm", ".jani")
 
