@@ -7,16 +7,18 @@ from dataclasses import replace
 from typing import Any
 
 from derive import progress
-from derive.audit.best import check_best
-from derive.audit.cells import check_number, check_table
+from derive.audit.checks.best import check_best
+from derive.audit.checks.equations import check_equation
+from derive.audit.checks.formulas import check_formula
+from derive.audit.checks.matrices import check_matrix
+from derive.audit.checks.numbers import check_number
+from derive.audit.checks.states import check_states
+from derive.audit.checks.tables import check_table
+from derive.audit.checks.trends import check_trend
 from derive.audit.claims import KINDS, Claim, Claims, Written
 from derive.audit.context import Context
-from derive.audit.equations import check_equation
-from derive.audit.formulas import check_formula
-from derive.audit.matrices import check_matrix, check_states
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Report, Result, Unchecked, group
-from derive.audit.trends import check_trend
-from derive.audit.vocabulary import Vocabulary
 from derive.errors import DeriveError, LimitError, NoClosedFormError, NotationError, UndefinedError
 from derive.model.values import read_values
 from derive.solve.solver import Solver

@@ -8,10 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 
 from derive.audit.claims import Claim, Claims, Helper, Written
-from derive.audit.editing import Change
-from derive.audit.printed import Printed
+from derive.audit.printed.formula import Printed
+from derive.audit.printed.vocabulary import Vocabulary
+from derive.audit.repair.editing import Change
 from derive.audit.variants import Variant, variants_of
-from derive.audit.vocabulary import Vocabulary
 from derive.model.definition import Definition
 from derive.model.values import read_values
 from derive.notation.tree import Expr

@@ -12,8 +12,8 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Cell, Edit, Finding, Report, Result
-from derive.audit.vocabulary import Vocabulary
 from derive.emit.catalogue import module_name
 from derive.emit.diagram import picture, rate_labels
 from derive.emit.escaping import one_line

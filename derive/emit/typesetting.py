@@ -10,12 +10,12 @@ from fractions import Fraction
 from markupsafe import Markup
 
 from derive.audit.claims import Helper
-from derive.audit.matrices import matrix_cells
-from derive.audit.printed import Printed, readings, sides_of
-from derive.audit.vocabulary import Vocabulary
+from derive.audit.printed.formula import Printed, readings, sides_of
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.emit import escaping
 from derive.emit.line_breaking import LINE, Breaker, width
 from derive.errors import DeriveError
+from derive.notation.arrays import matrix_cells
 from derive.notation.names import GREEK_LETTERS, split_name
 from derive.notation.numerals import exact_text
 from derive.notation.printing import ATOM, PRODUCT, LatexPrinter, TextPrinter

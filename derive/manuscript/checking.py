@@ -9,8 +9,8 @@ from typing import Any
 
 from derive.audit.auditor import audit
 from derive.audit.claims import read_claims
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Report, Result, Unchecked, group
-from derive.audit.vocabulary import Vocabulary
 from derive.errors import DeriveError, Problem
 from derive.files.document import Document
 from derive.manuscript.found import Found

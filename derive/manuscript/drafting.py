@@ -10,8 +10,7 @@ from pathlib import Path
 
 from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ring, atoms
-from derive.audit.matrices import MATRIX, matrix_cells
-from derive.audit.vocabulary import symbol_in
+from derive.audit.printed.vocabulary import symbol_in
 from derive.errors import DeriveError, Problem
 from derive.manuscript.checking import SUFFIXES, read_manuscript
 from derive.manuscript.passages import Manuscript, Table
@@ -22,6 +21,7 @@ from derive.model.states.listing import Listing
 from derive.model.states.matrix import matrix_listing
 from derive.model.states.names import state_key, state_number
 from derive.model.states.tables import is_rate_table, listing_of, read_listing
+from derive.notation.arrays import MATRIX, matrix_cells
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import Names, name_key, state_subscript
 from derive.notation.parser import parse

@@ -8,9 +8,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from derive.audit.matrices import MATRIX, matrix_cells
-from derive.audit.printed import Printed
-from derive.audit.vocabulary import symbol_in
+from derive.audit.printed.formula import Printed
+from derive.audit.printed.vocabulary import symbol_in
 from derive.manuscript.excuses import formula_excuse, number_excuse
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
@@ -20,6 +19,7 @@ from derive.manuscript.prose import statements_in
 from derive.manuscript.stated_values import stated_number, without_unit
 from derive.manuscript.statements import Statement, trimmed_sides
 from derive.model.queries import queries, variables_of
+from derive.notation.arrays import MATRIX, matrix_cells
 from derive.notation.names import state_subscript
 from derive.notation.numerals import read_numeral
 from derive.notation.tree import D_DT, Add, symbols, walk

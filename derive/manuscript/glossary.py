@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from derive.audit.claims import Helper
-from derive.audit.matrices import MATRIX
-from derive.audit.printed import Printed, readings
-from derive.audit.vocabulary import symbol_in
+from derive.audit.printed.formula import Printed, readings
+from derive.audit.printed.vocabulary import symbol_in
 from derive.errors import DeriveError
 from derive.manuscript.headers import Headers, state_measure
 from derive.manuscript.passages import Manuscript
 from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
 from derive.model.queries import queries
+from derive.notation.arrays import MATRIX
 from derive.notation.names import state_subscript
 from derive.notation.numerals import exact_text
 from derive.notation.tree import (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from derive.audit.vocabulary import Vocabulary, symbol_in
+from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.manuscript.passages import INLINE
 from derive.model.measures import measure_names
 from derive.notation.names import name_key

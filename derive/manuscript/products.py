@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import permutations
 
-from derive.audit.matrices import MATRIX, matrix_cells
+from derive.notation.arrays import MATRIX, matrix_cells
 from derive.notation.lexer import LAYOUT
 
 _DRESS = re.compile(rf"(?:{LAYOUT}|\\(?:left|right|cdot|times)(?![a-zA-Z])|[()\[\].])*+")

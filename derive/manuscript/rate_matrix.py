@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from derive.audit.vocabulary import Vocabulary
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.manuscript.passages import Table
 from derive.manuscript.stated_values import stated_number
 from derive.model.states.selection import select

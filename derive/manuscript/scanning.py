@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Unchecked
-from derive.audit.vocabulary import Vocabulary
 from derive.errors import DeriveError
 from derive.manuscript.formula_claims import INDEX, StatementReader
 from derive.manuscript.found import Found, Skipped

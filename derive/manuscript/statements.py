@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from derive.audit.printed import sides_of, without_punctuation
+from derive.audit.printed.formula import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
 from derive.notation.lexer import LAYOUT
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from derive.audit.printed import MAIN, Printed
-from derive.audit.terms import Term
+from derive.audit.printed.formula import MAIN, Printed
+from derive.audit.repair.terms import Term
 from derive.model.queries import Query
 from derive.notation.printing import PRODUCT, LatexPrinter, TextPrinter, latex_name
 from derive.notation.tree import (

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from derive.audit.cells import Point, axes_of, grid_of
+from derive.audit.checks.numbers import Point, grid_of
+from derive.audit.checks.tables import axes_of
 from derive.audit.claims import BestClaim
 from derive.audit.context import Context
 from derive.audit.results import Edit, Result

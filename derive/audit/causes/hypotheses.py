@@ -13,8 +13,8 @@ import numpy as np
 
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
+from derive.audit.causes.other_values import decimal_shifts
 from derive.audit.context import Context, Misprint
-from derive.audit.other_values import decimal_shifts
 from derive.errors import DeriveError
 from derive.model.exhibits import Axis
 from derive.model.measures import measure_names

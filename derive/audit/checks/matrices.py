@@ -2,66 +2,27 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product, starmap
 
-from derive.audit.algebra import Algebra
-from derive.audit.claims import MatrixClaim, StatesClaim
+from derive.audit.checks.states import chain_of, in_paper_order
+from derive.audit.claims import MatrixClaim
 from derive.audit.context import Context
-from derive.audit.corrections import describe, edits_of
-from derive.audit.editing import Editor, spliced
-from derive.audit.mending import Mender
-from derive.audit.printed import Printed, readings
+from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.formula import Printed, readings
+from derive.audit.repair.corrections import describe, edits_of
+from derive.audit.repair.editing import Editor, spliced
+from derive.audit.repair.mending import Mender
+from derive.audit.repair.terms import terms_of
 from derive.audit.results import Edit, Result
-from derive.audit.terms import terms_of
-from derive.errors import DeriveError, NotationError
-from derive.model.queries import queries
-from derive.model.states.graph import Chain
+from derive.errors import NotationError
 from derive.model.states.names import state_number
 from derive.model.states.selection import select
+from derive.notation.arrays import matrix_cells
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import ZERO, Expr, Span, collected, negate
-
-MATRIX = re.compile(
-    r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array)\}(?:(?<=array\})\s*\{[^{}]*\})?(.*?)\\end\{\1\}",
-    re.DOTALL,
-)
-
-
-def matrix_cells(text: str) -> list[list[Span]]:
-    """The span of each entry of a LaTeX matrix."""
-    found = MATRIX.search(text)
-    start, end = found.span(2) if found else (0, len(text))
-    rows: list[list[Span]] = [[]]
-    for match in re.compile(r"&|\\\\(?:\[[-\d.]+[a-z]{2}\])?|\\cr\b|$").finditer(text, start, end):
-        cell = text[start : match.start()]
-        rows[-1].append(
-            (
-                start + len(cell) - len(cell.lstrip()),
-                max(start + len(cell.rstrip()), start + len(cell) - len(cell.lstrip())),
-            )
-        )
-        rows += [] if match[0] == "&" else [[]]
-        start = match.end()
-    return [row for row in rows if len(row) > 1 or any(a < b for a, b in row)]
-
-
-def _chain(context: Context) -> Chain:
-    if context.model.chain is None:
-        raise DeriveError(
-            "a lifetime model has no states", "Remove this claim, or name another model."
-        )
-    return context.model.chain
-
-
-def _in_paper_order(context: Context, states: Sequence[int]) -> list[int]:
-    labels = context.vocabulary.labels
-    return sorted(
-        states, key=lambda state: int(labels[state]) if labels[state].isdigit() else state
-    )
+from derive.notation.tree import ZERO, Expr, collected, negate
 
 
 def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[int]:
@@ -75,7 +36,7 @@ def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[in
 
 
 def check_matrix(context: Context, claim: MatrixClaim) -> Result:
-    chain, text = _chain(context), claim.printed
+    chain, text = chain_of(context), claim.printed
     if not isinstance(text, str):
         text = (
             "\\begin{pmatrix} "
@@ -92,7 +53,7 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
     if claim.states:
         order = [min(select(chain, name)) for name in claim.states]
     else:
-        order = _in_paper_order(
+        order = in_paper_order(
             context, sorted(chain.up) if size == len(chain.up) else range(len(chain.states))
         )
     if len(order) != size:
@@ -216,57 +177,3 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         edits=edits,
         corrected=(spliced(text, splices) or "") if len(splices) == len(edits) else "",
     )
-
-
-def check_states(context: Context, claim: StatesClaim) -> Result:
-    chain, printed = _chain(context), claim.printed
-    try:
-        right = select(chain, claim.of)
-    except DeriveError:
-        right = frozenset().union(
-            *(query.states for query in queries(context.solver.measure(claim.of)))
-        )
-    names = (
-        [str(name) for name in printed]
-        if isinstance(printed, list)
-        else [n for n in re.split(r"\s*(?:,\s*and\b|[,;]|\band\b)\s*", printed.strip(" .")) if n]
-    )
-    for name in list(names):
-        if (run := re.fullmatch(r"\D*(\d{1,4})\s*(?:[-–—]+|to)\s*\D*(\d{1,4})", name)) and _state(
-            context, name
-        ) is None:
-            names[names.index(name) : names.index(name) + 1] = map(
-                str, range(int(run[1]), int(run[2]) + 1)
-            )
-    listed = {name: _state(context, name) for name in names}
-    text = ", ".join(printed) if isinstance(printed, list) else printed
-    if set(listed.values()) == right:
-        return Result("agrees", method="the same set of states", printed=text)
-    spelled = context.vocabulary.labels if all(name.isdigit() for name in names) else chain.states
-    faults = {
-        "Not states of the chain": [name for name, state in listed.items() if state is None],
-        "Listed wrongly": [
-            name for name, state in listed.items() if state is not None and state not in right
-        ],
-        "Missing": [
-            spelled[state]
-            for state in _in_paper_order(context, sorted(right - set(listed.values())))
-        ],
-    }
-    corrected = ", ".join(spelled[state] for state in _in_paper_order(context, sorted(right)))
-    explanation = f"The states are {corrected}." + "".join(
-        f" {fault}: {', '.join(found)}." for fault, found in faults.items() if found
-    )
-    return Result(
-        "disagrees",
-        explanation,
-        printed=text,
-        edits=[Edit(text, corrected, "wrong states", span=(0, len(text)))],
-        corrected=corrected,
-    )
-
-
-def _state(context: Context, name: str) -> int | None:
-    with suppress(DeriveError):
-        return min(found) if len(found := select(_chain(context), name)) == 1 else None
-    return None

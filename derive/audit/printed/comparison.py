@@ -14,8 +14,8 @@ import mpmath
 import numpy as np
 
 from derive.algebra.floats import Floating
-from derive.audit.algebra import Algebra
-from derive.audit.printed import Printed
+from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.formula import Printed
 from derive.errors import DeriveError
 from derive.model.operators import derivative
 from derive.model.parameters import read_value

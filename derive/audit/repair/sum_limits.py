@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 
-from derive.audit.printed import MAIN, Printed
+from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.results import Edit
 from derive.errors import DeriveError
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import accumulate
 
-from derive.audit.editing import Change, spliced
-from derive.audit.mending import NO_RATIO, Mend, Mender
-from derive.audit.printed import MAIN, Printed
+from derive.audit.printed.formula import MAIN, Printed
+from derive.audit.repair.editing import Change, spliced
+from derive.audit.repair.mending import NO_RATIO, Mend, Mender
 from derive.audit.results import Edit
 from derive.notation.tree import Expr, walk
 

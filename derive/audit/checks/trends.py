@@ -12,8 +12,8 @@ import mpmath
 from derive import limits
 from derive.algebra.ratios import Ratio, factors_of, sign_of
 from derive.audit.claims import TrendClaim
-from derive.audit.comparison import sample_points
 from derive.audit.context import Context
+from derive.audit.printed.comparison import sample_points
 from derive.audit.results import Result
 from derive.errors import DeriveError, UndefinedError
 from derive.model.operators import derivative

@@ -12,13 +12,13 @@ from random import Random
 import mpmath
 
 from derive.algebra.ratios import Ratio
-from derive.audit.algebra import Algebra, probability
-from derive.audit.comparison import sample_points, value_at
-from derive.audit.editing import Change, Editor, spliced
-from derive.audit.near_misses import NearMisses
-from derive.audit.printed import Printed
-from derive.audit.residuals import Residuals
-from derive.audit.terms import terms_of
+from derive.audit.printed.algebra import Algebra, probability
+from derive.audit.printed.comparison import sample_points, value_at
+from derive.audit.printed.formula import Printed
+from derive.audit.repair.editing import Change, Editor, spliced
+from derive.audit.repair.near_misses import NearMisses
+from derive.audit.repair.residuals import Residuals
+from derive.audit.repair.terms import terms_of
 from derive.errors import DeriveError
 from derive.model.queries import Query, map_queries, queries, variables_of
 from derive.notation.evaluate import NotRationalError

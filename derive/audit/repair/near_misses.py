@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from derive.algebra.floats import Floating
-from derive.audit.editing import Change, Editor
-from derive.audit.terms import Term
+from derive.audit.repair.editing import Change, Editor
+from derive.audit.repair.terms import Term
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, ONE, Expr, Neg, Num, Select, Sym, Timed, children, walk
 

@@ -13,10 +13,10 @@ from fractions import Fraction
 
 from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ratio
-from derive.audit.algebra import Algebra
-from derive.audit.common_factors import common_factor
-from derive.audit.editing import Change, Editor
-from derive.audit.terms import Term
+from derive.audit.printed.algebra import Algebra
+from derive.audit.repair.common_factors import common_factor
+from derive.audit.repair.editing import Change, Editor
+from derive.audit.repair.terms import Term
 from derive.notation.tree import Add, Div, Expr, Group, Mul, Neg, Select, Sym, Timed, walk
 
 _MOST_CHANGES, _MOST_LEFT_OVER, _MOST_WORK = 45, 150, 400_000

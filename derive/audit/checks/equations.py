@@ -8,13 +8,13 @@ from itertools import product
 from math import prod
 
 from derive.algebra.ratios import Ratio, total
-from derive.audit.algebra import Algebra, probability
+from derive.audit.checks.formulas import disagreement
 from derive.audit.claims import EquationClaim
-from derive.audit.comparison import Comparison, compare
 from derive.audit.context import Context
-from derive.audit.formulas import disagreement
-from derive.audit.mending import Mender
-from derive.audit.printed import Printed, readings, sides_of
+from derive.audit.printed.algebra import Algebra, probability
+from derive.audit.printed.comparison import Comparison, compare
+from derive.audit.printed.formula import Printed, readings, sides_of
+from derive.audit.repair.mending import Mender
 from derive.audit.results import Result
 from derive.errors import DeriveError, LimitError, NotationError
 from derive.model.queries import Query, map_queries, queries

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from derive import limits
 from derive.audit.claims import Helper
-from derive.audit.vocabulary import Vocabulary, symbol_in
+from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
 from derive.model.queries import Query, at_time

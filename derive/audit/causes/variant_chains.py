@@ -8,11 +8,11 @@ from itertools import islice
 
 import mpmath
 
-from derive.audit.comparison import sample_points, value_at
 from derive.audit.context import Context
-from derive.audit.corrections import edits_of
-from derive.audit.editing import Change
-from derive.audit.mending import NO_RATIO, Mend, Mender
+from derive.audit.printed.comparison import sample_points, value_at
+from derive.audit.repair.corrections import edits_of
+from derive.audit.repair.editing import Change
+from derive.audit.repair.mending import NO_RATIO, Mend, Mender
 from derive.audit.results import Cause
 from derive.audit.variants import Variant
 from derive.errors import counted

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from derive.audit.spelling import Speller
-from derive.audit.terms import Term
+from derive.audit.repair.spelling import Speller
+from derive.audit.repair.terms import Term
 from derive.model.queries import Query
 from derive.notation.evaluate import constant_value
 from derive.notation.names import split_name, state_subscript

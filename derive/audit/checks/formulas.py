@@ -9,16 +9,16 @@ from fractions import Fraction
 
 import mpmath
 
+from derive.audit.causes.variant_chains import variant_cause
 from derive.audit.claims import FormulaClaim
-from derive.audit.comparison import Comparison, compare, value_at
 from derive.audit.context import Context, Misprint
-from derive.audit.corrections import corrected_text, describe, edits_of
-from derive.audit.mending import Mend, Mender
-from derive.audit.printed import Printed, readings, sides_of
+from derive.audit.printed.comparison import Comparison, compare, value_at
+from derive.audit.printed.formula import Printed, readings, sides_of
+from derive.audit.printed.vocabulary import symbol_in
+from derive.audit.repair.corrections import corrected_text, describe, edits_of
+from derive.audit.repair.mending import Mend, Mender
+from derive.audit.repair.sum_limits import mended_limit
 from derive.audit.results import Result, slip_summary
-from derive.audit.sum_limits import mended_limit
-from derive.audit.variant_causes import variant_cause
-from derive.audit.vocabulary import symbol_in
 from derive.errors import DeriveError
 from derive.model.queries import queries, variables_of
 from derive.notation.printing import to_text, with_plain_exponentials

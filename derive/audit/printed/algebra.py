@@ -12,7 +12,7 @@ from typing import Any
 
 from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, total
-from derive.audit.printed import Printed
+from derive.audit.printed.formula import Printed
 from derive.errors import DeriveError
 from derive.model.queries import Query
 from derive.notation.evaluate import NotRationalError, whole_number

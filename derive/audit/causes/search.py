@@ -15,9 +15,9 @@ from functools import cache
 import numpy as np
 
 from derive import limits
+from derive.audit.causes.hypotheses import World, altered_worlds, misprinted_worlds, shifted_worlds
+from derive.audit.causes.other_values import Change, misplacements, value_changes
 from derive.audit.context import Context
-from derive.audit.hypotheses import World, altered_worlds, misprinted_worlds, shifted_worlds
-from derive.audit.other_values import Change, misplacements, value_changes
 from derive.audit.results import Cause
 from derive.errors import counted
 from derive.model.exhibits import Axis

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from derive.audit.printed import MAIN, Printed
+from derive.audit.printed.formula import MAIN, Printed
 from derive.notation.evaluate import whole_number
 from derive.notation.tree import (
     Add,

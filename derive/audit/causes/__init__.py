@@ -1,0 +1,1 @@
+"""What wrong formulas and numbers really follow."""

@@ -1,0 +1,1 @@
+"""What a printed formula means, and whether it equals another."""
