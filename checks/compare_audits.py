@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import derive
-from derive.emit.reports import document, summary
+from derive.emit.reports.documents import document, summary
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -139,7 +139,7 @@ class ClosedForm:
 
     def latex(self) -> str:
         """Mathematics for any display environment, with the named parts defined below it."""
-        from derive.emit.equations import displayed
+        from derive.emit.latex.equations import displayed
 
         return displayed(self._writer, "", self._formula)
 
@@ -162,7 +162,7 @@ class ClosedForm:
 
     def _repr_latex_(self) -> str:
         from derive.emit.catalogue import symbol_of
-        from derive.emit.equations import displayed
+        from derive.emit.latex.equations import displayed
 
         return (
             "$$"

@@ -9,7 +9,7 @@ import pytest
 
 import derive
 from checks import compare_audits, cross_validate
-from derive.emit.reports import document
+from derive.emit.reports.documents import document
 from generated import bala_series_parallel as bala
 from generated import sani_deteriorating as sani
 from generated import waziri_example1, waziri_example2

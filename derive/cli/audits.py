@@ -56,8 +56,8 @@ def check(
     choices: Choices,
 ) -> None:
     """Audit claims files, or .tex and .md manuscripts, against their model."""
-    from derive.emit import reports as emit
     from derive.emit.catalogue import module_name
+    from derive.emit.reports import documents
     from derive.files.writing import write_files
     from derive.opening import audit_file
 
@@ -78,18 +78,18 @@ def check(
             for warning in report.warnings
             if not (solver and warning in solver.model.warnings)
         )
-    files = {path: emit.document(found, path.suffix.lower()) for path in reports}
+    files = {path: documents.document(found, path.suffix.lower()) for path in reports}
     for report in found if out else ():
         stem = module_name(Path(report.name).stem)
         files |= {
-            Path(out or "", f"{stem}.{name}"): emit.document([report], Path(name).suffix)
+            Path(out or "", f"{stem}.{name}"): documents.document([report], Path(name).suffix)
             for name in ("audit.md", "erratum.tex")
         }
     write_files(files, force)
     say(
-        json.dumps(emit.as_json(found), indent=2)
+        json.dumps(documents.as_json(found), indent=2)
         if as_json
-        else emit.document(found, ".txt", verbose)
+        else documents.document(found, ".txt", verbose)
     )
     if empty := next((report for report in found if not report.claims), None):
         raise DeriveError(

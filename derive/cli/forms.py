@@ -80,7 +80,7 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
     while the others stay symbolic.
     """
     from derive.emit.catalogue import formula_text, symbol_of
-    from derive.emit.equations import displayed
+    from derive.emit.latex.equations import displayed
     from derive.model.measures import measure_names
     from derive.solve.closed_forms import Writer
 

@@ -158,8 +158,8 @@ def plot(
     choices: Choices,
 ) -> None:
     """Draw curves, a heat map or the state diagram."""
-    from derive.emit import figures
-    from derive.emit.diagram import picture, rate_labels, tikz
+    from derive.emit.figures import plots
+    from derive.emit.figures.diagram import picture, rate_labels, tikz
     from derive.files.writing import MARK, write_files
     from derive.model.exhibits import Exhibit
     from derive.solve import sweeps
@@ -170,7 +170,7 @@ def plot(
             "a figure shows either measures or the state diagram",
             "Name a MEASURE with --over, or give --diagram alone.",
         )
-    if kind not in (*figures.FORMATS, *(() if measures else ("tex", "tikz"))):
+    if kind not in (*plots.FORMATS, *(() if measures else ("tex", "tikz"))):
         raise DeriveError(
             f"cannot draw this as '{out.suffix}'",
             "Name the file .pdf, .svg or .png, or .tex for the diagram.",
@@ -185,9 +185,9 @@ def plot(
             Exhibit("heatmap" if heatmap else "curves", tuple(measures), axes, values, against),
         )
         _note_idle_axes(solver, found.exhibit)
-        content = figures.image(partial(figures.plot, solver.model, found, log_y), kind)
-    elif kind in figures.FORMATS:
-        content = figures.image(partial(picture, *rate_labels(solver.model)), kind)
+        content = plots.image(partial(plots.plot, solver.model, found, log_y), kind)
+    elif kind in plots.FORMATS:
+        content = plots.image(partial(picture, *rate_labels(solver.model)), kind)
     else:
         content = f"% {MARK}\n{tikz(*rate_labels(solver.model))}\n"
     write_files({out: content}, force)

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from derive import progress
 from derive.emit.catalogue import catalogue, module_name
-from derive.emit.figures import image, plot
-from derive.emit.latex import latex_module
-from derive.emit.python import python_module
+from derive.emit.figures.plots import image, plot
+from derive.emit.latex.module import latex_module
+from derive.emit.python.module import python_module
 from derive.errors import Problem
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver

@@ -11,7 +11,7 @@ import pytest
 
 import derive
 from checks.typeset import typeset
-from derive.emit.diagram import draw, rate_labels
+from derive.emit.figures.diagram import draw, rate_labels
 from tests.benchmarks import families
 from tests.models import DUPLEX, ROOT
 

@@ -13,7 +13,8 @@ from derive.audit.claims import Helper
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.emit import escaping
-from derive.emit.line_breaking import LINE, Breaker, width
+from derive.emit.latex.line_breaking import LINE, Breaker
+from derive.emit.widths import width
 from derive.errors import DeriveError
 from derive.notation.arrays import matrix_cells
 from derive.notation.names import GREEK_LETTERS, split_name

@@ -9,7 +9,7 @@ from typing import Any
 from derive import limits
 from derive.emit import escaping
 from derive.emit.catalogue import parameter_symbols
-from derive.emit.layout import HALF_HEIGHT, Drawing, lay_out
+from derive.emit.figures.layout import HALF_HEIGHT, Drawing, lay_out
 from derive.emit.rendering import render
 from derive.errors import DeriveError, LimitError
 from derive.model.definition import Definition

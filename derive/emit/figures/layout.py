@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from derive.emit.line_breaking import width
+from derive.emit.widths import width
 from derive.model.states.graph import Chain
 
 Point = tuple[float, float]

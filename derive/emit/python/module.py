@@ -11,7 +11,7 @@ from derive import limits
 from derive.algebra.cancellation import guarded_formula
 from derive.algebra.formula import Formula
 from derive.emit.catalogue import Entry, formula_text
-from derive.emit.python_code import (
+from derive.emit.python.code import (
     PythonPrinter,
     filled,
     listing,
@@ -19,8 +19,8 @@ from derive.emit.python_code import (
     quoted,
     statement,
 )
+from derive.emit.python.runtime import runtime_for, taken_names
 from derive.emit.rendering import render
-from derive.emit.runtime import runtime_for, taken_names
 from derive.model.definition import Definition
 from derive.model.queries import queries, variables_of
 from derive.notation.names import fresh_name

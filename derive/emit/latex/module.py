@@ -10,11 +10,12 @@ from derive.algebra.arrangement import length
 from derive.algebra.formula import Formula
 from derive.emit import escaping
 from derive.emit.catalogue import Entry, state_symbol, symbol_of
-from derive.emit.diagram import tikz
-from derive.emit.equations import Display, Equations
-from derive.emit.line_breaking import LINE, width
+from derive.emit.figures.diagram import tikz
+from derive.emit.latex.equations import Display, Equations
+from derive.emit.latex.line_breaking import LINE
 from derive.emit.rendering import render
 from derive.emit.tables import latex_table
+from derive.emit.widths import width
 from derive.errors import NoClosedFormError
 from derive.model.states.graph import Chain
 from derive.model.states.names import subscripts

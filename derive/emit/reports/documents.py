@@ -15,11 +15,11 @@ from typing import Any
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Cell, Edit, Finding, Report, Result
 from derive.emit.catalogue import module_name
-from derive.emit.diagram import picture, rate_labels
 from derive.emit.escaping import one_line
-from derive.emit.figures import image
+from derive.emit.figures.diagram import picture, rate_labels
+from derive.emit.figures.plots import image
 from derive.emit.rendering import render
-from derive.emit.typesetting import Typesetter
+from derive.emit.reports.typesetting import Typesetter
 from derive.errors import DeriveError, counted
 from derive.solve.solver import Solver
 

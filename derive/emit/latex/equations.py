@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from derive.algebra.arrangement import length
 from derive.algebra.formula import Formula
 from derive.emit.catalogue import parameter_symbols
-from derive.emit.line_breaking import LINE, Breaker, width
+from derive.emit.latex.line_breaking import LINE, Breaker
 from derive.emit.rendering import render
+from derive.emit.widths import width
 from derive.notation.printing import LatexPrinter, with_plain_exponentials
 from derive.notation.tree import Add, Div, Expr, Mul, Neg, Sym, map_children, symbols
 from derive.solve.closed_forms import Writer

@@ -1,0 +1,1 @@
+"""A model as LaTeX blocks, and formulas as displayed equations."""
