@@ -13,29 +13,13 @@ from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Report, Result, Unchecked, group
 from derive.errors import DeriveError, Problem
 from derive.files.document import Document
+from derive.manuscript.formats.readers import read_manuscript
 from derive.manuscript.found import Found
-from derive.manuscript.latex import read_latex
-from derive.manuscript.markdown import read_markdown
-from derive.manuscript.passages import Manuscript
 from derive.manuscript.relevance import beside_the_point, in_doubt, with_values
 from derive.manuscript.rereading import reread, without_redundant_rows
 from derive.manuscript.scanning import Scanner, numbered
-from derive.manuscript.statements import joined_displays
 from derive.model.values import read_values
 from derive.solve.solver import Solver
-
-SUFFIXES = (".tex", ".ltx", ".md", ".markdown", ".mmd")
-
-
-def read_manuscript(path: Path, warnings: list[Problem]) -> Manuscript:
-    if path.suffix.lower() not in SUFFIXES:
-        raise DeriveError(
-            f"cannot read a manuscript from a '{path.suffix}' file",
-            "Give its LaTeX source, or convert it to Markdown.",
-            str(path),
-        )
-    found = (read_latex if path.suffix.lower() in SUFFIXES[:2] else read_markdown)(path, warnings)
-    return replace(found, passages=joined_displays(found.passages))
 
 
 def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:

@@ -12,7 +12,7 @@ from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ring, atoms
 from derive.audit.printed.vocabulary import symbol_in
 from derive.errors import DeriveError, Problem
-from derive.manuscript.checking import SUFFIXES, read_manuscript
+from derive.manuscript.formats.readers import SUFFIXES, read_manuscript
 from derive.manuscript.passages import Manuscript, Table
 from derive.manuscript.prose import statements_in
 from derive.manuscript.stated_values import StatedValues

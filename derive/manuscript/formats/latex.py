@@ -13,8 +13,8 @@ from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.grids import tabular_grid
 from derive.files.text import read_text
-from derive.manuscript.macros import expand_macros
-from derive.manuscript.numbering import Numbering
+from derive.manuscript.formats.macros import expand_macros
+from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.manuscript.statements import rows_of
 from derive.notation.words import closing_brace

@@ -1,0 +1,1 @@
+"""From a manuscript's file to its passages, with one reader for each format."""
