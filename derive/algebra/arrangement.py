@@ -84,7 +84,8 @@ class Arranger:
             else [shorter, value][: 1 + (len(value) < 200)]
         )
         return min(
-            (divide(self.product(v.above), self.product(v.below)) for v in candidates), key=length
+            (divide(self.product(v.numerator), self.product(v.denominator)) for v in candidates),
+            key=length,
         )
 
     def _abbreviated(self, value: Ratio) -> Ratio:
@@ -95,21 +96,24 @@ class Arranger:
         while pending:
             variable = next(iter(pending))
             formula = pending.pop(variable)
-            equation = formula.above - formula.below * self.ring.context.gen(variable)
-            best, best_weight = None, _weight(value.above) + _weight(value.below) + 1
+            equation = formula.numerator - formula.denominator * self.ring.context.gen(variable)
+            best, best_weight = None, _weight(value.numerator) + _weight(value.denominator) + 1
             for parameter, degree in enumerate(equation.degrees()):
                 if (
                     degree == 1
                     and parameter not in self.lets
-                    and max(value.above.degrees()[parameter], value.below.degrees()[parameter]) > 0
+                    and max(
+                        value.numerator.degrees()[parameter], value.denominator.degrees()[parameter]
+                    )
+                    > 0
                 ):
                     parts = coefficients(equation, parameter)
                     solution = Ratio.reduced(-parts.get(0, equation * 0), parts[1])
                     tried = value.substituted(parameter, solution)
-                    weight = _weight(tried.above) + _weight(tried.below)
-                    if weight < best_weight and _negatives(tried.above) + _negatives(
-                        tried.below
-                    ) <= _negatives(value.above) + _negatives(value.below):
+                    weight = _weight(tried.numerator) + _weight(tried.denominator)
+                    if weight < best_weight and _negatives(tried.numerator) + _negatives(
+                        tried.denominator
+                    ) <= _negatives(value.numerator) + _negatives(value.denominator):
                         best, best_weight = (tried, parameter, solution), weight
             if best:
                 value = best[0]

@@ -35,14 +35,16 @@ def invert(
 ) -> Expr:
     """`written` turns a ratio into a formula, and `name(formula, letter)` names a part."""
     variable, terms = ring.index[s], []
-    factors = [(f, int(m)) for f, m in factors_of(transform.below)[1] if f.degrees()[variable] > 0]
+    factors = [
+        (f, int(m)) for f, m in factors_of(transform.denominator)[1] if f.degrees()[variable] > 0
+    ]
     for factor, multiplicity in sorted(
         factors, key=lambda f: (f[0].degrees()[variable], len(f[0]), str(f[0]))
     ):
         parts = coefficients(factor, variable)
         degree = max(parts)
         monic = [Ratio.reduced(parts.get(k, factor * 0), parts[degree]) for k in range(degree + 1)]
-        simple = degree > 2 and multiplicity == 1 and len(transform.above) > 12
+        simple = degree > 2 and multiplicity == 1 and len(transform.numerator) > 12
         series = [] if simple else _residue_series(ring, transform, factor, multiplicity, variable)
         if degree == 1:
             root = -monic[0]
@@ -90,9 +92,9 @@ def _residue_series(
             polynomial = polynomial.derivative(variable)
         return found[skip:]
 
-    series = taylor(transform.above)
+    series = taylor(transform.numerator)
     for divisor in [
-        taylor(transform.below / factor**multiplicity),
+        taylor(transform.denominator / factor**multiplicity),
         *[taylor(factor, 1)] * multiplicity,
     ]:
         for k in range(multiplicity):
@@ -113,8 +115,8 @@ def _simple_residue(
     name: Namer,
 ) -> Expr:
     """N(s)/(g(s) p'(s)), with p' in the names of the coefficients of p."""
-    rest = Ratio.reduced(transform.above, transform.below / factor * leading)
-    parts = coefficients(rest.above, ring.index[s])
+    rest = Ratio.reduced(transform.numerator, transform.denominator / factor * leading)
+    parts = coefficients(rest.numerator, ring.index[s])
     above = add(
         multiply([name(written(Ratio(parts[k], ring.one)), "b"), power(Sym(s), k)])
         for k in sorted(parts, reverse=True)
@@ -122,7 +124,7 @@ def _simple_residue(
     slope = add(
         multiply([number(k), monic[k], power(Sym(s), k - 1)]) for k in range(len(monic) - 1, 0, -1)
     )
-    return divide(above, multiply([written(Ratio(rest.below, ring.one)), slope]))
+    return divide(above, multiply([written(Ratio(rest.denominator, ring.one)), slope]))
 
 
 def _pair(

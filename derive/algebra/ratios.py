@@ -79,36 +79,37 @@ def sign_of(polynomial: Polynomial) -> int | None:
 class Ratio:
     """A quotient in lowest terms, whose denominator has a positive leading coefficient."""
 
-    __slots__ = ("above", "below")
+    __slots__ = ("denominator", "numerator")
 
-    def __init__(self, above: Polynomial, below: Polynomial) -> None:
-        self.above, self.below = above, below
+    def __init__(self, numerator: Polynomial, denominator: Polynomial) -> None:
+        self.numerator, self.denominator = numerator, denominator
 
     @staticmethod
-    def reduced(above: Polynomial, below: Polynomial) -> Ratio:
-        if not below.is_one():
-            if below.is_zero():
+    def reduced(numerator: Polynomial, denominator: Polynomial) -> Ratio:
+        if not denominator.is_one():
+            if denominator.is_zero():
                 raise ZeroDivisionError
-            common = above.gcd(below)
-            if below.leading_coefficient() < 0:
+            common = numerator.gcd(denominator)
+            if denominator.leading_coefficient() < 0:
                 common = -common
             if not common.is_one():
-                above, below = above / common, below / common
-        return Ratio(above, below)
+                numerator, denominator = numerator / common, denominator / common
+        return Ratio(numerator, denominator)
 
     def __add__(self, other: Ratio) -> Ratio:
         if not isinstance(other, Ratio):
             return NotImplemented
-        if self.below == other.below:
-            return Ratio.reduced(self.above + other.above, self.below)
-        common = self.below.gcd(other.below)
-        mine, theirs = self.below / common, other.below / common
+        if self.denominator == other.denominator:
+            return Ratio.reduced(self.numerator + other.numerator, self.denominator)
+        common = self.denominator.gcd(other.denominator)
+        mine, theirs = self.denominator / common, other.denominator / common
         return Ratio.reduced(
-            times(self.above, theirs) + times(other.above, mine), times(mine, other.below)
+            times(self.numerator, theirs) + times(other.numerator, mine),
+            times(mine, other.denominator),
         )
 
     def __neg__(self) -> Ratio:
-        return Ratio(-self.above, self.below)
+        return Ratio(-self.numerator, self.denominator)
 
     def __sub__(self, other: Ratio) -> Ratio:
         return self + -other
@@ -116,13 +117,15 @@ class Ratio:
     def __mul__(self, other: Ratio) -> Ratio:
         if not isinstance(other, Ratio):
             return NotImplemented
-        if self.below.is_one() and other.below.is_one():
-            return Ratio(times(self.above, other.above), self.below)
+        if self.denominator.is_one() and other.denominator.is_one():
+            return Ratio(times(self.numerator, other.numerator), self.denominator)
         first, second = (
-            Ratio.reduced(self.above, other.below),
-            Ratio.reduced(other.above, self.below),
+            Ratio.reduced(self.numerator, other.denominator),
+            Ratio.reduced(other.numerator, self.denominator),
         )
-        return Ratio(times(first.above, second.above), times(first.below, second.below))
+        return Ratio(
+            times(first.numerator, second.numerator), times(first.denominator, second.denominator)
+        )
 
     def __truediv__(self, other: Ratio) -> Ratio:
         return self * other**-1 if isinstance(other, Ratio) else NotImplemented
@@ -131,10 +134,10 @@ class Ratio:
         if exponent < 0:
             if not self:
                 raise ZeroDivisionError
-            flip = -1 if self.above.leading_coefficient() < 0 else 1
-            inverse = Ratio(self.below * flip, self.above * flip)
+            flip = -1 if self.numerator.leading_coefficient() < 0 else 1
+            inverse = Ratio(self.denominator * flip, self.numerator * flip)
             return inverse if exponent == -1 else inverse**-exponent
-        for part in (self.above, self.below):
+        for part in (self.numerator, self.denominator):
             if len(part) > 1:
                 degree, free = int(part.total_degree()) * exponent, sum(map(bool, part.degrees()))
                 if (
@@ -143,42 +146,42 @@ class Ratio:
                     > limits.EXPANSION_TERMS
                 ):
                     raise TooLargeError
-        return Ratio(self.above**exponent, self.below**exponent)
+        return Ratio(self.numerator**exponent, self.denominator**exponent)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Ratio) and bool(
-            self.above == other.above and self.below == other.below
+            self.numerator == other.numerator and self.denominator == other.denominator
         )
 
     def __bool__(self) -> bool:
-        return not self.above.is_zero()
+        return not self.numerator.is_zero()
 
     def __gt__(self, zero: int) -> bool:
-        return sign_of(self.above) == sign_of(self.below) is not None
+        return sign_of(self.numerator) == sign_of(self.denominator) is not None
 
     def __lt__(self, zero: int) -> bool:
         return -self > zero
 
     def __len__(self) -> int:
-        return max(len(self.above), len(self.below))
+        return max(len(self.numerator), len(self.denominator))
 
     def derivative(self, variable: int) -> Ratio:
-        above = times(self.above.derivative(variable), self.below) - times(
-            self.above, self.below.derivative(variable)
+        numerator = times(self.numerator.derivative(variable), self.denominator) - times(
+            self.numerator, self.denominator.derivative(variable)
         )
-        return Ratio.reduced(above, times(self.below, self.below))
+        return Ratio.reduced(numerator, times(self.denominator, self.denominator))
 
     def substituted(self, variable: int, value: Ratio) -> Ratio:
-        degree = max(self.above.degrees()[variable], self.below.degrees()[variable], 0)
+        degree = max(self.numerator.degrees()[variable], self.denominator.degrees()[variable], 0)
 
         def cleared(polynomial: Polynomial) -> Polynomial:
             terms = [
-                c * value.above**k * value.below ** (degree - k)
+                c * value.numerator**k * value.denominator ** (degree - k)
                 for k, c in coefficients(polynomial, variable).items()
             ]
             return total(terms) if terms else polynomial
 
-        return Ratio.reduced(cleared(self.above), cleared(self.below))
+        return Ratio.reduced(cleared(self.numerator), cleared(self.denominator))
 
 
 def coefficients(polynomial: Polynomial, variable: int) -> dict[int, Polynomial]:
@@ -241,8 +244,8 @@ class Ring(Evaluator):
     def adopt(self, value: Ratio) -> Ratio:
         """A ratio of a ring whose leaves are the first of this one's."""
         return Ratio(
-            value.above.project_to_context(self.context),
-            value.below.project_to_context(self.context),
+            value.numerator.project_to_context(self.context),
+            value.denominator.project_to_context(self.context),
         )
 
     @property

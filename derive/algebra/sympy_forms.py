@@ -28,4 +28,4 @@ def ratio_to_sympy(ring: Ring, value: Ratio) -> Any:
         common = polynomial.term_content() if len(polynomial) > 1 else ring.one
         return expanded(common) * expanded(polynomial / common)
 
-    return converted(value.above) / converted(value.below)
+    return converted(value.numerator) / converted(value.denominator)

@@ -11,7 +11,7 @@ from derive.errors import DeriveError, Problem
 from derive.model.distributions import Lifetime
 from derive.model.exhibits import Exhibit
 from derive.model.parameters import Parameter
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.notation.names import Names, fresh_name
 from derive.notation.tree import Expr, symbols
 
@@ -33,7 +33,7 @@ class Definition:
     lets: Mapping[str, Expr] = field(default_factory=dict)
     expanded_lets: Mapping[str, Expr] = field(default_factory=dict)
     measures: Mapping[str, Measure] = field(default_factory=dict)
-    chain: Chain | None = None
+    chain: StateGraph | None = None
     lifetimes: Mapping[str, Lifetime] = field(default_factory=dict)
     exhibits: tuple[Exhibit, ...] = ()
     title: str = ""

@@ -133,11 +133,11 @@ def evaluate(
         check_values(solver.model, measure, {**solver.model.defaults, **values})
     values = solver.model.completed(values)
     needed = int(wanted * math.log2(10)) + 12
-    bits, insist = needed + 50, False
+    bits, thorough = needed + 50, False
     while True:
         with ctx.workprec(bits):
             point = _Point(
-                solver, {name: to_flint(value) for name, value in values.items()}, insist
+                solver, {name: to_flint(value) for name, value in values.items()}, thorough
             )
             value = point.formulas(measure)
             if isinstance(value, Infinite):
@@ -150,14 +150,14 @@ def evaluate(
             reached = int(accuracy * math.log10(2))
             if point.used_floats() and reached >= (digits or 6):
                 return Computed(to_mpf(value), min(wanted, reached))
-            if point.used_floats() and insist:
+            if point.used_floats() and thorough:
                 raise LimitError(
                     f"the chain is too large to verify more than {max(reached, 0)} digits of this "
                     "measure",
                     "Ask for fewer digits, or lump the chain.",
                 )
             if point.used_floats():
-                insist = True
+                thorough = True
             elif bits < 6_000 + 4 * needed:
                 bits *= 3
             elif value.is_finite() and value.contains(0) and value.rad() < arb(2) ** -(bits // 4):
@@ -190,11 +190,11 @@ def remarks(
 class _Point:
     """One set of values, at one precision."""
 
-    def __init__(self, solver: Solver, values: Mapping[str, Any], insist: bool) -> None:
-        self.solver, self.values, self.insist = solver, values, insist
+    def __init__(self, solver: Solver, values: Mapping[str, Any], thorough: bool) -> None:
+        self.solver, self.values, self.thorough = solver, values, thorough
         self.formulas = Intervals(values, self._answer)
         chain = solver.model.chain
-        self.chain = ChainValues(chain, self.formulas, insist) if chain else None
+        self.chain = ChainValues(chain, self.formulas, thorough) if chain else None
         self.neighbours: list[_Point] = []
         self.known: dict[tuple[Query, str], Any] = {}
 
@@ -232,7 +232,7 @@ class _Point:
             if name == "t":
                 return self._at(inner, time + steps * step)
             self.neighbours.append(
-                _Point(self.solver, {**self.values, name: centre + steps * step}, self.insist)
+                _Point(self.solver, {**self.values, name: centre + steps * step}, self.thorough)
             )
             return self.neighbours[-1]._at(inner, time)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from derive.model.definition import Definition
 from derive.model.measures import lower, read_measure
 from derive.model.queries import Query, map_queries
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.notation.calculus import differentiate
 from derive.notation.tree import Expr, number, substitute
 from derive.solve.graphs.exact import ExactSolver
@@ -67,7 +67,7 @@ def with_fixed(model: Definition, values: Mapping[str, Fraction]) -> Definition:
     def fixed(formula: Expr) -> Expr:
         return substitute(formula, numbers)
 
-    def fixed_chain(chain: Chain) -> Chain:
+    def fixed_chain(chain: StateGraph) -> StateGraph:
         rewards = {
             name: {state: fixed(amount) for state, amount in reward.items()}
             for name, reward in chain.rewards.items()

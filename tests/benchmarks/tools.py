@@ -54,10 +54,12 @@ def derive_tool(path, measure):
     def reduced():
         # Both polynomials are homogeneous, so the common denominator of the values comes out.
         point = [int(7 * value_of(leaf.name)) for leaf in solver.exact.leaves]
-        scale = Fraction(7) ** int(ratio.below.total_degree() - ratio.above.total_degree())
+        scale = Fraction(7) ** int(
+            ratio.denominator.total_degree() - ratio.numerator.total_degree()
+        )
         return Fraction(
-            int(ratio.above(*point)), int(ratio.below(*point))
-        ) * scale, f"{len(ratio.below):,}"
+            int(ratio.numerator(*point)), int(ratio.denominator(*point))
+        ) * scale, f"{len(ratio.denominator):,}"
 
     return reduced
 

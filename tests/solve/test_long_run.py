@@ -168,7 +168,7 @@ def test_interpolation_and_nesting_agree_with_the_plain_elimination(seed):
             {"a": Fraction(1, 3), "b": Fraction(2), "c": Fraction(5)},
         )
         plain = solver.exact.solve(query)
-        if hasattr(plain, "above") and plain:
+        if hasattr(plain, "numerator") and plain:
             assert solver.exact._in_polynomials.answer([query], Interpolating()) == [plain]
             writer = Writer(solver)
             assert exact_value(

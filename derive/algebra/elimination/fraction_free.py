@@ -84,6 +84,10 @@ def _clear_denominators(row: dict[int, Any]) -> None:
     common = None
     for value in row.values():
         common = (
-            value.below if common is None else times(common, value.below / common.gcd(value.below))
+            value.denominator
+            if common is None
+            else times(common, value.denominator / common.gcd(value.denominator))
         )
-    row.update({key: times(value.above, common / value.below) for key, value in row.items()})
+    row.update(
+        {key: times(value.numerator, common / value.denominator) for key, value in row.items()}
+    )

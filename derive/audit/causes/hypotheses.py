@@ -43,7 +43,7 @@ from derive.solve.sweeps import Sampler
 
 
 @dataclass(frozen=True)
-class World:
+class Hypothesis:
     """A formula that the numbers may follow. With `direct`, the chain is solved for each point."""
 
     solver: Solver
@@ -122,12 +122,12 @@ def _replaced(node: Expr, old: Mapping[Expr, Expr]) -> Expr:
     return old[node] if node in old else map_children(node, lambda child: _replaced(child, old))
 
 
-def misprinted_worlds(context: Context, measure: Expr) -> list[World]:
+def misprinted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:
     """The measure with all of the paper's misprinted formulas in it, and with each alone."""
     fitting = [
         m for m in context.misprints if _replaced(measure, {m.measure: m.formula}) != measure
     ]
-    worlds: dict[Expr, World] = {}
+    hypotheses: dict[Expr, Hypothesis] = {}
     groups: list[list[Misprint]] = [
         fitting,
         [m for m in fitting if m.measure != measure],
@@ -150,9 +150,9 @@ def misprinted_worlds(context: Context, measure: Expr) -> list[World]:
                 },
             )
         ids = list(dict.fromkeys(m.id for m in group))
-        worlds.setdefault(
+        hypotheses.setdefault(
             formula,
-            World(
+            Hypothesis(
                 context.solver,
                 formula,
                 "misprinted_formula",
@@ -160,31 +160,33 @@ def misprinted_worlds(context: Context, measure: Expr) -> list[World]:
                 group[0].summary,
             ),
         )
-    return list(worlds.values())
+    return list(hypotheses.values())
 
 
-def altered_worlds(context: Context, measure: Expr, axes: Sequence[Axis]) -> list[World]:
+def altered_hypotheses(context: Context, measure: Expr, axes: Sequence[Axis]) -> list[Hypothesis]:
     """Formulas a little different from the right one."""
     solver, model = context.solver, context.model
 
-    def world(formula: Expr, text: str) -> World:
-        return World(solver, formula, "altered_formula", text)
+    def hypothesis(formula: Expr, text: str) -> Hypothesis:
+        return Hypothesis(solver, formula, "altered_formula", text)
 
     found = []
     for name in dict.fromkeys([*(axis.name for axis in axes), *variables_of(model, measure)]):
         found += [
-            world(Mul((measure, Sym(name))), f"the right formula with a factor {name} too many"),
-            world(Div(measure, Sym(name)), f"the right formula with a factor {name} too few"),
+            hypothesis(
+                Mul((measure, Sym(name))), f"the right formula with a factor {name} too many"
+            ),
+            hypothesis(Div(measure, Sym(name)), f"the right formula with a factor {name} too few"),
         ]
-    found.append(world(add([ONE, Neg(measure)]), "one minus the right formula"))
+    found.append(hypothesis(add([ONE, Neg(measure)]), "one minus the right formula"))
     for name in measure_names(model):
         other = solver.measure(name)
         if other != measure and set(variables_of(model, other)) <= {
             *model.defaults,
             *variables_of(model, measure),
         }:
-            found.append(world(other, f"the measure {name}"))
-    formula = World(solver, measure).formula
+            found.append(hypothesis(other, f"the measure {name}"))
+    formula = Hypothesis(solver, measure).formula
     if formula and len(formula.parts) <= 3:
         whole = formula.whole()
         for node, step in product(
@@ -194,7 +196,7 @@ def altered_worlds(context: Context, measure: Expr, axes: Sequence[Axis]) -> lis
                 whole, {node: replace(node, exponent=add([node.exponent, number(step)]))}
             )
             found.append(
-                world(
+                hypothesis(
                     altered,
                     f"the right formula with the exponent of {to_text(node)} one too "
                     f"{'high' if step > 0 else 'low'}",
@@ -203,9 +205,9 @@ def altered_worlds(context: Context, measure: Expr, axes: Sequence[Axis]) -> lis
     return found
 
 
-def shifted_worlds(context: Context, measure: Expr) -> list[World]:
+def shifted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:
     return [
-        World(
+        Hypothesis(
             context.solver,
             Mul((measure, number(scale))),
             "altered_formula",

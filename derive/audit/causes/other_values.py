@@ -13,7 +13,7 @@ from derive.notation.numerals import exact_text, to_decimal
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class OtherValues:
     """`values` replace stated ones, `scales` multiply an axis, and `swapped` trade places.
 
     `moved` gives a value of an axis the one whose result stands there.
@@ -73,7 +73,7 @@ def _round_values(value: Fraction, mantissas: range, decades: int) -> Iterator[F
     )
 
 
-def misplacements(axes: Sequence[Axis]) -> list[Change]:
+def misplacements(axes: Sequence[Axis]) -> list[OtherValues]:
     """Right results in the wrong rows or columns."""
     found = []
     for axis in axes:
@@ -89,7 +89,9 @@ def misplacements(axes: Sequence[Axis]) -> list[Change]:
             text = f"the results for {name} = {exact_text(a)} and {exact_text(b)} swapped"
             orders[text] = (*values[:i], b, a, *values[i + 2 :])
         found += [
-            Change(text, moved={(name, old): new for old, new in zip(values, order, strict=True)})
+            OtherValues(
+                text, moved={(name, old): new for old, new in zip(values, order, strict=True)}
+            )
             for text, order in orders.items()
         ]
     return found
@@ -97,11 +99,11 @@ def misplacements(axes: Sequence[Axis]) -> list[Change]:
 
 def value_changes(
     stated: Mapping[str, Fraction], axes: Sequence[Axis]
-) -> list[Callable[[], list[Change]]]:
+) -> list[Callable[[], list[OtherValues]]]:
     """Lists of changes, from the likeliest kind of slip to the least likely."""
 
-    def used(**values: Fraction) -> Change:
-        return Change(
+    def used(**values: Fraction) -> OtherValues:
+        return OtherValues(
             " and ".join(
                 f"{name} = {exact_text(value)} in place of {exact_text(stated[name])}"
                 for name, value in values.items()
@@ -112,7 +114,7 @@ def value_changes(
     def others(name: str, values: Any) -> list[Fraction]:
         return [value for value in dict.fromkeys(values) if value and value != stated[name]]
 
-    def likely() -> list[Change]:
+    def likely() -> list[OtherValues]:
         found = [
             used(**{name: value})
             for k in range(6)
@@ -121,48 +123,48 @@ def value_changes(
             for value in decimal_shifts(stated[name])[k : k + 1]
         ]
         found += [
-            Change(f"{a} and {b} swapped", {a: stated[b], b: stated[a]})
+            OtherValues(f"{a} and {b} swapped", {a: stated[b], b: stated[a]})
             for a, b in combinations(stated, 2)
             if stated[a] != stated[b]
         ]
         found += [
-            Change(f"each {axis.name} times {exact_text(scale)}", scales={axis.name: scale})
+            OtherValues(f"each {axis.name} times {exact_text(scale)}", scales={axis.name: scale})
             for axis in axes
             for scale in decimal_shifts(Fraction(1))
         ]
         found += [
-            Change(f"{axis.name} and {name} swapped", swapped=(axis.name, name))
+            OtherValues(f"{axis.name} and {name} swapped", swapped=(axis.name, name))
             for axis in axes
             for name in stated
         ]
         if len(axes) == 2:
             found.insert(
                 0,
-                Change(
+                OtherValues(
                     "the parameters of the rows and the columns swapped",
                     swapped=(axes[0].name, axes[1].name),
                 ),
             )
-            found[:0] = [Change("the rows and the columns swapped", transposed=True)] * (
+            found[:0] = [OtherValues("the rows and the columns swapped", transposed=True)] * (
                 len(axes[0]) == len(axes[1])
             )
         return found
 
-    def digits() -> list[Change]:
+    def digits() -> list[OtherValues]:
         return [
             used(**{name: value})
             for name in stated
             for value in others(name, [*_wrong_digits(stated[name]), *stated.values()])
         ]
 
-    def rounded() -> list[Change]:
+    def rounded() -> list[OtherValues]:
         return [
             used(**{name: value})
             for name in stated
             for value in others(name, _round_values(stated[name], range(10, 100), 2))
         ]
 
-    def pairs() -> list[Change]:
+    def pairs() -> list[OtherValues]:
         near = {
             name: others(
                 name,

@@ -15,8 +15,13 @@ from functools import cache
 import numpy as np
 
 from derive import limits
-from derive.audit.causes.hypotheses import World, altered_worlds, misprinted_worlds, shifted_worlds
-from derive.audit.causes.other_values import Change, misplacements, value_changes
+from derive.audit.causes.hypotheses import (
+    Hypothesis,
+    altered_hypotheses,
+    misprinted_hypotheses,
+    shifted_hypotheses,
+)
+from derive.audit.causes.other_values import OtherValues, misplacements, value_changes
 from derive.audit.context import Context
 from derive.audit.results import Cause
 from derive.errors import counted
@@ -29,7 +34,7 @@ from derive.notation.tree import Expr
 # thousand.
 _MARGIN = 3.0
 _KNOWN_MARGIN = 1.25
-_AS_STATED = [Change()]
+_AS_STATED = [OtherValues()]
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +79,7 @@ class _Search:
         scope: str,
     ) -> None:
         self.context, self.measure, self.axes, self.scope = context, measure, axes, scope
-        self.right = World(context.solver, measure)
+        self.right = Hypothesis(context.solver, measure)
         rights = [self._values(self.right, _AS_STATED, o)[0] for o in observations]
         surprises = [
             math.log10(1 + abs(float(o.printed.value) - r) / o.unit) if math.isfinite(r) else 0.0
@@ -88,7 +93,7 @@ class _Search:
         self.allowed_misses = int(len(observations) >= 8)
 
     def _values(
-        self, world: World, changes: Sequence[Change], observation: Observation
+        self, hypothesis: Hypothesis, changes: Sequence[OtherValues], observation: Observation
     ) -> np.ndarray:
         base = self.context.model.completed(observation.point)
         arrays = {name: np.full(len(changes), float(value)) for name, value in base.items()}
@@ -99,13 +104,13 @@ class _Search:
                 else change.values
             ).items():
                 arrays[name][i] = value
-        allowed, found = world.allows(arrays, len(changes)), np.full(len(changes), np.nan)
-        found[allowed] = world(
+        allowed, found = hypothesis.allows(arrays, len(changes)), np.full(len(changes), np.nan)
+        found[allowed] = hypothesis(
             {name: array[allowed] for name, array in arrays.items()}, int(allowed.sum())
         )
         return found
 
-    def _tiers(self) -> Iterator[tuple[Sequence[World], Callable[[], list[Change]]]]:
+    def _tiers(self) -> Iterator[tuple[Sequence[Hypothesis], Callable[[], list[OtherValues]]]]:
         context, point = self.context, self.observations[0].point
         varied = {axis.name for axis in self.axes}
         stated = {
@@ -114,9 +119,9 @@ class _Search:
             if name not in varied
         }
         likely, digits, rounded, pairs = (cache(make) for make in value_changes(stated, self.axes))
-        misprinted, right = misprinted_worlds(context, self.measure), [self.right]
+        misprinted, right = misprinted_hypotheses(context, self.measure), [self.right]
         variants = [
-            World(
+            Hypothesis(
                 v.solver,
                 self.measure,
                 "variant_chain",
@@ -127,17 +132,17 @@ class _Search:
             for v in context.variants
         ]
         known = [
-            world
-            for world, variant in zip(variants, context.variants, strict=True)
+            hypothesis
+            for hypothesis, variant in zip(variants, context.variants, strict=True)
             if variant.text in context.established
         ]
         yield [*misprinted, *known], _AS_STATED.copy
         yield right, likely
         yield [*misprinted, *known], likely
-        yield shifted_worlds(context, self.measure), _AS_STATED.copy
+        yield shifted_hypotheses(context, self.measure), _AS_STATED.copy
         yield right, lambda: misplacements(self.axes)
         yield right, digits
-        altered = altered_worlds(context, self.measure, self.axes)
+        altered = altered_hypotheses(context, self.measure, self.axes)
         yield altered, _AS_STATED.copy
         yield misprinted, digits
         yield variants, _AS_STATED.copy
@@ -148,24 +153,24 @@ class _Search:
 
     def run(self) -> Cause | None:
         tried, steps = 0, limits.CAUSE_STEPS
-        for worlds, make in self._tiers():
-            matches: list[tuple[int, World, Change, list[Observation]]] = []
+        for hypotheses, make in self._tiers():
+            matches: list[tuple[int, Hypothesis, OtherValues, list[Observation]]] = []
             best_possible = self._evidence(self.observations)
-            for world in worlds:
-                changes = make()[: max(steps, 0) // world.steps]
-                tried, steps = tried + len(changes), steps - len(changes) * world.steps
+            for hypothesis in hypotheses:
+                changes = make()[: max(steps, 0) // hypothesis.steps]
+                tried, steps = tried + len(changes), steps - len(changes) * hypothesis.steps
                 if changes and (
                     tried < 10
                     or best_possible >= math.log10(tried) + _MARGIN
-                    or self._any_established(world, changes)
+                    or self._any_established(hypothesis, changes)
                 ):
                     matches += [
-                        (len(missed), world, change, missed)
-                        for change, missed in self._matching(world, changes)
+                        (len(missed), hypothesis, change, missed)
+                        for change, missed in self._matching(hypothesis, changes)
                     ]
             matches.sort(key=lambda match: match[0])
-            for _, world, change, missed in matches:
-                summary = self._summary(world, change)
+            for _, hypothesis, change, missed in matches:
+                summary = self._summary(hypothesis, change)
                 evidence = self._evidence(
                     [o for o in self.observations if o not in missed]
                 ) - 2 * len(missed)
@@ -173,7 +178,7 @@ class _Search:
                     (summary, self.measure, frozenset(o.point.items()), o.printed.value)
                     for o in self.observations
                 }
-                needed = self._needed(world, change, tried)
+                needed = self._needed(hypothesis, change, tried)
                 if numbers <= self.context.explained or evidence >= needed:
                     self.context.explained |= numbers
                     self.context.established.add(summary)
@@ -181,32 +186,32 @@ class _Search:
                         self._phrase(w, c)
                         for count, w, c, _ in matches
                         if count == len(missed)
-                        and (w, c) != (world, change)
+                        and (w, c) != (hypothesis, change)
                         and (c.text or w.kind != "misprinted_formula")
                     ]
-                    return self._cause(world, change, missed, rivals)
+                    return self._cause(hypothesis, change, missed, rivals)
         return None
 
-    def _needed(self, world: World, change: Change, tried: int) -> float:
+    def _needed(self, hypothesis: Hypothesis, change: OtherValues, tried: int) -> float:
         """A cause that another table has shown, or the paper's own formula, needs less evidence."""
-        if self._summary(world, change) in self.context.established:
+        if self._summary(hypothesis, change) in self.context.established:
             return _KNOWN_MARGIN
-        if world.kind == "misprinted_formula" and not change.text:
+        if hypothesis.kind == "misprinted_formula" and not change.text:
             return _MARGIN - 1
         return math.log10(tried) + _MARGIN
 
-    def _any_established(self, world: World, changes: Sequence[Change]) -> bool:
+    def _any_established(self, hypothesis: Hypothesis, changes: Sequence[OtherValues]) -> bool:
         return len(changes) < 500 and any(
-            self._summary(world, change) in self.context.established for change in changes
+            self._summary(hypothesis, change) in self.context.established for change in changes
         )
 
     def _matching(
-        self, world: World, changes: Sequence[Change]
-    ) -> list[tuple[Change, list[Observation]]]:
-        alive: list[tuple[Change, list[Observation]]] = [(change, []) for change in changes]
+        self, hypothesis: Hypothesis, changes: Sequence[OtherValues]
+    ) -> list[tuple[OtherValues, list[Observation]]]:
+        alive: list[tuple[OtherValues, list[Observation]]] = [(change, []) for change in changes]
         for observation in self.observations:
             values, printed = (
-                self._values(world, [change for change, _ in alive], observation),
+                self._values(hypothesis, [change for change, _ in alive], observation),
                 float(observation.printed.value),
             )
             beyond = (values - printed) * (-1 if printed < 0 else 1) / observation.unit
@@ -238,24 +243,32 @@ class _Search:
                 seen.append(value)
         return evidence
 
-    def _phrase(self, world: World, change: Change) -> str:
-        return f"{world.text or 'the model'} with {change.text}" if change.text else world.text
+    def _phrase(self, hypothesis: Hypothesis, change: OtherValues) -> str:
+        return (
+            f"{hypothesis.text or 'the model'} with {change.text}"
+            if change.text
+            else hypothesis.text
+        )
 
-    def _summary(self, world: World, change: Change) -> str:
-        if world.kind == "misprinted_formula" and change.text:
+    def _summary(self, hypothesis: Hypothesis, change: OtherValues) -> str:
+        if hypothesis.kind == "misprinted_formula" and change.text:
             return f"The numbers follow the misprinted formulas with {change.text}"
         return (
-            world.summary
-            if world.summary and not change.text
-            else f"The numbers follow {self._phrase(world, change)}"
+            hypothesis.summary
+            if hypothesis.summary and not change.text
+            else f"The numbers follow {self._phrase(hypothesis, change)}"
         )
 
     def _cause(
-        self, world: World, change: Change, missed: Sequence[Observation], rivals: Sequence[str]
+        self,
+        hypothesis: Hypothesis,
+        change: OtherValues,
+        missed: Sequence[Observation],
+        rivals: Sequence[str],
     ) -> Cause:
         matched = [o for o in self.observations if o not in missed]
         cut = sum(
-            abs(self._values(world, [change], o)[0] - float(o.printed.value)) > 0.5001 * o.unit
+            abs(self._values(hypothesis, [change], o)[0] - float(o.printed.value)) > 0.5001 * o.unit
             for o in matched
         )
         cells = (
@@ -265,7 +278,7 @@ class _Search:
             f"{f' of {len(self.observations)}' * bool(missed)} cells{self.scope} follow"
         )
         text = (
-            f"{cells} {self._phrase(world, change)}: that reproduces "
+            f"{cells} {self._phrase(hypothesis, change)}: that reproduces "
             f"{counted(sum(o.printed.digits for o in matched), 'printed digit')}"
         )
         text += f" ({counted(cut, 'value')} cut off)." if cut else "."
@@ -283,8 +296,8 @@ class _Search:
             else ""
         )
         return Cause(
-            "+".join(filter(None, [world.kind, kind])),
+            "+".join(filter(None, [hypothesis.kind, kind])),
             text,
-            self._summary(world, change),
+            self._summary(hypothesis, change),
             {name: exact_text(value) for name, value in change.values.items()},
         )

@@ -56,7 +56,7 @@ def _nearest_variant(
     residuals, scored = mender.residuals, []
     algebra, value = residuals.algebra, residuals.value(mender.root)
     terms = sum(
-        len(residuals.value(part).above)
+        len(residuals.value(part).numerator)
         for part in (residuals.fraction(mender.root, value, []) or (0, mender.root))[1:3]
     )
     chain = context.model.chain

@@ -18,7 +18,7 @@ from derive.audit.repair.mending import Mender
 from derive.audit.results import Result
 from derive.errors import DeriveError, LimitError, NotationError
 from derive.model.queries import Query, map_queries, queries
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
 from derive.notation.tree import (
@@ -105,7 +105,7 @@ def _is_differential(printed: Printed) -> bool:
     return any(node == D_DT for root in printed.roots for node in walk(root))
 
 
-def _balance(chain: Chain, state: int) -> Expr:
+def _balance(chain: StateGraph, state: int) -> Expr:
     """The flow into a state less the flow out of it."""
     inflows = [
         multiply([chain.rates[rate], probability(i)])
@@ -129,13 +129,13 @@ def _balance(chain: Chain, state: int) -> Expr:
     )
 
 
-def _row(chain: Chain, state: int, differential: bool) -> Expr:
+def _row(chain: StateGraph, state: int, differential: bool) -> Expr:
     """A state's equation, as something that is zero."""
     change = multiply([D_DT, probability(state)]) if differential else ZERO
     return add([change, negate(_balance(chain, state))])
 
 
-def _derivative_terms(algebra: Algebra, value: Ratio, chain: Chain) -> dict[int, Ratio]:
+def _derivative_terms(algebra: Algebra, value: Ratio, chain: StateGraph) -> dict[int, Ratio]:
     """The coefficient of each state's derivative."""
     inner = value.derivative(algebra.index[D_DT.name])
     return {
@@ -274,7 +274,7 @@ def _is_sum_of_probabilities(printed: Printed) -> bool:
 
 
 def _normalising(
-    context: Context, printed: Printed, chain: Chain, holds: Callable[[Printed], bool]
+    context: Context, printed: Printed, chain: StateGraph, holds: Callable[[Printed], bool]
 ) -> Result:
     """A sum of probabilities that should be 1 is mended by its states, and not by its 1."""
     whole = add(map(probability, range(len(chain.states))))
@@ -288,7 +288,7 @@ def _with_names(formula: Expr, labels: list[str]) -> Expr:
     return map_queries(formula, lambda query: Sym(f"P_{labels[min(query.states)]}"))
 
 
-def _likely_rows(printed: Printed, chain: Chain, differential: bool) -> list[tuple[int, int]]:
+def _likely_rows(printed: Printed, chain: StateGraph, differential: bool) -> list[tuple[int, int]]:
     """The states and signs of the equations that leave the least over beside the printed one."""
     algebra = Algebra(printed, {}, free=True)
     try:
@@ -298,7 +298,7 @@ def _likely_rows(printed: Printed, chain: Chain, differential: bool) -> list[tup
     scored = []
     for state, sign in product(range(len(chain.states)), (1, -1)):
         row = algebra.number(sign) * algebra(_row(chain, state, differential))
-        if (left := len((value - row).above)) < len(value.above) + len(row.above) - (
+        if (left := len((value - row).numerator)) < len(value.numerator) + len(row.numerator) - (
             0 if differential else 2
         ):
             scored.append((left, state, sign))

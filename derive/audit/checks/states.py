@@ -11,11 +11,11 @@ from derive.audit.context import Context
 from derive.audit.results import Edit, Result
 from derive.errors import DeriveError
 from derive.model.queries import queries
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.model.states.selection import select
 
 
-def chain_of(context: Context) -> Chain:
+def chain_of(context: Context) -> StateGraph:
     if context.model.chain is None:
         raise DeriveError(
             "a lifetime model has no states", "Remove this claim, or name another model."

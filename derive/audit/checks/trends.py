@@ -192,7 +192,7 @@ def _proved_sign(context: Context, measure: Expr, name: str) -> int | None:
             # As u runs over the positive numbers, u/(1 + u) runs over the probabilities.
             u = exact.symbol(parameter.name)
             value = value.substituted(exact.index[parameter.name], u / (exact.number(1) + u))
-    above, below = _sign_of_product(value.above), _sign_of_product(value.below)
+    above, below = _sign_of_product(value.numerator), _sign_of_product(value.denominator)
     return None if above is None or below is None else above * below
 
 

@@ -82,11 +82,11 @@ class Algebra(Ring):
                 value = self.symbol(name)
             except (NotRationalError, DeriveError, ZeroDivisionError):
                 continue
-            degrees = value.above.degrees()
+            degrees = value.numerator.degrees()
             simple = (
-                len(value.above) == len(value.below) == 1
+                len(value.numerator) == len(value.denominator) == 1
                 and name in self.index
-                and sum(degrees) + value.below.total_degree() > 1
+                and sum(degrees) + value.denominator.total_degree() > 1
             )
             variable = (
                 next(
@@ -112,7 +112,7 @@ class Algebra(Ring):
 
     def _changed(self, value: Ratio) -> Ratio:
         for variable, solution in self._changes:
-            if value.above.degrees()[variable] > 0 or value.below.degrees()[variable] > 0:
+            if value.numerator.degrees()[variable] > 0 or value.denominator.degrees()[variable] > 0:
                 value = value.substituted(variable, solution)
         return value
 
@@ -123,7 +123,10 @@ class Algebra(Ring):
                 if name in self.parts
                 else self._changed(super().symbol(name))
             )
-        if min(len(self._known[name].above), len(self._known[name].below)) > _LARGEST_PART:
+        if (
+            min(len(self._known[name].numerator), len(self._known[name].denominator))
+            > _LARGEST_PART
+        ):
             raise TooLargeError
         return self._known[name]
 
@@ -184,8 +187,8 @@ class Algebra(Ring):
 
     def _raised(self, base: Ratio | None, exponent: Ratio) -> Ratio:
         value = self.number(1)
-        for exponents, coefficient in exponent.above.terms():
-            unit = Ratio.reduced(self.context.term(1, exponents), exponent.below)
+        for exponents, coefficient in exponent.numerator.terms():
+            unit = Ratio.reduced(self.context.term(1, exponents), exponent.denominator)
             times = int(coefficient) if abs(coefficient) < 100 else 1
             unit *= self.number(int(coefficient) // times)
             if base is None:
@@ -199,7 +202,7 @@ class Algebra(Ring):
         return value
 
     def plain(self, value: Ratio) -> Expr:
-        return divide(self._expanded(value.above), self._expanded(value.below))
+        return divide(self._expanded(value.numerator), self._expanded(value.denominator))
 
     def _expanded(self, polynomial: Polynomial) -> Expr:
         terms = sorted(polynomial.terms(), key=lambda term: term[1] < 0)

@@ -192,9 +192,13 @@ class Mender:
         for node, wanted in [*residuals.needs(self.root, target), (self.root, target)]:
             # A part cannot be mended into something with a denominator that it does not have.
             fits = (
-                len(wanted.below) == 1
-                or len((residuals.value(node) * Ratio(wanted.below, residuals.algebra.one)).below)
-                <= len(residuals.value(node).below)
+                len(wanted.denominator) == 1
+                or len(
+                    (
+                        residuals.value(node) * Ratio(wanted.denominator, residuals.algebra.one)
+                    ).denominator
+                )
+                <= len(residuals.value(node).denominator)
                 > 1
             )
             is_above = split is not None and node is split[1]
@@ -235,9 +239,9 @@ class Mender:
         solver.exact.prepare([probability(state) for state in range(len(chain.states))], 20_000)
         common = algebra.one
         for state in range(len(chain.states)):
-            below = algebra.measure(probability(state), solver).below
+            below = algebra.measure(probability(state), solver).denominator
             common *= below / common.gcd(below)
-        return [Ratio(common / common.gcd(target.below), algebra.one)]
+        return [Ratio(common / common.gcd(target.denominator), algebra.one)]
 
     def _weights(self, algebra: Algebra, denominator: Ratio, solver: Solver) -> dict[str, Ratio]:
         chain, found = solver.model.chain, queries(self.right)
@@ -259,5 +263,5 @@ class Mender:
             if state in counted
             else -weight
             for state, weight in weights.items()
-            if len(weight.below) == 1
+            if len(weight.denominator) == 1
         }

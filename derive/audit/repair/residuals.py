@@ -114,26 +114,26 @@ class Residuals:
         if not isinstance(node, Div) or not target:
             return None
         above, below = self.value(node.numerator), self.value(node.denominator)
-        if len(above.below) > 1 or len(below.below) > 1:
+        if len(above.denominator) > 1 or len(below.denominator) > 1:
             return None
         found = []
         for factor in {
-            str(f.above): f
+            str(f.numerator): f
             for f in (
                 self.algebra.number(1),
                 *shared,
-                Ratio(above.above.gcd(below.above), self.algebra.one),
+                Ratio(above.numerator.gcd(below.numerator), self.algebra.one),
             )
         }.values():
             right = [
-                target.above * factor.above * above.below,
-                target.below * factor.above * below.below,
+                target.numerator * factor.numerator * above.denominator,
+                target.denominator * factor.numerator * below.denominator,
             ]
-            if monomial := common_factor([above.above, below.above], right):
-                wanted = monomial * Ratio(target.below * factor.above, self.algebra.one)
+            if monomial := common_factor([above.numerator, below.numerator], right):
+                wanted = monomial * Ratio(target.denominator * factor.numerator, self.algebra.one)
                 found.append(
                     (
-                        len((wanted - below).above) + len((wanted * target - above).above),
+                        len((wanted - below).numerator) + len((wanted * target - above).numerator),
                         node.numerator,
                         node.denominator,
                         wanted,
@@ -152,14 +152,14 @@ class Residuals:
         missing.
         """
         residual, changes = target - self.value(node), list[Change]()
-        if len(residual.above) > _MOST_LEFT_OVER:
+        if len(residual.numerator) > _MOST_LEFT_OVER:
             return None
         sites = list(self._sites(node, self.algebra.number(1)))
         outermost = min(
             (site for site in sites if site.term.is_last),
             key=lambda s: (
                 len(s.multiplier),
-                s.multiplier.above.total_degree(),
+                s.multiplier.numerator.total_degree(),
                 len(s.term.siblings) == 1,
             ),
             default=None,
@@ -169,13 +169,18 @@ class Residuals:
             options += (
                 self._whole_options(outermost, residual, wholes) if outermost and wholes else []
             )
-            options = [option for option in options if len(option[0].above) < len(residual.above)]
+            options = [
+                option for option in options if len(option[0].numerator) < len(residual.numerator)
+            ]
             if not options:
                 return None
-            count = len(residual.above)
+            count = len(residual.numerator)
             residual, change, spent = max(
                 options,
-                key=lambda o: (not o[0] and o[1].cost < 3.3, (count - len(o[0].above)) / o[1].cost),
+                key=lambda o: (
+                    not o[0] and o[1].cost < 3.3,
+                    (count - len(o[0].numerator)) / o[1].cost,
+                ),
             )
             changes.append(change)
             sites = [site for site in sites if site is not spent]
@@ -188,8 +193,8 @@ class Residuals:
         for name, whole in wholes.items():
             left, addend = residual - whole, whole / site.multiplier
             if (
-                len(residual.above) - len(left.above) >= max(2, len(whole.above) // 2)
-                and len(addend.below) == 1
+                len(residual.numerator) - len(left.numerator) >= max(2, len(whole.numerator) // 2)
+                and len(addend.denominator) == 1
             ):
                 change = self.editor.extended(
                     site.term, Arranger(self.algebra, {}, [], [])(addend), name
@@ -204,14 +209,16 @@ class Residuals:
         one = algebra.number(1)
         self.work += 5
         without = residual + share
-        if len(without.above) < len(residual.above) and (change := self.editor.removed(term)):
+        if len(without.numerator) < len(residual.numerator) and (
+            change := self.editor.removed(term)
+        ):
             yield without, change, site
         whole = without / share
         # A term that is wrong shows in the residual, unless only a missing one does.
         ratios = [whole] if whole else []
-        if len(share.below) == len(residual.below) == 1 and len(without.above) < len(
-            residual.above
-        ) + len(share.above):
+        if len(share.denominator) == len(residual.denominator) == 1 and len(
+            without.numerator
+        ) < len(residual.numerator) + len(share.numerator):
             lead = _monomials(share)[0]
             ratios += [monomial / lead for monomial in _monomials(without)]
         for ratio in ratios:
@@ -219,13 +226,15 @@ class Residuals:
             if len(ratio) == 1 and ratio != one and (ratio is whole or _differences(ratio) <= 3):
                 left = without - ratio * share
                 change = (
-                    self._scaled(term, ratio) if len(left.above) < len(residual.above) else None
+                    self._scaled(term, ratio)
+                    if len(left.numerator) < len(residual.numerator)
+                    else None
                 )
                 if change and not (change.kind == "wrong term" and self._repeats(term, ratio)):
                     yield left, change, site
         if (
-            1 < len(whole.above) <= 3
-            and whole.below.is_one()
+            1 < len(whole.numerator) <= 3
+            and whole.denominator.is_one()
             and (change := self.editor.scaled(term, Fraction(1), {Group(algebra.plain(whole)): 1}))
         ):
             yield residual - residual, replace(change, cost=1.35), site
@@ -233,19 +242,20 @@ class Residuals:
             lead = _monomials(site.multiplier)[0]
             for addend in [
                 residual / site.multiplier,
-                *(m / lead for m in _monomials(residual) if len(residual.below) == 1),
+                *(m / lead for m in _monomials(residual) if len(residual.denominator) == 1),
             ]:
                 self.work += 1
-                if len(addend.above) == 1 and (
-                    addend.below.is_constant()
+                if len(addend.numerator) == 1 and (
+                    addend.denominator.is_constant()
                     or any(
-                        len(self.value(s).below) == 1 and not self.value(s).below.is_constant()
+                        len(self.value(s).denominator) == 1
+                        and not self.value(s).denominator.is_constant()
                         for s in term.siblings[:20]
                     )
                 ):
                     left = residual - addend * site.multiplier
                     # To cancel a term by adding its negative mends nothing.
-                    if len(left.above) < len(residual.above) and left != without:
+                    if len(left.numerator) < len(residual.numerator) and left != without:
                         change = self.editor.extended(term, algebra.plain(addend))
                         yield (
                             left,
@@ -253,7 +263,7 @@ class Residuals:
                                 change,
                                 cost=change.cost
                                 + 0.2 * (len(term.siblings) == 1)
-                                + 0.01 * int(addend.above.total_degree()),
+                                + 0.01 * int(addend.numerator.total_degree()),
                             ),
                             None,
                         )
@@ -268,24 +278,26 @@ class Residuals:
     def _scaled(self, term: Term, ratio: Ratio) -> Change | None:
         exponents = [
             int(a - b)
-            for a, b in zip(ratio.above.monomial(0), ratio.below.monomial(0), strict=True)
+            for a, b in zip(ratio.numerator.monomial(0), ratio.denominator.monomial(0), strict=True)
         ]
         keys = {
             self._variable(factor.base): factor.key for factor in term.factors if factor.is_symbol
         }
         powers = {keys.get(i, self.algebra.leaves[i]): e for i, e in enumerate(exponents) if e}
         return self.editor.scaled(
-            term, Fraction(int(ratio.above.coefficient(0)), int(ratio.below.coefficient(0))), powers
+            term,
+            Fraction(int(ratio.numerator.coefficient(0)), int(ratio.denominator.coefficient(0))),
+            powers,
         )
 
     def _variable(self, node: Expr) -> int | None:
         value = self.value(node) if isinstance(node, Sym | Timed | Select) else None
         return (
-            list(value.above.monomial(0)).index(1)
+            list(value.numerator.monomial(0)).index(1)
             if value
             and len(value) == 1
-            and value.above.total_degree() == 1
-            and value.below.is_one()
+            and value.numerator.total_degree() == 1
+            and value.denominator.is_one()
             else None
         )
 
@@ -296,7 +308,8 @@ class Residuals:
             value = self.value(node)
             return (
                 sum(
-                    int(value.above.monomial(0)[i] - value.below.monomial(0)[i]) for i in self.rates
+                    int(value.numerator.monomial(0)[i] - value.denominator.monomial(0)[i])
+                    for i in self.rates
                 )
                 if value
                 else None
@@ -309,20 +322,21 @@ class Residuals:
 
 
 def _monomials(value: Ratio) -> list[Ratio]:
-    context = value.above.context()
+    context = value.numerator.context()
     return [
-        Ratio.reduced(context.term(coefficient, exponents), value.below)
-        for exponents, coefficient in value.above.terms()
+        Ratio.reduced(context.term(coefficient, exponents), value.denominator)
+        for exponents, coefficient in value.numerator.terms()
     ]
 
 
 def _shape(value: Ratio) -> str:
     """What like terms have in common."""
-    return f"{value.above.monoms()}/{value.below.monoms()}"
+    return f"{value.numerator.monoms()}/{value.denominator.monoms()}"
 
 
 def _differences(ratio: Ratio) -> int:
     """The symbols and numbers in which a monomial differs from 1."""
     return sum(
-        sum(map(bool, p.monomial(0))) + (p.coefficient(0) != 1) for p in (ratio.above, ratio.below)
+        sum(map(bool, p.monomial(0))) + (p.coefficient(0) != 1)
+        for p in (ratio.numerator, ratio.denominator)
     )

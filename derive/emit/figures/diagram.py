@@ -13,13 +13,13 @@ from derive.emit.figures.layout import HALF_HEIGHT, Drawing, lay_out
 from derive.emit.rendering import render
 from derive.errors import DeriveError, LimitError
 from derive.model.definition import Definition
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.notation.printing import LatexPrinter
 
 _POINTS = 10
 
 
-def rate_labels(model: Definition) -> tuple[Chain, dict[tuple[int, int], str]]:
+def rate_labels(model: Definition) -> tuple[StateGraph, dict[tuple[int, int], str]]:
     if model.chain is None:
         raise DeriveError("a lifetime model has no state diagram", "Plot its measures instead.")
     if len(model.chain.states) > limits.DRAWN_STATES:
@@ -38,18 +38,18 @@ def _numbered(name: str) -> str | None:
     return found and f"${found[1]}_{{{found[2]}}}$"
 
 
-def draw(chain: Chain, labels: Mapping[tuple[int, int], str]) -> Drawing:
+def draw(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Drawing:
     return lay_out(
         chain, [1.3 if _numbered(name) else 0.62 * len(name[:30]) for name in chain.states], labels
     )
 
 
-def tikz(chain: Chain, labels: Mapping[tuple[int, int], str]) -> str:
+def tikz(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> str:
     names = [_numbered(name) or escaping.latex(name[:30]) for name in chain.states]
     return render("diagram.tex", drawing=draw(chain, labels), names=names).strip()
 
 
-def picture(chain: Chain, labels: Mapping[tuple[int, int], str]) -> Any:
+def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Any:
     from matplotlib.figure import Figure
     from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 

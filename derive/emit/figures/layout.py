@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from random import Random
 
 from derive.emit.widths import width
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]
@@ -48,7 +48,7 @@ class Drawing:
 
 
 def lay_out(
-    chain: Chain, name_widths: Sequence[float], labels: Mapping[tuple[int, int], str]
+    chain: StateGraph, name_widths: Sequence[float], labels: Mapping[tuple[int, int], str]
 ) -> Drawing:
     cells = _anneal(len(chain.states), sorted({(min(pair), max(pair)) for pair in labels}))
     first = cells[min(chain.initial)]

@@ -17,7 +17,7 @@ from derive.emit.rendering import render
 from derive.emit.tables import latex_table
 from derive.emit.widths import width
 from derive.errors import NoClosedFormError
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.model.states.names import subscripts
 from derive.notation.tree import Expr, Neg, Sym, add, collected, multiply, negate, number, symbols
 from derive.solve.closed_forms import Writer
@@ -116,7 +116,7 @@ def _length(formula: Formula) -> int:
     return length(formula.body) + sum(length(part) for _, part in formula.parts)
 
 
-def _chain_blocks(equations: Equations, stem: str, chain: Chain) -> list[Block]:
+def _chain_blocks(equations: Equations, stem: str, chain: StateGraph) -> list[Block]:
     if len(chain.sources) > _LISTED_TRANSITIONS:
         return []
     printer, writer, labels = equations.printer, equations.writer, subscripts(chain.states)

@@ -11,7 +11,7 @@ from derive import limits
 from derive.errors import DeriveError, LimitError
 from derive.model.reading.schema import ModelFile, SubsystemEntry
 from derive.model.reading.scope import Scope
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.notation.names import ascii_name
 from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
 
@@ -72,7 +72,7 @@ class _Subsystem:
         )
 
 
-def read_subsystems(scope: Scope, file: ModelFile) -> Chain | None:
+def read_subsystems(scope: Scope, file: ModelFile) -> StateGraph | None:
     scope.read_lets()
     parts = [
         part
@@ -158,7 +158,7 @@ def _check_coverage(scope: Scope, formula: str, place: Callable[[], str]) -> Non
         ) from None
 
 
-def _series(scope: Scope, parts: Sequence[_Subsystem], fails_while_down: bool) -> Chain:
+def _series(scope: Scope, parts: Sequence[_Subsystem], fails_while_down: bool) -> StateGraph:
     rate_ids: dict[Expr, int] = {}
     known: dict[tuple[int, Local, bool], list[tuple[Local, int]]] = {}
 
@@ -202,7 +202,7 @@ def _series(scope: Scope, parts: Sequence[_Subsystem], fails_while_down: bool) -
                 f"the subsystems have more than {limits.STATES:,} states together",
                 "Use fewer units or subsystems.",
             )
-    return Chain(
+    return StateGraph(
         tuple("_".join(map(_Subsystem.label, parts, state)) for state in states),
         sources,
         targets,

@@ -26,7 +26,7 @@ from derive.model.reading.measures import check_measures, read_measures
 from derive.model.reading.schema import ModelFile
 from derive.model.reading.scope import Scope
 from derive.model.reading.transitions import read_chain
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.model.states.listing import Listing
 from derive.model.states.tables import read_listing
 
@@ -121,7 +121,7 @@ def define(document: Document, name: str) -> Definition:
     )
 
 
-def _chain(scope: Scope, file: ModelFile) -> Chain | None:
+def _chain(scope: Scope, file: ModelFile) -> StateGraph | None:
     document = scope.document
     if file.subsystems:
         return read_subsystems(scope, file)

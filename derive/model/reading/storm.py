@@ -22,7 +22,7 @@ from derive.files.text import read_text
 from derive.model.definition import Definition
 from derive.model.measures import know_measures
 from derive.model.parameters import Parameter, read_value
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.model.states.selection import select
 from derive.notation.names import Names, ascii_name
 from derive.notation.parser import parse
@@ -112,7 +112,9 @@ def _only(states: frozenset[int], text: str) -> int:
     return min(states)
 
 
-def _explore(stormpy: Any, path: Path, text: str, given: Mapping[str, Any]) -> tuple[Names, Chain]:
+def _explore(
+    stormpy: Any, path: Path, text: str, given: Mapping[str, Any]
+) -> tuple[Names, StateGraph]:
     program = (
         stormpy.parse_jani_model(str(path))[0]
         if path.suffix.lower() == ".jani"
@@ -173,7 +175,7 @@ def _explore(stormpy: Any, path: Path, text: str, given: Mapping[str, Any]) -> t
     return names, _chain(built, names, spelled)
 
 
-def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> Chain:
+def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> StateGraph:
     def formula(value: float | str) -> Expr:
         if isinstance(value, float) or not spelled:
             return number(Fraction(str(value)))
@@ -213,7 +215,7 @@ def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> Chain:
             if (key := hashable(amount)) not in (0.0, "0")
         }
     valuations, rates = built.state_valuations, tuple(map(formula, distinct))
-    return Chain(
+    return StateGraph(
         tuple(map(str, range(count))),
         sources,
         targets,

@@ -11,7 +11,7 @@ from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, counted, suggest
 from derive.model.reading.schema import ModelFile
 from derive.model.reading.scope import Scope
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.model.states.listing import Listing
 from derive.model.states.names import shown_name, state_key
 from derive.notation.evaluate import exact_value
@@ -78,7 +78,7 @@ def _texts(entry: Any) -> list[str]:
     return [str(part) for part in entry]
 
 
-def read_chain(scope: Scope, file: ModelFile, listing: Listing) -> Chain | None:
+def read_chain(scope: Scope, file: ModelFile, listing: Listing) -> StateGraph | None:
     document, states = scope.document, _States(scope, file.states)
     for text in listing.states:
         try:
@@ -140,7 +140,7 @@ def read_chain(scope: Scope, file: ModelFile, listing: Listing) -> Chain | None:
         sources, targets = [sources[k] for k in kept], [targets[k] for k in kept]
         rate_ids = [live[rate_ids[k]] for k in kept]
         rates = [rates[old] for old in live]
-    chain = Chain(
+    chain = StateGraph(
         tuple(states.names),
         sources,
         targets,
@@ -284,7 +284,7 @@ def reachable(starts: Iterable[int], sources: Iterable[int], targets: Iterable[i
     return seen
 
 
-def _warn_of_unreachable(scope: Scope, chain: Chain) -> None:
+def _warn_of_unreachable(scope: Scope, chain: StateGraph) -> None:
     seen = reachable(chain.initial, chain.sources, chain.targets)
     if len(seen) < len(chain.states):
         lost = [name for i, name in enumerate(chain.states) if i not in seen]

@@ -15,7 +15,7 @@ FAILURES = "(failures)"
 
 
 @dataclass(frozen=True)
-class Chain:
+class StateGraph:
     """A continuous-time Markov chain.
 
     Transition k leads from `sources[k]` to `targets[k]` at `rates[rate_ids[k]]`. Large chains have
@@ -35,7 +35,7 @@ class Chain:
     labels: Mapping[str, frozenset[int]] = field(default_factory=dict)
     variables: Mapping[str, Sequence[int]] = field(default_factory=dict)
     rewards: Mapping[str, Mapping[int, Expr]] = field(default_factory=dict)
-    parts: tuple[Chain, ...] = ()
+    parts: tuple[StateGraph, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.sources) == len(self.targets) == len(self.rate_ids) or not self.initial:

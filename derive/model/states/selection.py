@@ -9,7 +9,7 @@ from typing import Any
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, suggest
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.model.states.names import state_key, state_number
 from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.names import Names
@@ -35,7 +35,7 @@ _OR, _AND, _NOT = (
 )
 
 
-def select(chain: Chain, text: str, depth: int = 0) -> frozenset[int]:
+def select(chain: StateGraph, text: str, depth: int = 0) -> frozenset[int]:
     text = text.strip()
     if depth > limits.NESTING:
         raise LimitError(f"a condition is nested more than {limits.NESTING} deep", "Simplify it.")
@@ -66,7 +66,7 @@ def select(chain: Chain, text: str, depth: int = 0) -> frozenset[int]:
     )
 
 
-def states_numbered(chain: Chain, number: str) -> list[int]:
+def states_numbered(chain: StateGraph, number: str) -> list[int]:
     return (
         [i for i, name in enumerate(chain.states) if state_number(name) == number]
         if number.isdigit()
@@ -85,7 +85,7 @@ def _split(text: str, separator: re.Pattern[str]) -> list[str]:
 
 
 class _OverStates(Evaluator):
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: StateGraph) -> None:
         self.variables = chain.variables
 
     def number(self, value: Fraction) -> Any:
@@ -102,7 +102,7 @@ class _OverStates(Evaluator):
         return np.asarray(self.variables[name], dtype=float)
 
 
-def _compared(chain: Chain, text: str) -> frozenset[int]:
+def _compared(chain: StateGraph, text: str) -> frozenset[int]:
     import numpy as np
 
     names, pieces = Names(), _COMPARISON.split(text)

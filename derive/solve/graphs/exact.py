@@ -16,7 +16,7 @@ from derive.algebra.infinite import Infinite, extended_quotient
 from derive.algebra.ratios import Ratio, Ring, TooLargeError, atoms, times, total
 from derive.model.definition import Definition
 from derive.model.queries import Query, queries
-from derive.model.states.graph import Chain
+from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
 from derive.runtime.elimination import Weights
@@ -123,9 +123,9 @@ class ExactSolver(Ring):
         if isinstance(formula, Sym):
             return self.context.gen(self.index[formula.name])
         value = Ratio(self.one, self.one) if formula is ONE else self(formula)
-        if not value.below.is_one():
+        if not value.denominator.is_one():
             raise NotRationalError
-        return value.above if value else None
+        return value.numerator if value else None
 
     @cached_property
     def _in_polynomials(self) -> Questions | None:
@@ -192,7 +192,7 @@ class ExactSolver(Ring):
                     return questions.answer(batch, Interpolating(), shortcut)
         return questions.answer(batch, FractionFree(self.most_terms, has_ratios, work), shortcut)
 
-    def _of_parts(self, chain: Chain, batch: Sequence[Query]) -> list[Ratio | Infinite]:
+    def _of_parts(self, chain: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
         available = self.number(1)
         for part in chain.parts:
             (value,) = self._answer(part, [Query("share", part.up)])
@@ -204,13 +204,15 @@ class ExactSolver(Ring):
             available if query.states == chain.up else self.number(1) - available for query in batch
         ]
 
-    def _by_balance(self, chain: Chain, batch: Sequence[Query]) -> list[Ratio | Infinite] | None:
+    def _by_balance(
+        self, chain: StateGraph, batch: Sequence[Query]
+    ) -> list[Ratio | Infinite] | None:
         def same(a: Ratio, b: Ratio, c: Ratio, d: Ratio) -> bool:
-            if len(a.above) + len(a.below) > self.most_terms:
+            if len(a.numerator) + len(a.denominator) > self.most_terms:
                 raise TooLargeError
             return bool(
-                times(a.above * b.above, c.below * d.below)
-                == times(c.above * d.above, a.below * b.below)
+                times(a.numerator * b.numerator, c.denominator * d.denominator)
+                == times(c.numerator * d.numerator, a.denominator * b.denominator)
             )
 
         questions = Questions(chain, self._ratio)
@@ -221,9 +223,10 @@ class ExactSolver(Ring):
             return None
         common = self.one
         for weight in weights.values():
-            common = times(common, weight.below / common.gcd(weight.below))
+            common = times(common, weight.denominator / common.gcd(weight.denominator))
         whole = {
-            state: times(weight.above, common / weight.below) for state, weight in weights.items()
+            state: times(weight.numerator, common / weight.denominator)
+            for state, weight in weights.items()
         }
         everything = total(list(whole.values()))
         if len(everything) > self.most_terms:
@@ -242,4 +245,4 @@ class ExactSolver(Ring):
 
 
 def _text(value: Any) -> str:
-    return f"{value.above}/{value.below}" if isinstance(value, Ratio) else str(value)
+    return f"{value.numerator}/{value.denominator}" if isinstance(value, Ratio) else str(value)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from derive.model.queries import Query
-from derive.model.states.graph import FAILURES, Chain
+from derive.model.states.graph import FAILURES, StateGraph
 from derive.notation.tree import ONE, Expr
 from derive.runtime.elimination import (
     Division,
@@ -35,7 +35,7 @@ def batches(queries: Iterable[Query]) -> list[list[Query]]:
 class Questions:
     """`value` gives a formula's value, or None if that is zero."""
 
-    def __init__(self, chain: Chain, value: Callable[[Expr], Any]) -> None:
+    def __init__(self, chain: StateGraph, value: Callable[[Expr], Any]) -> None:
         self.chain, self.value, self.one = chain, value, value(ONE)
         self.rows = rows_of(
             len(chain.states), chain.transitions(), [value(rate) for rate in chain.rates]

@@ -14,7 +14,7 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
 from derive.model.queries import Query
-from derive.model.states.graph import FAILURES, Chain
+from derive.model.states.graph import FAILURES, StateGraph
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
 from derive.solve.graphs.nested import check_fill
@@ -34,10 +34,10 @@ class _Reporting(Division):
 
 
 class ChainValues:
-    """With `insist`, slow methods are tried where floats would give too few digits."""
+    """With `thorough`, slow methods are tried where floats would give too few digits."""
 
-    def __init__(self, chain: Chain, formulas: Intervals, insist: bool) -> None:
-        self.chain, self.formulas, self.insist = chain, formulas, insist
+    def __init__(self, chain: StateGraph, formulas: Intervals, thorough: bool) -> None:
+        self.chain, self.formulas, self.thorough = chain, formulas, thorough
         self.count = len(chain.states)
         self.used_floats = False
 
@@ -55,7 +55,7 @@ class ChainValues:
                 "the time is negative or infinite", "Give a finite time of zero or more."
             )
         if time is not None and not query.transformed:
-            small = self.count <= (6 * EXPONENTIAL_STATES if self.insist else EXPONENTIAL_STATES)
+            small = self.count <= (6 * EXPONENTIAL_STATES if self.thorough else EXPONENTIAL_STATES)
             return self._in_time(query, time) if small else self._in_floats(query, time)
         questions = self._exact if self.count <= EXACT_STATES else self._affordable(query)
         if questions is None:
@@ -63,7 +63,7 @@ class ChainValues:
                 return self._in_floats(query, time)
             except DeriveError:
                 # A long thin chain is hard for floats, and easy for the elimination.
-                self.insist, self.used_floats = True, False
+                self.thorough, self.used_floats = True, False
                 if (questions := self._affordable(query)) is None:
                     raise
         if query.kind == "share" and self.count > EXACT_STATES and self._balance:
@@ -92,15 +92,15 @@ class ChainValues:
         )
 
     def _affordable(self, query: Query) -> Questions | None:
-        insist = self.insist or query.transformed
-        if self.count > INTERVAL_STATES * (200 if insist else 4):
+        thorough = self.thorough or query.transformed
+        if self.count > INTERVAL_STATES * (200 if thorough else 4):
             return None
         if query.kind == "share" and self._balance:
             return self._exact
-        if self.count > INTERVAL_STATES and not insist:
+        if self.count > INTERVAL_STATES and not thorough:
             return None
         try:
-            check_fill(self._exact, [query], allowed=30_000_000 if insist else 400_000)
+            check_fill(self._exact, [query], allowed=30_000_000 if thorough else 400_000)
         except NoClosedFormError:
             return None
         return Questions(
