@@ -7,17 +7,19 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
 
+from derive.places import NOWHERE, Place, Placed
+
 _MOST_SHOWN = 50
 _MOST_COMPARED = 2000
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
+class Problem(Placed):
     """What is wrong, what to do about it, and where it stands."""
 
     cause: str
     remedy: str = ""
-    place: str = ""
+    where: Place = NOWHERE
 
     def __str__(self) -> str:
         text = f"{self.place}: {self.cause}" if self.place else self.cause
@@ -27,8 +29,12 @@ class Problem:
 class DeriveError(ValueError):
     """Bad input, or a question that has no answer. It holds every problem that was found."""
 
-    def __init__(self, cause: str | Iterable[Problem], remedy: str = "", place: str = "") -> None:
-        self.problems = (Problem(cause, remedy, place),) if isinstance(cause, str) else tuple(cause)
+    def __init__(
+        self, cause: str | Iterable[Problem], remedy: str = "", place: Place = NOWHERE
+    ) -> None:
+        if isinstance(cause, str):
+            cause = [Problem(cause, remedy, place)]
+        self.problems = tuple(cause)
         lines = [str(problem) for problem in self.problems[:_MOST_SHOWN]]
         if len(self.problems) > _MOST_SHOWN:
             lines.append(f"and {len(self.problems) - _MOST_SHOWN:,} more")
@@ -38,9 +44,9 @@ class DeriveError(ValueError):
     def cause(self) -> str:
         return self.problems[0].cause
 
-    def placed(self, place: str) -> list[Problem]:
+    def placed(self, place: Place) -> list[Problem]:
         """The problems, with `place` given to those that have none."""
-        return [p if p.place else replace(p, place=place) for p in self.problems]
+        return [p if p.where else replace(p, where=place) for p in self.problems]
 
 
 class NotationError(DeriveError):

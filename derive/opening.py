@@ -12,6 +12,7 @@ from derive.files.bundled import locate
 from derive.files.document import read_document
 from derive.model.definition import Definition
 from derive.model.reading.defining import read_model
+from derive.places import Place
 from derive.solve.solver import Solver
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def audit_file(source: Source, solver: Solver | None = None) -> Report:
             raise DeriveError(
                 "a manuscript needs a model to be checked against",
                 "Name one with --model, or draft one with `derive init --from`.",
-                str(path),
+                Place(path),
             )
         return check_manuscript(path, solver)[0]
     document = read_document(path, keep_digits=True)
@@ -60,7 +61,7 @@ def audit_file(source: Source, solver: Solver | None = None) -> Report:
         raise DeriveError(
             "this is a model, and not a claims file",
             "Check a claims file, or a manuscript with --model.",
-            str(path),
+            Place(path),
         )
     claims = read_claims(document)
     try:

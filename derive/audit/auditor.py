@@ -98,7 +98,7 @@ def _checked(context: Context, claim: Claim) -> Result:
         result,
         id=claim.id,
         kind=claim.kind,
-        place=claim.place,
+        where=claim.place,
         of=getattr(claim, "of", ""),
         printed=result.printed or (printed if isinstance(printed, str) else ""),
     )

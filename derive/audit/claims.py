@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from derive.files.document import BareNumber, Document
 from derive.files.shape import Section, Text, shaped
 from derive.model.reading.schema import Texts
+from derive.places import NOWHERE, Place
 
 
 def _printed_cells(value: Any) -> Any:
@@ -21,9 +22,20 @@ def _printed_cells(value: Any) -> Any:
     return str(value)
 
 
+def _place(value: Any) -> Place:
+    if isinstance(value, Place):
+        return value
+    if not isinstance(value, str):
+        raise ValueError("must be text in quotes")
+    return Place.read(value)
+
+
+TypedPlace = Annotated[Place, PlainValidator(_place)]
+
+
 class Helper(Section):
     printed: Text
-    place: str = ""
+    place: TypedPlace = NOWHERE
 
 
 Helpers = dict[
@@ -40,7 +52,7 @@ class Claim(Section):
 
     kind: ClassVar[str]
     id: Text = ""
-    place: str = ""
+    place: TypedPlace = NOWHERE
     at: dict[str, Text] = Field(default_factory=dict)
 
 

@@ -9,19 +9,20 @@ from typing import Any, Literal
 
 from derive.errors import Problem
 from derive.model.definition import Definition
+from derive.places import NOWHERE, Place, Placed
 
 Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
 
 
 @dataclass(frozen=True, slots=True)
-class Edit:
+class Edit(Placed):
     """One slip. `within` names the helper that holds it, and `span` is its place there."""
 
     printed: str
     should_be: str
     kind: str
     within: str = ""
-    place: str = ""
+    where: Place = NOWHERE
     span: tuple[int, int] = (0, 0)
 
     def as_json(self) -> dict[str, str]:
@@ -66,7 +67,7 @@ class Cell:
 
 
 @dataclass(frozen=True, slots=True)
-class Result:
+class Result(Placed):
     """The verdict on one claim. A claim that agrees has its `method`, and any other an
     `explanation`.
     """
@@ -76,7 +77,7 @@ class Result:
     method: str = ""
     id: str = ""
     kind: str = ""
-    place: str = ""
+    where: Place = NOWHERE
     of: str = ""
     printed: str = ""
     edits: Sequence[Edit] = ()
@@ -89,10 +90,9 @@ class Result:
     cells: Sequence[Cell] = ()
 
     def as_json(self) -> dict[str, Any]:
-        line = self.place.rpartition(":")[2]
         optional = {
             "place": self.place,
-            "line": int(line) if line.isdigit() else None,
+            "line": self.where.line,
             "of": self.of,
             "method": self.method,
             "explanation": self.explanation,
@@ -110,25 +110,31 @@ class Result:
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(Placed):
     """The claims that are wrong for one reason."""
 
     title: str
     claims: Sequence[Result]
 
     @property
-    def place(self) -> str:
+    def where(self) -> Place:
+        """The place of the faulty helper if that is the reason, and else of the first claim."""
         first = self.claims[0]
-        return (first.edits[0].place if first.edits and not first.cause else "") or first.place
+        if first.edits and not first.cause and first.edits[0].where:
+            return first.edits[0].where
+        return first.where
 
 
 @dataclass(frozen=True, slots=True)
-class Unchecked:
+class Unchecked(Placed):
     """A part of a manuscript that became no claim."""
 
-    place: str
+    where: Place
     text: str
     reason: str
+
+    def as_json(self) -> dict[str, str]:
+        return {"place": self.place, "text": self.text, "reason": self.reason}
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,7 @@ from derive.cli.options import (
     warn,
 )
 from derive.errors import DeriveError, counted
+from derive.places import Place
 
 
 @click.command()
@@ -64,7 +65,7 @@ def check(
     for path in reports:
         if path.suffix.lower() not in (".md", ".html", ".tex"):
             raise DeriveError(
-                f"cannot write a '{path.suffix}' report", "Name it .md, .html or .tex.", str(path)
+                f"cannot write a '{path.suffix}' report", "Name it .md, .html or .tex.", Place(path)
             )
     if model is None and (choices.settings or choices.down or choices.initial):
         raise DeriveError(
@@ -95,7 +96,7 @@ def check(
         raise DeriveError(
             "no claim about the model was found, so nothing was checked",
             "Check that the model uses the paper's symbols.",
-            empty.name,
+            Place(empty.name),
         )
     click.get_current_context().exit(0 if all(report.agrees for report in found) else 1)
 

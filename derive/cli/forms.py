@@ -20,6 +20,7 @@ from derive.cli.options import (
     warn,
 )
 from derive.errors import DeriveError, NoClosedFormError, Problem, UndefinedError
+from derive.places import Place
 
 
 @click.command()
@@ -53,7 +54,7 @@ def init(
         raise DeriveError(
             "a model file's name ends in .toml",
             f"To start from this file, write: derive init --from {target}",
-            str(target),
+            Place(target),
         )
     draft = (
         draft_from(source, Choices((), down, initial).down_states, initial, warnings)
@@ -97,8 +98,8 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
             formula = writer.write(measure)
         except (NoClosedFormError, UndefinedError) as error:
             if measures:
-                raise DeriveError(error.placed(f"{model}: {text}")) from None
-            warn(error.placed(text), "note")
+                raise DeriveError(error.placed(Place(model, entry=text))) from None
+            warn(error.placed(Place(entry=text)), "note")
             continue
         say(
             displayed(writer, symbol_of(definition, text), formula)
@@ -136,13 +137,13 @@ def evaluate(
             results[text] = computed.as_fraction() if exact else str(computed)
             warn(
                 [
-                    Problem(note, "", text)
+                    Problem(note, "", Place(entry=text))
                     for note in evaluation.remarks(solver, measure, values, computed, digits)
                 ],
                 "note",
             )
         except DeriveError as error:
-            raise DeriveError(error.placed(f"{model}: {text}")) from None
+            raise DeriveError(error.placed(Place(model, entry=text))) from None
     say(
         json.dumps({"values": results})
         if as_json
@@ -193,10 +194,12 @@ def build(
                 None if no_figures else figures or out / "figures",
             )
         except DeriveError as error:
-            raise DeriveError(error.placed(model)) from None
+            raise DeriveError(error.placed(Place(model))) from None
         if clash := files.keys() & built.files.keys():
             raise DeriveError(
-                f"two models would both be written to {min(clash)}", "Rename one of them.", model
+                f"two models would both be written to {min(clash)}",
+                "Rename one of them.",
+                Place(model),
             )
         files |= built.files
         warn(built.notes, "note")

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from derive.errors import DeriveError, Problem
+from derive.places import Place
 
 if TYPE_CHECKING:
     from derive.solve.solver import Solver
@@ -92,7 +93,7 @@ class Choices:
         model = with_fixed(solver.model, values)
         if exhibits and (lost := [e.id for e in solver.model.exhibits if e not in model.exhibits]):
             cause = f"tables and figures that set that value are left out: {', '.join(lost)}"
-            warn([Problem(cause, "Build them without --set.", source)], "note")
+            warn([Problem(cause, "Build them without --set.", Place(source))], "note")
         return Solver(model), values
 
 

@@ -22,6 +22,7 @@ from derive.cli.options import (
     warn,
 )
 from derive.errors import DeriveError, Problem
+from derive.places import Place
 
 if TYPE_CHECKING:
     from derive.model.definition import Definition
@@ -174,7 +175,7 @@ def plot(
         raise DeriveError(
             f"cannot draw this as '{out.suffix}'",
             "Name the file .pdf, .svg or .png, or .tex for the diagram.",
-            str(out),
+            Place(out),
         )
     solver, values = choices.open(model)
     content: str | bytes

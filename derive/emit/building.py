@@ -13,6 +13,7 @@ from derive.emit.figures.plots import image, plot
 from derive.emit.latex.module import latex_module
 from derive.emit.python.module import python_module
 from derive.errors import Problem
+from derive.places import Place
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 from derive.solve.sweeps import sweep
@@ -48,12 +49,14 @@ def build(solver: Solver, measures: Sequence[str], folder: Path, figures: Path |
             f"{entry.text} has no Python function"
             + (f", since {entry.reason}" if entry.reason else ""),
             "Use derive eval for it.",
-            model.name,
+            Place(model.name),
         )
         for entry in left_out
     ]
     notes += [
-        Problem(f"{e.text} is written as a numerical function, since {e.reason}", "", model.name)
+        Problem(
+            f"{e.text} is written as a numerical function, since {e.reason}", "", Place(model.name)
+        )
         for e in entries
         if e.reason and not e.timed and e not in left_out and "undefined" not in e.reason
     ]

@@ -9,6 +9,7 @@ from derive.audit.results import Report
 from derive.emit.rendering import render
 from derive.manuscript.drafting import Draft
 from derive.manuscript.found import Found
+from derive.places import Place
 
 
 def model_file(draft: Draft, name: str) -> str:
@@ -18,6 +19,8 @@ def model_file(draft: Draft, name: str) -> str:
 def _on_one_line(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _on_one_line(part) for key, part in value.items()}
+    if isinstance(value, Place):
+        return str(value)
     return value.replace("\n", " ") if isinstance(value, str) else value
 
 

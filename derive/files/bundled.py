@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from derive.errors import DeriveError, suggest
+from derive.places import Place
 
 Kind = Literal["models", "checks"]
 
@@ -30,7 +31,7 @@ def locate(given: str | PathLike[str], kind: Kind, beside: Path | None = None) -
         if str(given) in bundled_names(kind):
             return _folder(kind) / f"{given}.toml"
         if path.exists():
-            raise DeriveError("this is not a file", "Give the path of a file.", str(path))
+            raise DeriveError("this is not a file", "Give the path of a file.", Place(path))
         nearby = [str(Path(given).with_name(p.name)) for p in sorted(path.parent.glob("*.toml"))]
     except OSError:
         nearby = []

@@ -15,6 +15,7 @@ import rtoml
 
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.text import read_text
+from derive.places import Place
 
 Key = tuple[str | int, ...]
 
@@ -50,13 +51,12 @@ class Document:
             (self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), None
         )
 
-    def place(self, *key: str | int) -> str:
-        if self.path is None:
-            return "".join(
-                f"[{part}]" if isinstance(part, int) else f".{part}" for part in key
-            ).lstrip(".")
-        line = self.line(*key)
-        return f"{self.path}:{line}" if line else str(self.path)
+    def place(self, *key: str | int) -> Place:
+        """The key's line in the file. Fields that were given in Python go by their path."""
+        if self.path is not None:
+            return Place(self.path, self.line(*key))
+        steps = [f"[{part}]" if isinstance(part, int) else f".{part}" for part in key]
+        return Place(entry="".join(steps).lstrip("."))
 
     def refuse(self, key: Key, cause: str, remedy: str) -> None:
         self.problems.append(Problem(cause, remedy, self.place(*key)))
@@ -95,7 +95,7 @@ def read_document(path: Path, keep_digits: bool = False) -> Document:
         data = tomllib.loads(text, parse_float=lambda digits: BareNumber(digits.replace("_", "")))
     except RecursionError:
         raise LimitError(
-            "the file's brackets are nested too deep", "Check them for a slip.", str(path)
+            "the file's brackets are nested too deep", "Check them for a slip.", Place(path)
         ) from None
     except ValueError as error:
         raise _syntax_error(path, text, str(error)) from None
@@ -113,7 +113,7 @@ def _syntax_error(path: Path, text: str, message: str) -> DeriveError:
     if re.match(r"[^=\"'#]*[^\x00-\x7f][^=]*=", shown):
         remedy = 'Put a name with Greek letters in quotes, as in "λ" = 0.1.'
     cause = f"this is not valid TOML: {message[: found.start()] if found else message[:200]}"
-    return DeriveError(cause, f"  {shown}\n  {remedy}" if shown else remedy, f"{path}:{line}")
+    return DeriveError(cause, f"  {shown}\n  {remedy}" if shown else remedy, Place(path, line))
 
 
 def _keep_latex(token: re.Match[str]) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.text import read_text
+from derive.places import Place
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".md", ".markdown", ".tex")
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,{])(\d+),(\d+)(?![\d,.])")
@@ -45,16 +46,8 @@ class Grid:
     rows: tuple[Row, ...]
     sheet: str = ""
 
-    def place(self, row: Row, column: int | None = None) -> str:
-        line = f"{self.path}:{row.line}" + (f": sheet '{self.sheet}'" if self.sheet else "")
-        if column is None:
-            return line
-        letters = ""
-        column += 1
-        while column:
-            column, letter = divmod(column - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{line}: cell {letters}{row.line}" if self.sheet else f"{line}: column {letters}"
+    def place(self, row: Row, column: int | None = None) -> Place:
+        return Place(self.path, row.line, sheet=self.sheet, column=column)
 
 
 def make_row(line: int, cells: list[str]) -> Row:
@@ -84,7 +77,7 @@ def read_grids(path: Path, warnings: list[Problem], displayed: bool = False) -> 
         raise DeriveError(
             f"cannot read a table from a '{suffix}' file",
             "Save it as .csv, .tsv, .xlsx, .md or .tex.",
-            str(path),
+            Place(path),
         )
     else:
         text = read_text(path, warnings)
@@ -100,7 +93,7 @@ def read_grids(path: Path, warnings: list[Problem], displayed: bool = False) -> 
             grids = [_delimited(str(path), text)]
     if not any(grid.rows for grid in grids):
         raise DeriveError(
-            "the file holds no table", "Put the table in it, or name another file.", str(path)
+            "the file holds no table", "Put the table in it, or name another file.", Place(path)
         )
     return [grid for grid in grids if grid.rows]
 
@@ -135,14 +128,14 @@ def _delimited(path: str, text: str) -> Grid:
                 raise LimitError(
                     f"the table has more than {limits.MATRIX_CELLS:,} cells",
                     "Write it as a from/to/rate list.",
-                    path,
+                    Place(path),
                 )
             if cells and not cells[0].startswith("# "):
                 rows.append(make_row(line, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         raise DeriveError(
-            f"cannot read the table: {error}", "Check its quotation marks.", f"{path}:{line}"
+            f"cannot read the table: {error}", "Check its quotation marks.", Place(path, line)
         ) from None
     return make_grid(path, rows)
 

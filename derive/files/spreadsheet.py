@@ -17,6 +17,7 @@ from openpyxl.utils import column_index_from_string
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.text import read_bytes
+from derive.places import Place
 
 Sheet = tuple[str, list[tuple[int, list[str]]]]
 
@@ -31,7 +32,7 @@ def read_sheets(path: Path, displayed: bool) -> list[Sheet]:
             raise LimitError(
                 f"the workbook unpacks to more than {4 * limits.FILE_BYTES:,} bytes",
                 "Save the table as CSV.",
-                str(path),
+                Place(path),
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -53,7 +54,7 @@ def read_sheets(path: Path, displayed: bool) -> list[Sheet]:
         raise DeriveError(
             f"this is not a readable workbook ({error})",
             "Save it again as .xlsx or .csv.",
-            str(path),
+            Place(path),
         ) from None
 
 
@@ -69,7 +70,7 @@ def _sheet(path: Path, values: Any, typed: Any, displayed: bool) -> Sheet:
             raise LimitError(
                 f"the sheet has more than {limits.MATRIX_CELLS:,} cells",
                 "Write it as a from/to/rate list.",
-                str(path),
+                Place(path),
             )
         for cell, source in zip(cells, sources, strict=True):
             if cell.value is None and source.value is not None and source.value != "":
@@ -86,9 +87,7 @@ def _sheet(path: Path, values: Any, typed: Any, displayed: bool) -> Sheet:
                 continue
             if sum(other.value is not None for other in sources) > 2:
                 problems.append(
-                    Problem(
-                        *fault, f"{path}:{line}: sheet '{values.title}': cell {source.coordinate}"
-                    )
+                    Problem(*fault, Place(path, line, sheet=values.title, column=source.column - 1))
                 )
         rows.append((line, [_text(cell, displayed) for cell in cells]))
     if problems:

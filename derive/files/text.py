@@ -9,6 +9,7 @@ from pathlib import Path
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
+from derive.places import Place
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,12 +27,12 @@ def read_bytes(path: Path) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            raise DeriveError("this is not a file", "Give the path of a file.", str(path))
+            raise DeriveError("this is not a file", "Give the path of a file.", Place(path))
         if status.st_size > limits.FILE_BYTES:
             raise LimitError(
                 f"the file is larger than {limits.FILE_BYTES:,} bytes",
                 "Describe the system by its subsystems.",
-                str(path),
+                Place(path),
             )
         with open(path, "rb", buffering=0) as file:
             return file.readall()
@@ -39,7 +40,9 @@ def read_bytes(path: Path) -> bytes:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise DeriveError(f"cannot read the file: {reason}", "Check the path.", str(path)) from None
+        raise DeriveError(
+            f"cannot read the file: {reason}", "Check the path.", Place(path)
+        ) from None
 
 
 def read_text(path: Path, warnings: list[Problem]) -> str:
@@ -56,18 +59,18 @@ def read_text(path: Path, warnings: list[Problem]) -> str:
         guess = _code_page(data) if encoding == "utf-8" else None
         if guess is None:
             raise DeriveError(
-                "this is not a text file, or it is cut short", "Save it as UTF-8 text.", str(path)
+                "this is not a text file, or it is cut short", "Save it as UTF-8 text.", Place(path)
             ) from None
         text = data.decode(guess)
         warnings.append(
             Problem(
                 f"the file is not UTF-8, and was read as {guess}",
                 "Save it as UTF-8 if any letter is wrong.",
-                str(path),
+                Place(path),
             )
         )
     if "\0" in text:
-        raise DeriveError("this is not a text file", "Save it as UTF-8 text.", str(path))
+        raise DeriveError("this is not a text file", "Save it as UTF-8 text.", Place(path))
     return (
         text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
         if "\r" in text or "\ufeff" in text

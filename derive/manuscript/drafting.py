@@ -27,6 +27,7 @@ from derive.notation.names import Names, name_key, state_subscript
 from derive.notation.parser import parse
 from derive.notation.printing import to_text
 from derive.notation.tree import D_DT, Add, Expr, Neg, Sym, Timed, map_children, symbols, walk
+from derive.places import Place
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +83,7 @@ def draft_from(
         )
     ]
     if not transitions:
-        raise DeriveError("the table holds no transition", "Fill it in.", str(path))
+        raise DeriveError("the table holds no transition", "Fill it in.", Place(path))
     if initial is None:
         notes.append(f"the chain starts in {order[0]}, the first state.")
     values: dict[str, str] = {}
@@ -118,7 +119,7 @@ def _from_manuscript(
             if isinstance(table, Table) and is_rate_table(table.grid):
                 listing = listing_of(table.grid, warnings, Names())
                 notes.append(
-                    f"the table at line {manuscript.place(table.line).rpartition(':')[2]} is the "
+                    f"the table at line {manuscript.place(table.line).line} is the "
                     "chain, with the rates out of a state in its row."
                 )
                 return listing
@@ -143,7 +144,7 @@ def _from_manuscript(
                 states, cells, dict.fromkeys(cells, place).__getitem__, warnings, Names(), {}
             )
             notes.append(
-                f"the matrix at line {place.rpartition(':')[2]} is the generator, and its states "
+                f"the matrix at line {place.line} is the generator, and its states "
                 f"are S0 to {states[-1]}."
             )
             return listing
@@ -152,7 +153,7 @@ def _from_manuscript(
     if entries := _from_equations(statements, notes):
         return Listing(
             entries,
-            lambda _: str(path),
+            lambda _: Place(path),
             sorted({s for entry in entries for s in entry[:2]}, key=lambda s: (len(s), s)),
         )
     raise DeriveError(
@@ -161,7 +162,7 @@ def _from_manuscript(
             Problem(
                 "no transition table, generator matrix or Kolmogorov equations were found",
                 "Start from `derive init` alone.",
-                str(path),
+                Place(path),
             ),
         ]
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from derive.audit.claims import Helper
 from derive.audit.printed.formula import Printed, readings
@@ -170,7 +171,7 @@ class Glossary:
             found[name] = Helper(printed=text, place=self.manuscript.place(defined.line))
         return found
 
-    def used_by(self, *parts: Printed) -> dict[str, dict[str, str]]:
+    def used_by(self, *parts: Printed) -> dict[str, dict[str, Any]]:
         used = {
             part.helper_keys[key]: part.helpers[part.helper_keys[key]]
             for part in parts
@@ -182,9 +183,9 @@ class Glossary:
             for s, name, text in options
             if name in used and used[name].printed == text
         }
-        return {name: helper.model_dump() for name, helper in used.items()}
+        return {name: dict(helper) for name, helper in used.items()}
 
-    def used_in(self, cells: list[str], line: int) -> dict[str, dict[str, str]]:
+    def used_in(self, cells: list[str], line: int) -> dict[str, dict[str, Any]]:
         helpers = self.helpers(Statement(line, ""))
         return self.used_by(
             *filter(None, (self.parsed(cell, helpers) for cell in sorted(set(cells)) if cell))

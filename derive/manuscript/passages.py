@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derive.files.grids import Grid
+from derive.places import Place
 
 INLINE = re.compile(r"(?<!\\)\$(?!\$)((?:[^$\\]|\\.)+?)\$|\\\((.+?)\\\)", re.DOTALL)
 
@@ -49,8 +50,8 @@ class Table(Passage):
 @dataclass(frozen=True, slots=True)
 class Manuscript:
     passages: Sequence[Passage]
-    origins: Sequence[tuple[str, int]]
+    origins: Sequence[Place]
     title: str = ""
 
-    def place(self, line: int) -> str:
-        return "{}:{}".format(*self.origins[min(line, len(self.origins)) - 1])
+    def place(self, line: int) -> Place:
+        return self.origins[min(line, len(self.origins)) - 1]

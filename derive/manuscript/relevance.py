@@ -27,7 +27,7 @@ def beside_the_point(
 ) -> dict[str, str]:
     """The reason for each claim, by its id, that is not to be judged."""
     right = [_heading(claim) for claim in claims if results[claim.id].verdict == "agrees"]
-    mended = {edit.place for r in results.values() if r.kind == "formula" for edit in r.edits}
+    mended = {edit.where for r in results.values() if r.kind == "formula" for edit in r.edits}
     reasons = {}
     for claim in claims:
         result = results[claim.id]

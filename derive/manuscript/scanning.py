@@ -73,7 +73,7 @@ class Scanner:
                 self.unchecked.append((line, Unchecked(self.manuscript.place(line), *item)))
             else:
                 place = self.manuscript.place(item.line)
-                name = item.entry["id"] or f"line {place.rpartition(':')[2]}"
+                name = item.entry["id"] or f"line {place.line}"
                 fields = {key: value for key, value in item.entry.items() if value and key != "id"}
                 self.claims.append(replace(item, entry={"id": name, "place": place} | fields))
 

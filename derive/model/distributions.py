@@ -11,6 +11,7 @@ from derive.errors import DeriveError, suggest
 from derive.notation.evaluate import constant_value, whole_number
 from derive.notation.parser import parse
 from derive.notation.tree import Expr, substitute
+from derive.places import NOWHERE, Place
 
 
 def _by_hazard(hazard: str, cumulative: str, mean: str) -> dict[str, str]:
@@ -144,4 +145,4 @@ class Lifetime:
 
     formulas: Mapping[str, Expr]
     positive: tuple[Expr, ...]
-    place: str = ""
+    place: Place = NOWHERE

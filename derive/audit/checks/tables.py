@@ -15,6 +15,7 @@ from derive.errors import DeriveError, counted
 from derive.files.grids import SUFFIXES, has_decimal_commas, read_grids
 from derive.model.exhibits import Axis
 from derive.model.values import read_axis
+from derive.places import Place
 
 
 def axes_of(context: Context, claim: TableClaim | BestClaim) -> list[Axis]:
@@ -112,6 +113,6 @@ def _from_file(context: Context, claim: TableClaim, axes: Sequence[Axis]) -> lis
             "the file has more columns than the table",
             "Head them with their values or with the measure's name, and start each row with its "
             "value.",
-            str(path),
+            Place(path),
         )
     return [[row[column] if column < len(row) else "" for column in columns] for row in body]

@@ -12,6 +12,7 @@ from derive.audit.repair.editing import Change, spliced
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
 from derive.audit.results import Edit
 from derive.notation.tree import Expr, walk
+from derive.places import NOWHERE
 
 _START = re.compile(r"\\[A-Za-z]+|[(\[]|(?<![\w^{])[^\W_]\w*")
 
@@ -90,7 +91,7 @@ def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
                 should_be.strip(),
                 kind,
                 name,
-                mender.printed.helpers[name].place if name else "",
+                mender.printed.helpers[name].place if name else NOWHERE,
                 (start, end),
             )
         )

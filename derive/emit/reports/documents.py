@@ -6,7 +6,7 @@ import base64
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -115,7 +115,7 @@ def as_json(reports: Sequence[Report]) -> dict[str, Any]:
             for report in reports
             for f in report.findings
         ],
-        "unchecked": [asdict(item) for report in reports for item in report.unchecked],
+        "unchecked": [item.as_json() for report in reports for item in report.unchecked],
     }
 
 
@@ -142,6 +142,6 @@ def document(reports: Sequence[Report], suffix: str, verbose: bool = False) -> s
         cell_table=cell_table,
         diagram=_diagram,
         stem=lambda report: module_name(Path(report.name).stem),
-        short=lambda place: re.sub(r"^.*[/\\]", "", place),
+        file_name=lambda report: Path(report.name).name,
         typesetter=lambda report: Typesetter(Vocabulary(Solver(report.model))),
     )

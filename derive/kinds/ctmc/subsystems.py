@@ -14,6 +14,7 @@ from derive.model.reading.scope import Scope
 from derive.model.states.graph import StateGraph
 from derive.notation.names import ascii_name
 from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
+from derive.places import Place
 
 # A subsystem's own state: its failed units, and whether the last failure was not covered.
 Local = tuple[int, bool]
@@ -147,7 +148,7 @@ def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> _Subsystem | N
     return _Subsystem(name, entry, rates) if name else None
 
 
-def _check_coverage(scope: Scope, formula: str, place: Callable[[], str]) -> None:
+def _check_coverage(scope: Scope, formula: str, place: Callable[[], Place]) -> None:
     try:
         scope.rate(f"1 - ({formula})", place, "probability")
     except LimitError:

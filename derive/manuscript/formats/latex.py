@@ -18,6 +18,7 @@ from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.manuscript.statements import rows_of
 from derive.notation.words import closing_brace
+from derive.places import Place
 
 _INPUT = re.compile(
     r"\\(?:input|include|subfile|(?:sub)?import\*?\{([^{}]*)\})(?:\s*\{([^{}]+)\}|\s+([\w./-]+))"
@@ -42,7 +43,7 @@ def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
     text = _HIDDEN.sub(
         lambda hidden: "\n" * hidden[0].count("\n"), "\n".join(line for line, _ in lines)
     )
-    text = expand_macros(text, str(path))
+    text = expand_macros(text, Place(path))
     return Manuscript(
         latex_passages(text, str(path)), [origin for _, origin in lines], _argument(text, "title")
     )
@@ -59,13 +60,13 @@ def latex_passages(text: str, path: str) -> list[Passage]:
         raise LimitError(
             "the manuscript's braces are nested too deep",
             "Look for one that is never closed.",
-            path,
+            Place(path),
         ) from None
     except latexwalker.LatexWalkerError as error:
         raise DeriveError(
             f"cannot read the manuscript: {str(error)[:200]}",
             "Make sure that LaTeX accepts it.",
-            path,
+            Place(path),
         ) from None
     reader.flush(len(reader.text))
     return reader.passages
@@ -73,7 +74,7 @@ def latex_passages(text: str, path: str) -> list[Passage]:
 
 def _lines(
     path: Path, folder: Path, within: tuple[Path, ...], warnings: list[Problem], budget: list[int]
-) -> list[tuple[str, tuple[str, int]]]:
+) -> list[tuple[str, Place]]:
     """Each line without its comment, with its file and number. Inputs stand in their place."""
     text, found = read_text(path, warnings), []
     budget[0] -= len(text) + 10_000
@@ -81,12 +82,12 @@ def _lines(
         raise LimitError(
             f"the manuscript and its inputs are larger than {limits.FILE_BYTES:,} bytes",
             "Check it in parts.",
-            str(path),
+            Place(path),
         )
     for number, raw in enumerate(text.split("\n"), 1):
         line, origin, position = (
             re.sub(r"((?<!\\)(?:\\\\)*)%.*", r"\1", _ADDRESS.sub("", raw)) or "{}" * bool(raw),
-            (str(path), number),
+            Place(path, number),
             0,
         )
         for command in _INPUT.finditer(line):
@@ -105,7 +106,7 @@ def _lines(
                 )
                 warnings.append(
                     Problem(
-                        f"the input '{name}' {why}, so it is not checked", "", f"{path}:{number}"
+                        f"the input '{name}' {why}, so it is not checked", "", Place(path, number)
                     )
                 )
                 continue

@@ -9,6 +9,7 @@ from derive import limits
 from derive.errors import LimitError
 from derive.notation.names import GREEK
 from derive.notation.words import closing_brace
+from derive.places import Place
 
 _DEFINITION = re.compile(
     r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand"
@@ -56,7 +57,7 @@ def _as_newcommands(text: str) -> str:
     return re.sub(r"\\qty(?=\s*\{[-\d.eE+]+\}\s*\{)", r"\\SI", text)
 
 
-def expand_macros(text: str, place: str) -> str:
+def expand_macros(text: str, place: Place) -> str:
     macros, text = dict(_PACKAGES), _as_newcommands(text)
     budget = 4 * len(text) + 1_000_000
 

@@ -16,6 +16,7 @@ from derive.files.html_tables import html_grid
 from derive.files.text import read_text
 from derive.manuscript.formats.latex import latex_passages
 from derive.manuscript.passages import INLINE, Display, Heading, Manuscript, Passage, Prose, Table
+from derive.places import Place
 
 _DISPLAY = re.compile(
     r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>(?:(?!\n\s*\n|\n\\\[).)+?)\\\]"
@@ -98,7 +99,7 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
     title = opening[0].text.strip("*_ ") if opening else ""
     return Manuscript(
         passages,
-        [(str(path), number) for number in range(1, len(lines) + 1)],
+        [Place(path, number) for number in range(1, len(lines) + 1)],
         title if len(title) < 200 else "",
     )
 

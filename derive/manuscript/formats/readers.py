@@ -10,6 +10,7 @@ from derive.manuscript.formats.latex import read_latex
 from derive.manuscript.formats.markdown import read_markdown
 from derive.manuscript.passages import Manuscript
 from derive.manuscript.statements import joined_displays
+from derive.places import Place
 
 SUFFIXES = (".tex", ".ltx", ".md", ".markdown", ".mmd")
 
@@ -19,7 +20,7 @@ def read_manuscript(path: Path, warnings: list[Problem]) -> Manuscript:
         raise DeriveError(
             f"cannot read a manuscript from a '{path.suffix}' file",
             "Give its LaTeX source, or convert it to Markdown.",
-            str(path),
+            Place(path),
         )
     found = (read_latex if path.suffix.lower() in SUFFIXES[:2] else read_markdown)(path, warnings)
     return replace(found, passages=joined_displays(found.passages))

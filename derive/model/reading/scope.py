@@ -20,6 +20,7 @@ from derive.notation.numerals import exact_text
 from derive.notation.parser import parse
 from derive.notation.printing import is_plain_symbol
 from derive.notation.tree import Call, Expr, Select, Sym, Timed, substitute, symbols, walk
+from derive.places import Place
 
 _OF_MEASURES = ("derivative", "elasticity", "laplace", "accumulated", "inf")
 _FLAT_SUBSCRIPT = re.compile(r"([α-ωµ])([A-Z]+)")
@@ -130,7 +131,7 @@ class Scope:
             self.document.raise_problems()
 
     def parsed(
-        self, text: str, place: Callable[[], str], time: bool = False, measures: bool = False
+        self, text: str, place: Callable[[], Place], time: bool = False, measures: bool = False
     ) -> Expr:
         """A formula as written. `place` is called only for a warning, as lines are slow to find."""
         formula = parse(text, self.names)
@@ -208,7 +209,7 @@ class Scope:
             )
         return expanded
 
-    def rate(self, text: str, place: Callable[[], str], what: str = "rate") -> tuple[Expr, Expr]:
+    def rate(self, text: str, place: Callable[[], Place], what: str = "rate") -> tuple[Expr, Expr]:
         """A formula that cannot be negative, as written and expanded."""
         written = self.parsed(text, place)
         expanded = self.expand(written)

@@ -27,6 +27,7 @@ from derive.model.states.selection import select
 from derive.notation.names import Names, ascii_name
 from derive.notation.parser import parse
 from derive.notation.tree import ONE, Expr, number, symbols
+from derive.places import Place
 
 _EXACT_STATES = 6_000
 
@@ -57,7 +58,7 @@ def read_storm(
         raise DeriveError(
             "PRISM and JANI files need stormpy",
             "Install it with: pip install 'derive-reliability[storm]'",
-            str(path),
+            Place(path),
         ) from None
     try:
         with _quiet(), tempfile.TemporaryDirectory() as folder:
@@ -65,11 +66,11 @@ def read_storm(
             copy.write_text(text, "utf-8")
             names, chain = _explore(stormpy, copy, text, constants)
     except DeriveError as error:
-        raise DeriveError(error.placed(str(path))) from None
+        raise DeriveError(error.placed(Place(path))) from None
     except Exception as error:  # Storm's exceptions share no class but this.
         cause = " ".join(str(error).replace(str(copy), path.name).split())[:400]
         raise DeriveError(
-            f"Storm cannot read the file: {cause}", "Correct it.", str(path)
+            f"Storm cannot read the file: {cause}", "Correct it.", Place(path)
         ) from None
     if initial is not None:
         chain = replace(chain, initial={_only(select(chain, initial), initial): ONE})
@@ -87,7 +88,7 @@ def read_storm(
             Problem(
                 'there is no label "down", so no state counts as down',
                 'Name the down states with --down, as in --down "not premium".',
-                str(path),
+                Place(path),
             )
         )
     used = (

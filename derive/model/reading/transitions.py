@@ -17,6 +17,7 @@ from derive.model.states.names import shown_name, state_key
 from derive.notation.evaluate import exact_value
 from derive.notation.numerals import exact_text
 from derive.notation.tree import ONE, ZERO, Expr, add, symbols
+from derive.places import Place
 
 _MOST_WARNINGS = 20
 
@@ -155,7 +156,7 @@ def read_chain(scope: Scope, file: ModelFile, listing: Listing) -> StateGraph | 
     return chain
 
 
-def _rate(scope: Scope, text: str, place: Callable[[], str]) -> tuple[Expr, Expr]:
+def _rate(scope: Scope, text: str, place: Callable[[], Place]) -> tuple[Expr, Expr]:
     try:
         if not text.strip():
             raise DeriveError("the rate is missing", "Give it, or remove the transition.")
@@ -170,7 +171,7 @@ def _without_loops(
     names: list[str],
     sources: list[int],
     targets: list[int],
-    place: Callable[[int], str],
+    place: Callable[[int], Place],
 ) -> list[int]:
     kept, seen, found = [], set(), []
     for k, pair in enumerate(zip(sources, targets, strict=True)):

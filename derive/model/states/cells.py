@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from derive.errors import DeriveError, Problem
 from derive.files.grids import has_decimal_commas, with_decimal_points
 from derive.notation.names import Names
+from derive.places import Place
 
 _NUMBER = r"\$?[\d.]+(?:[eE][-−+]?\d+|\s*(?:[×*·]|\\times|\\cdot)\s*10\^\{?[-−]?\d+\}?)?\$?"
 _REFUSED = (
@@ -39,7 +40,7 @@ _TIMES_TEN = re.compile(r"(?<=\d)\s*x\s*(?=10\s*(?:\^|<sup>|⁻))")
 _SCALED = re.compile(r"\bFITs?\b|\de[-−+]?\d|10\s*(?:\^|[⁻⁰-⁹³])|million|thousand|\d000", re.I)
 
 
-def rate_formulas(cells: Sequence[str], place: Callable[[int], str], names: Names) -> list[str]:
+def rate_formulas(cells: Sequence[str], place: Callable[[int], Place], names: Names) -> list[str]:
     unsure = not has_decimal_commas(list(cells))
     problems: list[Problem] = []
     formulas: dict[str, str] = {}
@@ -63,7 +64,7 @@ def _formula(cell: str, names: Names) -> str:
     return cell
 
 
-def check_units(heading: str, units: Sequence[str], place: str, warnings: list[Problem]) -> None:
+def check_units(heading: str, units: Sequence[str], place: Place, warnings: list[Problem]) -> None:
     """`units` are the cells of a column that names each rate's unit, if there is one."""
     spelled = {unit: text for text in units if (unit := _unit(text))}
     if len(spelled) > 1:

@@ -6,11 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from derive.places import Place
+
 
 @dataclass(frozen=True, slots=True)
 class Listing:
     """Transitions as text, the place of each, and the states that a matrix names."""
 
     entries: Sequence[Any]
-    place: Callable[[int], str]
+    place: Callable[[int], Place]
     states: Sequence[str] = ()

@@ -12,12 +12,13 @@ from derive.notation.evaluate import exact_value
 from derive.notation.names import Names, name_key
 from derive.notation.parser import parse
 from derive.notation.tree import Expr, symbols
+from derive.places import NOWHERE, Place
 
 
 def matrix_listing(
     states: Sequence[str],
     cells: dict[tuple[int, int], str],
-    place: Callable[[tuple[int, int]], str],
+    place: Callable[[tuple[int, int]], Place],
     warnings: list[Problem],
     names: Names,
     lets: dict[str, str],
@@ -67,12 +68,12 @@ def matrix_listing(
     entries = [
         [states[pair[transposed]], states[pair[not transposed]], cells[pair]] for pair in pairs
     ]
-    return Listing(entries, lambda number: place(pairs[number]) if pairs else "", states)
+    return Listing(entries, lambda number: place(pairs[number]) if pairs else NOWHERE, states)
 
 
 def _sample_values(
     cells: dict[tuple[int, int], str],
-    place: Callable[[tuple[int, int]], str],
+    place: Callable[[tuple[int, int]], Place],
     names: Names,
     lets: dict[str, str],
 ) -> dict[tuple[int, int], Fraction]:

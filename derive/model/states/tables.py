@@ -12,6 +12,7 @@ from derive.model.states.listing import Listing
 from derive.model.states.matrix import matrix_listing
 from derive.model.states.names import shown_name, state_key
 from derive.notation.names import Names, without_markup
+from derive.places import Place
 
 _HEADINGS = {
     "from": re.compile(
@@ -36,7 +37,7 @@ def read_listing(
         raise DeriveError(
             f"the file has {len(found)} transition tables ({places})",
             "Keep one table in a file.",
-            str(path),
+            Place(path),
         )
     return listing_of(found[0] if found else grids[0], warnings, names, lets)
 
@@ -144,8 +145,8 @@ def _from_list(
     if problems:
         raise DeriveError(problems)
 
-    def place(number: int) -> str:
-        return grid.place(rows[number], columns[2]) if rows else grid.path
+    def place(number: int) -> Place:
+        return grid.place(rows[number], columns[2]) if rows else Place(grid.path)
 
     labels = {text: _label(text) for text in states}
     units = [c for c, cell in enumerate(header.cells) if re.fullmatch(r"(?i:units?)", cell)]

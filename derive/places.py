@@ -1,0 +1,78 @@
+"""Where something stands in the user's input."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import PureWindowsPath
+
+_LETTERS = 26
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A file, and within it a line, a page or a cell. What is not known is left empty.
+
+    `column` counts from 0. `entry` names what has no position, such as a measure or a key.
+
+    >>> print(Place("rates.xlsx", 3, sheet="Rates", column=27))
+    rates.xlsx:3: sheet 'Rates': cell AB3
+    """
+
+    file: str | PathLike[str] = ""
+    line: int | None = None
+    page: int | None = None
+    sheet: str = ""
+    column: int | None = None
+    entry: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "file", str(self.file))
+
+    @staticmethod
+    def read(text: str) -> Place:
+        """The place that a user has typed, such as `paper.tex:12` or `page 4`."""
+        file, _, line = text.rpartition(":")
+        if file and line.isascii() and line.isdigit() and len(line) < 10:
+            return Place(file, int(line))
+        return Place(entry=text)
+
+    def without_folder(self) -> Place:
+        # A Windows path may have either kind of slash, so this fits every system.
+        return replace(self, file=PureWindowsPath(self.file).name)
+
+    def __bool__(self) -> bool:
+        return self != NOWHERE
+
+    def __str__(self) -> str:
+        parts = [f"{self.file}:{self.line}" if self.line else str(self.file)]
+        if self.page:
+            parts.append(f"page {self.page}")
+        if self.sheet:
+            parts.append(f"sheet '{self.sheet}'")
+        if self.column is not None and self.sheet:
+            parts.append(f"cell {_column_letters(self.column)}{self.line}")
+        elif self.column is not None:
+            parts.append(f"column {_column_letters(self.column)}")
+        parts.append(self.entry)
+        return ": ".join(filter(None, parts))
+
+
+NOWHERE = Place()
+
+
+class Placed:
+    """A record with a `where`. Users' programs read that as text, under the name `place`."""
+
+    __slots__ = ()
+
+    @property
+    def place(self) -> str:
+        return str(self.where)  # type: ignore[attr-defined]
+
+
+def _column_letters(column: int) -> str:
+    """A spreadsheet's name for a column: A to Z, and then AA."""
+    before, letter = divmod(column, _LETTERS)
+    start = _column_letters(before - 1) if before else ""
+    return start + chr(ord("A") + letter)
