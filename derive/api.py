@@ -46,7 +46,7 @@ class Model:
 
     @property
     def states(self) -> tuple[str, ...]:
-        chain = self._solver.model.chain
+        chain = self._solver.model.graph
         return tuple(chain.states) if chain else ()
 
     @property
@@ -87,7 +87,7 @@ class Model:
         model = self._solver.model
         return (
             f"<Model {model.title or model.name!r}: "
-            f"{f'{len(self.states)} states' if model.chain else 'a lifetime'}>"
+            f"{f'{len(self.states)} states' if model.graph else 'a lifetime'}>"
         )
 
 

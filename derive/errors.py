@@ -65,6 +65,10 @@ class NoClosedFormError(LimitError):
     """The measure has numbers, but no closed form that can be found or written down."""
 
 
+class MissingValueError(DeriveError):
+    """A number is asked for, and a parameter or the time has no value."""
+
+
 class UndefinedError(DeriveError):
     """A value such as 0/0."""
 

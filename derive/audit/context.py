@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from derive.audit.claims import Claim, Claims, Helper, Written
 from derive.audit.printed.formula import Printed
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.repair.editing import Change
-from derive.audit.variants import Variant, variants_of
+from derive.audit.variants import Variant, staying_down, variants_of
 from derive.model.definition import Definition
 from derive.model.values import read_values
 from derive.notation.tree import Expr
@@ -49,15 +49,8 @@ class Context:
 
     @cached_property
     def absorbing(self) -> Context:
-        """The same audit, of the chain in which no transition leaves a down state."""
-        if (chain := self.model.chain) is None:
-            return self
-        kept = [k for k, source in enumerate(chain.sources) if source not in chain.down]
-        sources, targets, rate_ids = (
-            [column[k] for k in kept] for column in (chain.sources, chain.targets, chain.rate_ids)
-        )
-        chain = replace(chain, sources=sources, targets=targets, rate_ids=rate_ids, parts=())
-        solver = Solver(replace(self.model, chain=chain))
+        """The same audit, of the system in which no transition leaves a down state."""
+        solver = Solver(staying_down(self.model))
         return Context(solver, self.claims, Vocabulary(solver, self.claims.file.symbols))
 
     def remember(self, printed: Printed, changes: Sequence[Change]) -> None:

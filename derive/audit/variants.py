@@ -25,7 +25,7 @@ class Variant:
 
     @cached_property
     def text(self) -> str:
-        chain = self.model.chain
+        chain = self.model.graph
         assert chain is not None
         source, target, rate = (
             chain.sources[self.position],
@@ -46,7 +46,7 @@ class Variant:
 
     @cached_property
     def solver(self) -> Solver:
-        chain = self.model.chain
+        chain = self.model.graph
         assert chain is not None
         sources, targets, ids = list(chain.sources), list(chain.targets), list(chain.rate_ids)
         targets[self.position], ids[self.position] = self.target, len(chain.rates)
@@ -56,7 +56,7 @@ class Variant:
         return Solver(
             replace(
                 self.model,
-                chain=replace(
+                graph=replace(
                     chain,
                     sources=sources,
                     targets=targets,
@@ -71,7 +71,7 @@ class Variant:
 
 def variants_of(model: Definition) -> list[Variant]:
     """The simplest first, and none for a chain too large to search."""
-    chain = model.chain
+    chain = model.graph
     if chain is None or len(chain.states) > 40:
         return []
 
@@ -95,10 +95,22 @@ def variants_of(model: Definition) -> list[Variant]:
             others = dict.fromkeys(
                 [
                     *chain.rates,
-                    *map(Sym, model.chain_parameters),
+                    *map(Sym, model.rate_parameters),
                     *(multiply([number(k), bare]) for k in (1, 2, 3)),
                 ]
             )
             yield from (Variant(model, position, target, other) for other in others if other != own)
 
     return [variant for variant, _ in zip(generate(), range(_MOST_VARIANTS), strict=False)]
+
+
+def staying_down(model: Definition) -> Definition:
+    """The model in which no transition leaves a down state."""
+    if (chain := model.graph) is None:
+        return model
+    kept = [k for k, source in enumerate(chain.sources) if source not in chain.down]
+    sources, targets, rate_ids = (
+        [column[k] for k in kept] for column in (chain.sources, chain.targets, chain.rate_ids)
+    )
+    chain = replace(chain, sources=sources, targets=targets, rate_ids=rate_ids, parts=())
+    return replace(model, graph=chain)

@@ -90,7 +90,7 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
     texts = measures or [
         name
         for name in measure_names(definition)
-        if not (definition.chain and definition.names.takes_time(name))
+        if not (definition.graph and definition.names.takes_time(name))
     ]
     for text, measure in [(text, solver.at_values(solver.measure(text), values)) for text in texts]:
         writer = Writer(solver)

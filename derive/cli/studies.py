@@ -58,7 +58,7 @@ def _axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> tupl
 
 
 def _note_idle_axes(solver: Solver, exhibit: Exhibit) -> None:
-    from derive.model.queries import variables_of
+    from derive.model.operators import variables_of
 
     texts = filter(None, (*exhibit.measures, exhibit.against))
     used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
@@ -238,7 +238,7 @@ def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
     rates = [
         row
         for row in cells
-        if row[0] in definition.chain_parameters and row[3] not in ("0", "undefined")
+        if row[0] in definition.rate_parameters and row[3] not in ("0", "undefined")
     ]
     if leaders := [
         f"{row[0]} ({row[4]})" if row[4] else row[0]

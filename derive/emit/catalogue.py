@@ -14,7 +14,7 @@ from derive.algebra.formula import Formula
 from derive.errors import NoClosedFormError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names, read_measure
-from derive.model.queries import Query, queries
+from derive.model.queries import LONG_RUN, Query, queries
 from derive.model.states.names import subscripts
 from derive.model.states.selection import select
 from derive.notation.names import fresh_name, split_name, without_markup
@@ -80,13 +80,13 @@ def module_name(stem: str) -> str:
 def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
     solver, model = writer.solver, writer.model
     texts = list(dict.fromkeys(wanted)) or measure_names(model)
-    if not wanted and model.chain and len(model.chain.states) <= LISTED_STATES:
-        texts += [f"P({quoted(state)})" for state in model.chain.states]
+    if not wanted and model.graph and len(model.graph.states) <= LISTED_STATES:
+        texts += [f"P({quoted(state)})" for state in model.graph.states]
     measures = {text: solver.measure(text) for text in texts}
-    if model.chain:
+    if model.graph:
         with suppress(NoClosedFormError):
             solver.exact.prepare(
-                [q for m in measures.values() for q in queries(m) if q.kind == "share"],
+                [q for m in measures.values() for q in queries(m) if q.kind == LONG_RUN],
                 limits.PRINTED_TERMS,
             )
     entries: list[Entry] = []
@@ -120,13 +120,13 @@ def description(model: Definition, text: str, measure: Expr) -> str:
     if text in (about := built_ins(model)):
         return about[text].description
     if (
-        model.chain
+        model.graph
         and isinstance(measure, Query)
-        and measure.kind == "share"
+        and measure.kind == LONG_RUN
         and len(measure.states) == 1
         and not measure.by
     ):
-        return f"Long-run probability of the state {model.chain.states[min(measure.states)]}"
+        return f"Long-run probability of the state {model.graph.states[min(measure.states)]}"
     return f"The measure {text}"
 
 
@@ -167,12 +167,12 @@ def symbol_of(model: Definition, text: str) -> str:
         if (
             isinstance(node, Select)
             and node.function == "P"
-            and model.chain
-            and len(states := select(model.chain, node.selector)) == 1
+            and model.graph
+            and len(states := select(model.graph, node.selector)) == 1
         ):
             time = r"\infty" if node.time is None else LatexPrinter(known)(node.time)
             known[str(node)] = (
-                f"{state_symbol('P', subscripts(model.chain.states)[min(states)])}({time})"
+                f"{state_symbol('P', subscripts(model.graph.states)[min(states)])}({time})"
             )
             return Sym(str(node))
         return map_children(node, named)

@@ -53,7 +53,7 @@ class _PrismPrinter(TextPrinter):
 
 def prism_program(model: Definition, values: Mapping[str, Fraction]) -> str:
     """Parameters without one of the `values` stay open constants."""
-    chain, printer = model.chain, _PrismPrinter()
+    chain, printer = model.graph, _PrismPrinter()
     if chain is None:
         raise DeriveError(
             "a lifetime model is no Markov chain", "Export a model with transitions or subsystems."

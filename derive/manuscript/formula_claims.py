@@ -18,7 +18,8 @@ from derive.manuscript.products import product_rows
 from derive.manuscript.prose import statements_in
 from derive.manuscript.stated_values import stated_number, without_unit
 from derive.manuscript.statements import Statement, trimmed_sides
-from derive.model.queries import queries, variables_of
+from derive.model.operators import variables_of
+from derive.model.queries import queries
 from derive.notation.arrays import MATRIX, matrix_cells
 from derive.notation.names import state_subscript
 from derive.notation.numerals import read_numeral
@@ -197,7 +198,7 @@ class StatementReader:
         )
 
     def _matrices(self, texts: Sequence[str]) -> Iterator[Found | Skipped]:
-        chain, statement = self.solver.model.chain, self.statement
+        chain, statement = self.solver.model.graph, self.statement
         sizes = (len(chain.states), len(chain.up)) if chain else ()
         square = [
             (text, cells)

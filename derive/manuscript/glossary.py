@@ -78,7 +78,7 @@ class Glossary:
         """A left-hand side, in the spelling that the vocabulary knows."""
         for pattern, usual in _SPELLINGS:
             left = re.sub(pattern, usual, left)
-        if self.vocabulary.model.chain is None:
+        if self.vocabulary.model.graph is None:
             left = re.sub(r"^(?:\\lambda|λ)(?=\s*\(t\)$)", "h", left)
         arguments = re.search(r"\(([^()]*,[^()]*)\)$", left)
         if arguments and all(map(self.headers.parameter, arguments[1].split(","))):
@@ -116,7 +116,7 @@ class Glossary:
     def unused(self) -> Iterator[tuple[Statement, str | None]]:
         """The definitions that no claim uses, each with the measure that it may then be."""
         for key, options in self.definitions.items():
-            measure = _IF_NO_HELPER.get(key) if self.vocabulary.model.chain else None
+            measure = _IF_NO_HELPER.get(key) if self.vocabulary.model.graph else None
             yield from ((option[0], measure) for option in options if option[0] not in self.used)
 
     def define(self, statement: Statement) -> bool:

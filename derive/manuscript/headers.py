@@ -129,5 +129,5 @@ class Headers:
 
 
 def state_measure(vocabulary: Vocabulary, state: int, timed: bool) -> str:
-    assert vocabulary.model.chain is not None
-    return f"P({quoted(vocabulary.model.chain.states[state])}{', t' * timed})"
+    assert vocabulary.model.graph is not None
+    return f"P({quoted(vocabulary.model.graph.states[state])}{', t' * timed})"

@@ -17,8 +17,8 @@ from derive.manuscript.headers import SCALED, Headers
 from derive.manuscript.passages import INLINE, Table
 from derive.manuscript.stated_values import stated_number
 from derive.manuscript.table_layout import Rows, panels, scalings, without_scale
+from derive.model.operators import variables_of
 from derive.model.parameters import read_value
-from derive.model.queries import variables_of
 from derive.notation.numerals import exact_text, read_numeral
 
 _POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")

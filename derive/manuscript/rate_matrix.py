@@ -14,7 +14,7 @@ from derive.notation.names import Names
 
 def rate_matrix(vocabulary: Vocabulary, table: Table) -> tuple[list[str], list[list[str]]] | None:
     """A table of rates as the states and the cells of a matrix claim."""
-    chain = vocabulary.model.chain
+    chain = vocabulary.model.graph
     assert chain is not None
     listing = listing_of(table.grid, [], Names())
     labels = list(dict.fromkeys(listing.states))

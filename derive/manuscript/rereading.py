@@ -71,7 +71,7 @@ def _absorbing(
             and "availability" not in claim.entry.get("of", "")
         )
     ]
-    if scanner.model.chain is None or all(results[c.id].verdict != "disagrees" for c in timed):
+    if scanner.model.graph is None or all(results[c.id].verdict != "disagrees" for c in timed):
         return set()
     others = judge([_with(claim, {"absorbing": True}) for claim in timed])
     found: set[str] = set()

@@ -93,7 +93,7 @@ class Scanner:
         name = table.label or (f"table {table.number}" if table.number else "")
         summary = table.text or " | ".join(table.grid.rows[0].cells if table.grid.rows else ())
         try:
-            rates = self.model.chain and is_rate_table(table.grid)
+            rates = self.model.graph and is_rate_table(table.grid)
             if rates and (matrix := rate_matrix(self.vocabulary, table)):
                 states, cells = matrix
                 used = self.glossary.used_in([cell for row in cells for cell in row], table.line)

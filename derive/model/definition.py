@@ -33,7 +33,7 @@ class Definition:
     lets: Mapping[str, Expr] = field(default_factory=dict)
     expanded_lets: Mapping[str, Expr] = field(default_factory=dict)
     measures: Mapping[str, Measure] = field(default_factory=dict)
-    chain: StateGraph | None = None
+    graph: StateGraph | None = None
     lifetimes: Mapping[str, Lifetime] = field(default_factory=dict)
     exhibits: tuple[Exhibit, ...] = ()
     title: str = ""
@@ -42,7 +42,7 @@ class Definition:
     warnings: tuple[Problem, ...] = ()
 
     def __post_init__(self) -> None:
-        if (self.chain is None) == (not self.lifetimes):
+        if (self.graph is None) == (not self.lifetimes):
             raise DeriveError("a model is either a chain or a lifetime")
 
     @cached_property
@@ -54,17 +54,17 @@ class Definition:
         return fresh_name("s", self.names.spellings.values()) if "s" in self.names else "s"
 
     @cached_property
-    def chain_parameters(self) -> list[str]:
+    def rate_parameters(self) -> list[str]:
         """The parameters on which the chain's behaviour depends."""
         used = (
-            set(symbols(*self.chain.rates, *self.chain.initial.values())) if self.chain else set()
+            set(symbols(*self.graph.rates, *self.graph.initial.values())) if self.graph else set()
         )
         return [name for name in self.parameters if name in used]
 
     @cached_property
     def up_parameters(self) -> list[str]:
         """Those that matter before the first failure."""
-        if (chain := self.chain) is None:
+        if (chain := self.graph) is None:
             return []
         rates = {
             rate

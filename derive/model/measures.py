@@ -10,7 +10,11 @@ from derive.model.definition import Definition
 from derive.model.operators import accumulated, derivative, laplace
 from derive.model.parameters import Parameter
 from derive.model.queries import (
-    Kind,
+    AT_TIME,
+    LONG_RUN,
+    SURVIVING,
+    UNTIL_DOWN,
+    UNTIL_TIME,
     Query,
     at_time,
 )
@@ -65,7 +69,7 @@ CHAIN_MEASURES = {
         "Expected time that the system is up until t", r"T_{\mathrm{up}}(t)", True
     ),
 }
-_LIFETIME_QUERIES: dict[str, tuple[str, Kind, BuiltIn]] = {
+_LIFETIME_QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
     "failure_rate": (
         "failure",
         "hazard",
@@ -100,7 +104,7 @@ _EXPECTED_PROFIT = BuiltIn("Expected profit until t", r"G_{\mathrm{profit}}(t)",
 
 
 def built_ins(model: Definition) -> dict[str, BuiltIn]:
-    if model.chain is None:
+    if model.graph is None:
         found = {
             name: about
             for name, (part, _, about) in _LIFETIME_QUERIES.items()
@@ -128,7 +132,7 @@ def _accumulates(model: Definition) -> bool:
 def measure_names(model: Definition) -> list[str]:
     """Long-run measures first, the model's own among them."""
     about = built_ins(model)
-    if model.chain is None:
+    if model.graph is None:
         return [*about, *model.measures]
     return [
         *(n for n in about if not about[n].timed),
@@ -199,11 +203,11 @@ def _named(model: Definition, name: str) -> Expr:
         return model.expanded_lets[name]
     if name in model.measures:
         return lower(model, model.measures[name].formula)
-    if model.chain is not None and (
+    if model.graph is not None and (
         name in CHAIN_MEASURES or (name == "expected_profit" and "profit" in model.measures)
     ):
-        return _of_chain(model, name, model.chain.up, model.chain.down)
-    if name in _LIFETIME_QUERIES and model.chain is None:
+        return _of_chain(model, name, model.graph.up, model.graph.down)
+    if name in _LIFETIME_QUERIES and model.graph is None:
         part, kind, about = _LIFETIME_QUERIES[name]
         if part not in model.lifetimes:
             raise DeriveError(f"{name} needs a [{part}] section", "Add one to the model.")
@@ -220,48 +224,48 @@ def _named(model: Definition, name: str) -> Expr:
 def _of_chain(model: Definition, name: str, up: frozenset[int], down: frozenset[int]) -> Expr:
     match name:
         case "availability" | "unavailability":
-            return Query("share", up if name == "availability" else down)
+            return Query(LONG_RUN, up if name == "availability" else down)
         case "mttf":
-            return Query("until_down", up)
+            return Query(UNTIL_DOWN, up)
         case "failure_frequency":
-            return Query("share", subject=FAILURES)
+            return Query(LONG_RUN, subject=FAILURES)
         case "mean_up_time" | "mean_down_time" | "mtbf":
             above = (
-                ONE if name == "mtbf" else Query("share", up if name == "mean_up_time" else down)
+                ONE if name == "mtbf" else Query(LONG_RUN, up if name == "mean_up_time" else down)
             )
-            return Div(above, Query("share", subject=FAILURES))
+            return Div(above, Query(LONG_RUN, subject=FAILURES))
         case "reliability" | "unreliability":
-            return Query("surviving", up if name == "reliability" else down, time=TIME)
+            return Query(SURVIVING, up if name == "reliability" else down, time=TIME)
         case "failure_rate":
             return Div(
-                Query("surviving", subject=FAILURES, time=TIME), Query("surviving", up, time=TIME)
+                Query(SURVIVING, subject=FAILURES, time=TIME), Query(SURVIVING, up, time=TIME)
             )
         case "point_availability" | "expected_up_time":
-            return Query("at" if name == "point_availability" else "time_in", up, time=TIME)
+            return Query(AT_TIME if name == "point_availability" else "time_in", up, time=TIME)
     return accumulated(model, _named(model, "profit"))
 
 
 def _selected(model: Definition, node: Select) -> Expr:
-    if model.chain is None:
+    if model.graph is None:
         raise DeriveError(
             "a lifetime model has no states", suggest("", measure_names(model), "measures")
         )
     time = None if node.time in (None, INFINITY) or node.time is None else lower(model, node.time)
     if node.function in ("P", "time_in"):
-        states = select(model.chain, node.selector)
+        states = select(model.graph, node.selector)
         return (
-            Query("time_in", states, time=time or TIME)
+            Query(UNTIL_TIME, states, time=time or TIME)
             if node.function == "time_in"
-            else Query("at" if time else "share", states, time=time)
+            else Query(AT_TIME if time else LONG_RUN, states, time=time)
         )
-    if node.selector not in model.chain.rewards:
+    if node.selector not in model.graph.rewards:
         raise DeriveError(
             f"'{node.selector}' is not a reward",
-            suggest(node.selector, model.chain.rewards, "rewards"),
+            suggest(node.selector, model.graph.rewards, "rewards"),
         )
     if node.function == "reward_until_down":
-        return Query("until_down", subject=node.selector)
-    return Query("at" if time else "share", subject=node.selector, time=time)
+        return Query(UNTIL_DOWN, subject=node.selector)
+    return Query(AT_TIME if time else LONG_RUN, subject=node.selector, time=time)
 
 
 _OPERATORS: dict[str, Callable[..., Expr]] = {

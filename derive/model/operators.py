@@ -8,8 +8,13 @@ from dataclasses import replace
 from derive.errors import DeriveError
 from derive.model.definition import Definition
 from derive.model.queries import (
+    AT_TIME,
+    EVER_DOWN,
+    LONG_RUN,
+    SURVIVING,
+    UNTIL_DOWN,
+    UNTIL_TIME,
     Query,
-    parameters_of,
     queries,
 )
 from derive.notation.calculus import differentiate
@@ -29,6 +34,30 @@ from derive.notation.tree import (
     multiply,
     symbols,
 )
+
+
+def parameters_of(model: Definition, query: Query) -> list[str]:
+    """The parameters on which a query depends, apart from those in its time."""
+    if model.graph is None:
+        return [
+            name
+            for name in symbols(*model.lifetimes[query.subject].formulas.values())
+            if name != "t"
+        ]
+    before_failure = query.kind in (UNTIL_DOWN, EVER_DOWN, SURVIVING)
+    return [
+        *(model.up_parameters if before_failure else model.rate_parameters),
+        *symbols(*set(model.graph.rewards.get(query.subject, {}).values())),
+    ]
+
+
+def variables_of(model: Definition, node: Expr) -> list[str]:
+    """Every name that needs a value, in the model's order."""
+    used = {
+        *symbols(node),
+        *(name for query in queries(node) for name in parameters_of(model, query)),
+    }
+    return [name for name in ("t", model.transform_variable, *model.parameters) if name in used]
 
 
 def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
@@ -83,11 +112,11 @@ def accumulated(model: Definition, node: Expr) -> Expr:
     )
 
     def of_query(query: Query) -> Expr:
-        if query.kind != "share" and not (
-            query.kind == "at" and query.time == TIME and not query.transformed
+        if query.kind != LONG_RUN and not (
+            query.kind == AT_TIME and query.time == TIME and not query.transformed
         ):
             raise fault
-        return replace(query, kind="time_in", time=TIME)
+        return replace(query, kind=UNTIL_TIME, time=TIME)
 
     return _linear(node, of_query, TIME, fault)
 
@@ -100,11 +129,14 @@ def laplace(model: Definition, node: Expr) -> Expr:
     )
 
     def of_query(query: Query) -> Expr:
-        if model.chain is None or query.time != TIME or "t" in query.by:
+        if model.graph is None or query.time != TIME or "t" in query.by:
             raise fault
         transform = replace(
-            query, kind="at" if query.kind == "time_in" else query.kind, time=s, transformed=True
+            query,
+            kind=AT_TIME if query.kind == UNTIL_TIME else query.kind,
+            time=s,
+            transformed=True,
         )
-        return Div(transform, s) if query.kind == "time_in" else transform
+        return Div(transform, s) if query.kind == UNTIL_TIME else transform
 
     return _linear(node, of_query, Div(ONE, s), fault)

@@ -1,103 +1,93 @@
-"""The few primitive questions that a solver has to answer. Every measure is a formula of them."""
+"""The few primitive questions that a system has to answer. Every measure is a formula of them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from derive.errors import DeriveError
-from derive.model.definition import Definition
-from derive.notation.tree import (
-    INFINITY,
-    TIME,
-    Expr,
-    map_children,
-    substitute,
-    symbols,
-    walk,
-)
+from derive.notation.tree import INFINITY, TIME, Expr, map_children, substitute, symbols, walk
 
-Kind = Literal[
-    "share",
-    "until_down",
-    "ever_down",
-    "at",
-    "surviving",
-    "time_in",
-    "pdf",
-    "cdf",
-    "survival",
-    "hazard",
-    "mean",
-]
+# What is asked of a system with states. Each is also the name of a method in the runtime.
+LONG_RUN = "share"
+UNTIL_DOWN = "until_down"
+EVER_DOWN = "ever_down"
+AT_TIME = "at"
+SURVIVING = "surviving"
+UNTIL_TIME = "time_in"
 
 
 @dataclass(frozen=True, slots=True)
 class Query(Expr):
-    """The expected weight of a chain's state, or one formula of the lifetime `subject`.
+    """A question to a system, standing in a formula for its answer.
 
-    The weight is 1 on `states`, or else the reward `subject`. It is taken in the long run
-    (`share`), summed until the system is down (`until_down`), at a time (`at`), at a time with the
-    down states absorbing (`surviving`), or summed until a time (`time_in`). With `transformed`,
-    `time` is the Laplace variable. `by` lists the names in which it is then differentiated.
+    A system with states is asked for the expected reward, which is 1 on `states`, or else the
+    reward named `subject`:
+
+    - `LONG_RUN`: in the long run;
+    - `UNTIL_DOWN`: in total, before the first down state;
+    - `EVER_DOWN`: in the long run, if the down states are never left;
+    - `AT_TIME`: at `time`;
+    - `SURVIVING`: at `time`, if the down states are never left;
+    - `UNTIL_TIME`: in total, before `time`.
+
+    Other systems have kinds and subjects of their own. With `transformed`, `time` is the variable
+    of the transform. `by` lists the names in which the answer is then differentiated.
     """
 
-    kind: Kind
+    kind: str
     states: frozenset[int] = frozenset()
     subject: str = ""
     time: Expr | None = None
     transformed: bool = False
     by: tuple[str, ...] = ()
 
+    @property
+    def is_in_time(self) -> bool:
+        """Whether it is asked at a time, and neither for all time nor as a transform."""
+        return self.time is not None and not self.transformed
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is neither differentiated nor transformed."""
+        return not self.by and not self.transformed
+
+    @property
+    def is_state_probability(self) -> bool:
+        """Whether it is the probability of `states`, in the long run or at a time."""
+        return self.kind in (LONG_RUN, AT_TIME) and not self.subject and self.is_plain
+
+
+def probability(state: int) -> Query:
+    """The long-run probability of one state."""
+    return Query(LONG_RUN, frozenset([state]))
+
 
 def at_time(node: Expr, time: Expr) -> Expr:
+    """A measure at a given time. At infinity, a probability becomes its long-run value."""
     if time != INFINITY or "t" not in symbols(node):
         return substitute(node, {"t": time})
-    limit = map_queries(
-        node,
-        lambda q: replace(q, kind="share", time=None) if q.kind == "at" and q.time == TIME else q,
-    )
+
+    def settled(query: Query) -> Query:
+        if query.kind == AT_TIME and query.time == TIME:
+            return replace(query, kind=LONG_RUN, time=None)
+        return query
+
+    limit = map_queries(node, settled)
     if "t" in symbols(limit):
         raise DeriveError("this measure has no long-run form here", "Give a finite time.")
     return limit
 
 
 def queries(node: Expr) -> list[Query]:
-    return (
-        [node]
-        if isinstance(node, Query) and node.time is None
-        else list(dict.fromkeys(n for n in walk(node) if isinstance(n, Query)))
-    )
+    """The distinct queries in a formula, in order of appearance."""
+    if isinstance(node, Query) and node.time is None:
+        return [node]
+    return list(dict.fromkeys(part for part in walk(node) if isinstance(part, Query)))
 
 
 def map_queries(node: Expr, change: Callable[[Query], Expr]) -> Expr:
-    return (
-        change(node)
-        if isinstance(node, Query)
-        else map_children(node, lambda child: map_queries(child, change))
-    )
-
-
-def parameters_of(model: Definition, query: Query) -> list[str]:
-    """The parameters on which a query depends, apart from those in its time."""
-    if model.chain is None:
-        return [
-            name
-            for name in symbols(*model.lifetimes[query.subject].formulas.values())
-            if name != "t"
-        ]
-    before_failure = query.kind in ("until_down", "ever_down", "surviving")
-    return [
-        *(model.up_parameters if before_failure else model.chain_parameters),
-        *symbols(*set(model.chain.rewards.get(query.subject, {}).values())),
-    ]
-
-
-def variables_of(model: Definition, node: Expr) -> list[str]:
-    """Every name that needs a value, in the model's order."""
-    used = {
-        *symbols(node),
-        *(name for query in queries(node) for name in parameters_of(model, query)),
-    }
-    return [name for name in ("t", model.transform_variable, *model.parameters) if name in used]
+    """The formula with each query changed."""
+    if isinstance(node, Query):
+        return change(node)
+    return map_children(node, lambda child: map_queries(child, change))

@@ -14,7 +14,16 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.inverse_laplace import invert
 from derive.algebra.ratios import Ratio, TooLargeError
 from derive.errors import NoClosedFormError
-from derive.model.queries import Query, map_queries, queries
+from derive.model.queries import (
+    AT_TIME,
+    EVER_DOWN,
+    LONG_RUN,
+    UNTIL_DOWN,
+    UNTIL_TIME,
+    Query,
+    map_queries,
+    queries,
+)
 from derive.notation.calculus import differentiate
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import name_key
@@ -50,10 +59,10 @@ class Writer:
 
     @cached_property
     def arranged(self) -> Arranger:
-        model, rates = self.model, self.model.chain.rates if self.model.chain else ()
+        model, rates = self.model, self.model.graph.rates if self.model.graph else ()
         costs = (
-            [name for name in model.parameters if name not in model.chain_parameters]
-            if model.chain
+            [name for name in model.parameters if name not in model.rate_parameters]
+            if model.graph
             else []
         )
         return Arranger(self.solver.exact, model.expanded_lets, rates, costs)
@@ -91,7 +100,7 @@ class Writer:
         )
 
     def _body(self, measure: Expr) -> Expr:
-        if self.model.chain is None:
+        if self.model.graph is None:
             return tidied(self.solver.spelled_out(measure))
         try:
             value = self.solver.exact.solve(measure, limits.PRINTED_TERMS)
@@ -118,10 +127,10 @@ class Writer:
         return nested if 2 * nested_length < length(reduced) else reduced
 
     def _nested_or_long(self, measure: Expr) -> Expr:
-        chain = self.model.chain
-        if chain and chain.parts and measure == Query("share", chain.up):
+        chain = self.model.graph
+        if chain and chain.parts and measure == Query(LONG_RUN, chain.up):
             return multiply(
-                Writer(Solver(replace(self.model, chain=part)))._body(Query("share", part.up))
+                Writer(Solver(replace(self.model, graph=part)))._body(Query(LONG_RUN, part.up))
                 for part in chain.parts
             )
         return self._in_steps(measure)
@@ -130,7 +139,7 @@ class Writer:
         """A measure that is not rational as a whole, from the forms of its queries."""
 
         def form(query: Query) -> Expr:
-            if query.time is not None and not query.transformed:
+            if query.is_in_time:
                 return self._in_time(query)
             if not query.by:
                 return self._body(query)
@@ -144,7 +153,7 @@ class Writer:
         by = tuple(name for name in query.by if name != "t")
         transform = replace(
             query,
-            kind="at" if query.kind == "time_in" else query.kind,
+            kind=AT_TIME if query.kind == UNTIL_TIME else query.kind,
             time=Sym(s),
             transformed=True,
             by=by,
@@ -162,13 +171,13 @@ class Writer:
             ) from None
         assert isinstance(value, Ratio)
         # Each derivative in t multiplies by s. The constant that it also subtracts has no residue.
-        value *= exact.symbol(s) ** (len(query.by) - len(by) - (query.kind == "time_in"))
+        value *= exact.symbol(s) ** (len(query.by) - len(by) - (query.kind == UNTIL_TIME))
         return invert(exact, value, s, self._piecewise(query.time), self.arranged, self.name)
 
     def _in_steps(self, measure: Expr) -> Expr:
-        chain, exact = self.model.chain, self.solver.exact
+        chain, exact = self.model.graph, self.solver.exact
         assert chain is not None
-        if any(query.time is not None and not query.transformed for query in queries(measure)):
+        if any(query.is_in_time for query in queries(measure)):
             return self._piecewise(measure)
         written = dict(zip(chain.rates, chain.written, strict=True))
         questions = Questions(
@@ -200,7 +209,7 @@ class Writer:
         return body
 
     def _note(self, measure: Expr) -> str:
-        chain = self.model.chain
+        chain = self.model.graph
         if chain is None:
             margins = [
                 self.model.lifetimes[q.subject].formulas.get("finite_if_positive")
@@ -212,8 +221,8 @@ class Writer:
                 for margin in margins
                 if margin and symbols(margin)
             )
-        if measure == Query("until_down", chain.up) and self._body(measure) == INFINITY:
-            chance = self.write(Query("ever_down", chain.down))
+        if measure == Query(UNTIL_DOWN, chain.up) and self._body(measure) == INFINITY:
+            chance = self.write(Query(EVER_DOWN, chain.down))
             return (
                 "The system fails at all with probability "
                 f"{to_text(chance.whole()) if len(chance.parts) < 6 else 'less than 1'}."

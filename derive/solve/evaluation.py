@@ -16,10 +16,11 @@ from flint import arb, ctx, fmpq
 from derive import limits
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, to_flint, to_mpf
-from derive.errors import DeriveError, LimitError, Problem, UndefinedError
+from derive.errors import DeriveError, LimitError, MissingValueError, Problem, UndefinedError
 from derive.kinds.lifetime.calculus import check_distribution
 from derive.model.definition import Definition
-from derive.model.queries import Query, queries, variables_of
+from derive.model.operators import variables_of
+from derive.model.queries import UNTIL_DOWN, Query, queries
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.printing import to_text
 from derive.notation.tree import TIME, Expr, Integral, symbols, walk
@@ -63,7 +64,7 @@ class Computed:
 def check_values(model: Definition, measure: Expr, values: Values) -> None:
     """Refuse values that are missing, or that make the model meaningless."""
     if missing := [name for name in variables_of(model, measure) if name not in values]:
-        raise DeriveError(
+        raise MissingValueError(
             f"no value is given for {', '.join(missing)}",
             f"Give one with --set {missing[0]}=VALUE"
             + ("." if missing == ["t"] else ", or a default under [parameters]."),
@@ -87,9 +88,9 @@ def check_rates(model: Definition, values: Values) -> None:
         for lifetime in model.lifetimes.values()
         for formula in lifetime.positive
     ]
-    if model.chain:
-        checks += [(r, "the rate ", False) for r in model.chain.rates] + [
-            (p, "the start probability ", False) for p in model.chain.initial.values()
+    if model.graph:
+        checks += [(r, "the rate ", False) for r in model.graph.rates] + [
+            (p, "the start probability ", False) for p in model.graph.initial.values()
         ]
     problems = []
     for formula, what, strict in checks:
@@ -173,10 +174,10 @@ def remarks(
     solver: Solver, measure: Expr, values: Values, computed: Computed, digits: int | None
 ) -> list[str]:
     """What a reader of the value should know."""
-    chain, found = solver.model.chain, []
+    chain, found = solver.model.graph, []
     if computed.digits < (digits or DEFAULT_DIGITS):
         found.append(f"the chain was solved in floats, and {computed.digits} digits are verified")
-    if chain and measure == Query("until_down", chain.up) and computed.value == mpmath.inf:
+    if chain and measure == Query(UNTIL_DOWN, chain.up) and computed.value == mpmath.inf:
         with suppress(DeriveError):
             found.append(
                 "the system fails at all with probability "
@@ -193,7 +194,7 @@ class _Point:
     def __init__(self, solver: Solver, values: Mapping[str, Any], thorough: bool) -> None:
         self.solver, self.values, self.thorough = solver, values, thorough
         self.formulas = Intervals(values, self._answer)
-        chain = solver.model.chain
+        chain = solver.model.graph
         self.chain = ChainValues(chain, self.formulas, thorough) if chain else None
         self.neighbours: list[_Point] = []
         self.known: dict[tuple[Query, str], Any] = {}

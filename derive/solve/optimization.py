@@ -13,7 +13,7 @@ from derive import progress
 from derive.errors import DeriveError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
-from derive.model.queries import variables_of
+from derive.model.operators import variables_of
 from derive.model.values import variable_named
 from derive.notation.tree import Expr
 from derive.solve.solver import Solver

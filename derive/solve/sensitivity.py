@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from derive.model.operators import derivative
-from derive.model.queries import variables_of
+from derive.model.operators import derivative, variables_of
 from derive.notation.tree import Expr, Sym, divide, multiply
 from derive.solve.evaluation import Computed, evaluate
 from derive.solve.solver import Solver

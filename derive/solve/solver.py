@@ -94,7 +94,7 @@ def with_fixed(model: Definition, values: Mapping[str, Fraction]) -> Definition:
             **{name: fixed(formula) for name, formula in model.expanded_lets.items()},
             **numbers,
         },
-        chain=model.chain and fixed_chain(model.chain),
+        graph=model.graph and fixed_chain(model.graph),
         lifetimes={
             part: replace(
                 life,

@@ -71,11 +71,8 @@ def sweep(solver: Solver, exhibit: Exhibit) -> Sweep:
 class Sampler:
     def __init__(self, solver: Solver, measure: Expr, fixed: Mapping[str, Fraction]) -> None:
         self.solver, self.model, self.measure, self.fixed = solver, solver.model, measure, fixed
-        self.count = len(self.model.chain.states) if self.model.chain else 0
-        self.timed = (
-            any(query.time is not None and not query.transformed for query in queries(measure))
-            and self.count > 0
-        )
+        self.count = len(self.model.graph.states) if self.model.graph else 0
+        self.timed = any(query.is_in_time for query in queries(measure)) and self.count > 0
 
     @cached_property
     def integrates(self) -> bool:
@@ -167,7 +164,7 @@ class Sampler:
         for lifetime in self.model.lifetimes.values():
             for formula in lifetime.positive:
                 require(floating(formula) > 0, f"{to_text(formula)} is not positive")
-        chain = self.model.chain
+        chain = self.model.graph
         return nonnegative(
             {to_text(rate): floating(rate) for rate in (*chain.rates, *chain.initial.values())}
             if chain
@@ -175,7 +172,7 @@ class Sampler:
         )
 
     def from_chain(self, **values: Any) -> Any:
-        chain, floating = self.model.chain, Floating(values)
+        chain, floating = self.model.graph, Floating(values)
         assert chain is not None
         kind: Any = NumericChain
         if self.count > EXACT_STATES:

@@ -18,7 +18,8 @@ from derive.audit.context import Context, Misprint
 from derive.errors import DeriveError
 from derive.model.exhibits import Axis
 from derive.model.measures import measure_names
-from derive.model.queries import queries, variables_of
+from derive.model.operators import variables_of
+from derive.model.queries import queries
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import exact_text
 from derive.notation.printing import to_text
@@ -55,13 +56,9 @@ class Hypothesis:
 
     @cached_property
     def formula(self) -> Formula | None:
-        chain = self.solver.model.chain
+        chain = self.solver.model.graph
         if self.direct or (
-            chain
-            and (
-                len(chain.states) > 60
-                or any(q.time is not None and not q.transformed for q in queries(self.measure))
-            )
+            chain and (len(chain.states) > 60 or any(q.is_in_time for q in queries(self.measure)))
         ):
             return None
         try:
@@ -77,7 +74,7 @@ class Hypothesis:
     @property
     def steps(self) -> int:
         """What one trial costs of the search's budget."""
-        chain = self.solver.model.chain
+        chain = self.solver.model.graph
         return 1 if self.formula else 12 + len(chain.states) ** 2 // 10 if chain else 600
 
     def __call__(self, values: Mapping[str, Any], count: int) -> Any:
@@ -94,7 +91,7 @@ class Hypothesis:
                 try:
                     if self.formula:
                         found[i] = sampler.from_formula(self.formula, point)
-                    elif self.solver.model.chain and not any(
+                    elif self.solver.model.graph and not any(
                         q.by or q.transformed for q in queries(self.measure)
                     ):
                         found[i] = sampler.from_chain(**point)
@@ -113,7 +110,7 @@ class Hypothesis:
     def allows(self, values: Mapping[str, Any], count: int) -> Any:
         model, allowed = self.solver.model, np.ones(count, dtype=bool)
         with np.errstate(all="ignore"):
-            for formula in model.chain.rates if model.chain else ():
+            for formula in model.graph.rates if model.graph else ():
                 allowed &= Floating(values)(formula) >= 0
         return allowed
 

@@ -26,7 +26,7 @@ from derive.audit.context import Context
 from derive.audit.results import Cause
 from derive.errors import counted
 from derive.model.exhibits import Axis
-from derive.model.queries import variables_of
+from derive.model.operators import variables_of
 from derive.notation.numerals import Numeral, exact_text
 from derive.notation.tree import Expr
 

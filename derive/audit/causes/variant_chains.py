@@ -59,7 +59,7 @@ def _nearest_variant(
         len(residuals.value(part).numerator)
         for part in (residuals.fraction(mender.root, value, []) or (0, mender.root))[1:3]
     )
-    chain = context.model.chain
+    chain = context.model.graph
     if own_edits < 3 or terms < 6 or terms > 600 or chain is None or len(chain.states) > 12:
         return None, ()
     own = algebra(mender.right)

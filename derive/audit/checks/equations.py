@@ -11,13 +11,13 @@ from derive.algebra.ratios import Ratio, total
 from derive.audit.checks.formulas import disagreement
 from derive.audit.claims import EquationClaim
 from derive.audit.context import Context
-from derive.audit.printed.algebra import Algebra, probability
+from derive.audit.printed.algebra import Algebra
 from derive.audit.printed.comparison import Comparison, compare
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.repair.mending import Mender
 from derive.audit.results import Result
 from derive.errors import DeriveError, LimitError, NotationError
-from derive.model.queries import Query, map_queries, queries
+from derive.model.queries import AT_TIME, LONG_RUN, Query, map_queries, probability, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
@@ -146,7 +146,7 @@ def _derivative_terms(algebra: Algebra, value: Ratio, chain: StateGraph) -> dict
 
 
 def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparison:
-    chain, fixed = context.model.chain, context.own_values(claim)
+    chain, fixed = context.model.graph, context.own_values(claim)
     if not _is_differential(printed):
         # Papers often keep the (t) in a long-run relation.
         timed = any(
@@ -170,7 +170,7 @@ def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparis
     if printed.unknown:
         return Comparison(False, "")
     if chain is None or any(
-        q.kind not in ("share", "at") or q.transformed or q.time not in (None, TIME)
+        q.kind not in (LONG_RUN, AT_TIME) or q.transformed or q.time not in (None, TIME)
         for q in queries(_difference(printed))
     ):
         return Comparison(
@@ -202,7 +202,7 @@ def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparis
 def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> Result:
     verdict, chain, fixed = (
         _holds(context, claim, printed),
-        context.model.chain,
+        context.model.graph,
         context.own_values(claim),
     )
     if verdict.equal is None:

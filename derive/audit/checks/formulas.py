@@ -20,7 +20,8 @@ from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.sum_limits import mended_limit
 from derive.audit.results import Result, slip_summary
 from derive.errors import DeriveError
-from derive.model.queries import queries, variables_of
+from derive.model.operators import variables_of
+from derive.model.queries import queries
 from derive.notation.printing import to_text, with_plain_exponentials
 from derive.notation.tree import D_DT, Expr, Num, Sym, substitute, symbols, walk
 from derive.solve.closed_forms import Writer

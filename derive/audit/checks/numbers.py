@@ -15,7 +15,7 @@ from derive.audit.results import Cell, Edit, Result
 from derive.errors import DeriveError, UndefinedError, counted
 from derive.model.exhibits import Axis
 from derive.model.parameters import read_value
-from derive.model.queries import Query
+from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, Query
 from derive.notation.numerals import Numeral, decimal_text, exact_text, read_numeral
 from derive.notation.tree import Expr
 from derive.solve.evaluation import evaluate
@@ -110,7 +110,7 @@ def _is_probability(measure: Expr) -> bool:
         and not measure.transformed
         and (
             measure.kind in ("cdf", "survival")
-            or (measure.kind in ("share", "at", "surviving") and not measure.subject)
+            or (measure.kind in (LONG_RUN, AT_TIME, SURVIVING) and not measure.subject)
         )
     )
 

@@ -16,11 +16,11 @@ from derive.model.states.selection import select
 
 
 def chain_of(context: Context) -> StateGraph:
-    if context.model.chain is None:
+    if context.model.graph is None:
         raise DeriveError(
             "a lifetime model has no states", "Remove this claim, or name another model."
         )
-    return context.model.chain
+    return context.model.graph
 
 
 def in_paper_order(context: Context, states: Sequence[int]) -> list[int]:

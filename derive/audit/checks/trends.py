@@ -16,9 +16,8 @@ from derive.audit.context import Context
 from derive.audit.printed.comparison import sample_points
 from derive.audit.results import Result
 from derive.errors import DeriveError, UndefinedError
-from derive.model.operators import derivative
+from derive.model.operators import derivative, variables_of
 from derive.model.parameters import read_value
-from derive.model.queries import variables_of
 from derive.model.values import read_axis, variable_named
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import decimal_text, exact_text
@@ -169,9 +168,9 @@ def _proved_sign(context: Context, measure: Expr, name: str) -> int | None:
         return None
     try:
         slope = derivative(model, measure, Sym(name))
-        if model.chain is None or isinstance(slope, Num):
+        if model.graph is None or isinstance(slope, Num):
             return _sign_of_tree(
-                context.solver.spelled_out(slope) if model.chain is None else slope
+                context.solver.spelled_out(slope) if model.graph is None else slope
             )
         value = exact.solve(slope, limits.PRINTED_TERMS)
     except (NotRationalError, DeriveError):
@@ -180,7 +179,7 @@ def _proved_sign(context: Context, measure: Expr, name: str) -> int | None:
         return None
     complements = {
         n.terms[1].operand
-        for rate in model.chain.rates
+        for rate in model.graph.rates
         for n in walk(rate)
         if isinstance(n, Add)
         and len(n.terms) == 2

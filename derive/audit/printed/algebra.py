@@ -14,7 +14,7 @@ from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.audit.printed.formula import Printed
 from derive.errors import DeriveError
-from derive.model.queries import Query
+from derive.model.queries import AT_TIME, LONG_RUN, Query, probability
 from derive.notation.evaluate import NotRationalError, whole_number
 from derive.notation.tree import (
     D_DT,
@@ -38,10 +38,6 @@ _SPARE = 24
 _LARGEST_PART = 3_000
 
 
-def probability(state: int) -> Query:
-    return Query("share", frozenset([state]))
-
-
 class Algebra(Ring):
     """With `free`, each state's probability is a variable, as it is in a Kolmogorov equation."""
 
@@ -52,7 +48,7 @@ class Algebra(Ring):
             fixed,
             free,
         )
-        base, chain = self.solver.exact, self.solver.model.chain
+        base, chain = self.solver.exact, self.solver.model.graph
         names = [Sym(name) for name in (*printed.unknown, *self.parts) if name not in base.index]
         leaves = [
             *base.leaves,
@@ -144,7 +140,7 @@ class Algebra(Ring):
             return self._atom(node)
         if (
             self.free
-            and node.kind in ("share", "at")
+            and node.kind in (LONG_RUN, AT_TIME)
             and not (node.subject or node.by or node.transformed)
             and node.time in (None, TIME)
         ):
@@ -154,7 +150,7 @@ class Algebra(Ring):
                     *(Ring.other(self, probability(state)) for state in sorted(node.states)),
                 ]
             )
-        if self.solver.model.chain and (node.time is None or node.transformed):
+        if self.solver.model.graph and (node.time is None or node.transformed):
             return self.measure(node)
         formula = Writer(self.solver, 60).write(node)
         if formula.parts and not all(name in self.solver.model.lets for name, _ in formula.parts):

@@ -52,16 +52,16 @@ def sample_points(solver: Solver, fixed: Mapping[str, Fraction]) -> Iterator[Poi
             bounds = model.parameters[name].bounds if name in model.parameters else None
             size = (
                 random.choice((1, 1, 3, 8))
-                if model.chain and attempt % 2
+                if model.graph and attempt % 2
                 else 1
-                if model.chain
+                if model.graph
                 else 3
             )
             point[name] = (
                 bounds[0]
                 + share * ((bounds[0] + size if bounds[1] is None else bounds[1]) - bounds[0])
                 if bounds
-                else share * size + (model.chain is None and attempt % 2)
+                else share * size + (model.graph is None and attempt % 2)
             )
         try:
             check_rates(model, point | dict(fixed))
@@ -151,7 +151,7 @@ class AtPoint(Floating):
             )
         if not isinstance(node, Query):
             raise NotRationalError
-        if self.solver.model.chain is None and node.kind != "mean":
+        if self.solver.model.graph is None and node.kind != "mean":
             return self(self.solver.spelled_out(node))
         if node not in self.known:
             exact = {
@@ -207,7 +207,7 @@ def compare(
     integrals = any(isinstance(node, Integral) for node in nodes) or any(
         isinstance(n, Integral)
         for q in queries(right)
-        if not solver.model.chain
+        if not solver.model.graph
         for n in walk(solver.spelled_out(q))
     )
     digits, count = (21, 4) if integrals else (_DIGITS, _POINTS)

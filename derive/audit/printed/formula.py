@@ -12,7 +12,7 @@ from derive.audit.claims import Helper
 from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
-from derive.model.queries import Query, at_time
+from derive.model.queries import AT_TIME, LONG_RUN, Query, at_time
 from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
 from derive.notation.lexer import LAYOUT
@@ -166,13 +166,13 @@ class Printed:
             )
         state = vocabulary.state(node.name.removesuffix("_star"))
         if state is not None and node.name.endswith("_star") and time is not None:
-            return Query("at", frozenset([state]), time=time, transformed=True)
+            return Query(AT_TIME, frozenset([state]), time=time, transformed=True)
         return Sym(key) if state is None else self._probability(state, time)
 
     def _probability(self, state: int, time: Expr | None) -> Query:
         if time == INFINITY or (not self.timed and time in (None, TIME)):
-            return Query("share", frozenset([state]))
-        return Query("at", frozenset([state]), time=time or TIME)
+            return Query(LONG_RUN, frozenset([state]))
+        return Query(AT_TIME, frozenset([state]), time=time or TIME)
 
     def lowered(self, node: Expr) -> Expr:
         """The formula in the model's terms, with helpers and abbreviations still as symbols."""

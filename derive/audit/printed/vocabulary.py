@@ -147,11 +147,11 @@ class Vocabulary:
 
     @cached_property
     def labels(self) -> list[str]:
-        return subscripts(self.model.chain.states) if self.model.chain else []
+        return subscripts(self.model.graph.states) if self.model.graph else []
 
     @cached_property
     def _by_subscript(self) -> dict[str, int]:
-        states = self.model.chain.states if self.model.chain else ()
+        states = self.model.graph.states if self.model.graph else ()
         found = {squashed(name): i for i, name in enumerate(states)} | {
             label: i for i, label in enumerate(self.labels)
         }

@@ -12,7 +12,7 @@ from random import Random
 import mpmath
 
 from derive.algebra.ratios import Ratio
-from derive.audit.printed.algebra import Algebra, probability
+from derive.audit.printed.algebra import Algebra
 from derive.audit.printed.comparison import sample_points, value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.editing import Change, Editor, spliced
@@ -20,7 +20,8 @@ from derive.audit.repair.near_misses import NearMisses
 from derive.audit.repair.residuals import Residuals
 from derive.audit.repair.terms import terms_of
 from derive.errors import DeriveError
-from derive.model.queries import Query, map_queries, queries, variables_of
+from derive.model.operators import variables_of
+from derive.model.queries import AT_TIME, LONG_RUN, Query, map_queries, probability, queries
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, TIME, Add, Expr, Neg, Sym, add, walk
 from derive.solve.solver import Solver
@@ -109,7 +110,7 @@ class Mender:
         point = next(sample_points(self.solver, self.fixed), None)
         if point is None:
             return None
-        chain = model.chain
+        chain = model.graph
         states = range(len(chain.states) if chain and len(chain.states) <= 200 else 0)
         point |= {
             name: Fraction(Random(name).randrange(100, 900), 1009)
@@ -118,7 +119,7 @@ class Mender:
         known: dict[Expr, float] = {}
 
         def freed(query: Query) -> Expr:
-            plain = query.kind in ("share", "at") and not (
+            plain = query.kind in (LONG_RUN, AT_TIME) and not (
                 query.subject or query.by or query.transformed
             )
             return add(Sym(f"P({state})") for state in query.states) if plain else query
@@ -146,13 +147,13 @@ class Mender:
         )
         probabilities = (
             [
-                replace(probability(i), kind="at", time=TIME) if timed else probability(i)
+                replace(probability(i), kind=AT_TIME, time=TIME) if timed else probability(i)
                 for i in states
             ]
             if has_states
             else []
         )
-        variables = [*variables_of(model, self.right), *model.chain_parameters]
+        variables = [*variables_of(model, self.right), *model.rate_parameters]
         keys = [
             key
             for key in (*map(Sym, variables), *used, *probabilities)
@@ -228,12 +229,12 @@ class Mender:
 
     def shared_factors(self, algebra: Algebra, target: Ratio, solver: Solver) -> list[Ratio]:
         """What the denominator of all state probabilities has beyond this measure's own."""
-        chain = solver.model.chain
+        chain = solver.model.graph
         if (
             chain is None
             or len(chain.states) > 30
             or algebra.free
-            or any(query.kind != "share" for query in queries(self.right))
+            or any(query.kind != LONG_RUN for query in queries(self.right))
         ):
             return []
         solver.exact.prepare([probability(state) for state in range(len(chain.states))], 20_000)
@@ -244,12 +245,12 @@ class Mender:
         return [Ratio(common / common.gcd(target.denominator), algebra.one)]
 
     def _weights(self, algebra: Algebra, denominator: Ratio, solver: Solver) -> dict[str, Ratio]:
-        chain, found = solver.model.chain, queries(self.right)
+        chain, found = solver.model.graph, queries(self.right)
         if (
             chain is None
             or len(chain.states) > 30
             or algebra.free
-            or any(query.kind != "share" or query.subject for query in found)
+            or any(query.kind != LONG_RUN or query.subject for query in found)
         ):
             return {}
         counted = {state for query in found for state in query.states}

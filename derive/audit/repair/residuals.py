@@ -39,7 +39,7 @@ class Residuals:
         self.uses = Counter(
             key for tree in trees for key in map(self.printed.helper_of, walk(tree))
         )
-        self.rates = [algebra.index[name] for name in algebra.solver.model.chain_parameters]
+        self.rates = [algebra.index[name] for name in algebra.solver.model.rate_parameters]
         self.work = 0
         self._shapes: dict[int, set[str]] = {}
         self._values: dict[int, Ratio] = {}

@@ -64,7 +64,7 @@ class Speller:
                 re.match(r"\\?[A-Za-z]+", like),
                 re.search(r"\s*(?:\\left)?\((?:t|\\infty|∞)(?:\\right)?\)$", like),
             )
-            if like.startswith("P(") and self.printed.vocabulary.model.chain:
+            if like.startswith("P(") and self.printed.vocabulary.model.graph:
                 return f"P({label}{', t' if ',' in like else ''})"
             subscript = (
                 f"_{{{label}}}"

@@ -20,16 +20,16 @@ _POINTS = 10
 
 
 def rate_labels(model: Definition) -> tuple[StateGraph, dict[tuple[int, int], str]]:
-    if model.chain is None:
+    if model.graph is None:
         raise DeriveError("a lifetime model has no state diagram", "Plot its measures instead.")
-    if len(model.chain.states) > limits.DRAWN_STATES:
+    if len(model.graph.states) > limits.DRAWN_STATES:
         raise LimitError(
             f"a diagram of more than {limits.DRAWN_STATES} states cannot be read",
             "Draw a smaller instance of the model.",
         )
     printer = LatexPrinter(parameter_symbols(model))
-    return model.chain, {
-        pair: printer(rate) for pair, rate in model.chain.merged(as_written=True).items()
+    return model.graph, {
+        pair: printer(rate) for pair, rate in model.graph.merged(as_written=True).items()
     }
 
 

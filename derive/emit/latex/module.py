@@ -40,7 +40,7 @@ def latex_module(
 ) -> str:
     model, equations = writer.model, Equations(writer)
     equations.share_denominators(entry.formula for entry in entries if entry.formula)
-    blocks = _chain_blocks(equations, stem, model.chain) if model.chain else []
+    blocks = _chain_blocks(equations, stem, model.graph) if model.graph else []
     for entry in entries:
         blocks += _measure_blocks(equations, stem, entry)
     for sweep in sweeps:
@@ -82,7 +82,7 @@ def _measure_blocks(equations: Equations, stem: str, entry: Entry) -> list[Block
             found.note,
         )
 
-    in_time = entry.timed and writer.model.chain is not None
+    in_time = entry.timed and writer.model.graph is not None
     if formula and not (in_time and _length(formula) > _LONGEST_IN_TIME):
         blocks = [block(entry.key, entry.description, left, formula)]
     else:

@@ -93,8 +93,8 @@ class PythonPrinter(TextPrinter):
                 f"_integral(lambda {python_name(node.variable)}: {self.value(node.body)}, "
                 f"{self.value(node.lower)}, {self.value(node.upper)})"
             )
-        assert isinstance(node, Query) and self.model.chain is not None
-        chain = self.model.chain
+        assert isinstance(node, Query) and self.model.graph is not None
+        chain = self.model.graph
         if node.subject in chain.rewards:
             reward = (
                 "{"

@@ -22,7 +22,8 @@ from derive.emit.python.code import (
 from derive.emit.python.runtime import runtime_for, taken_names
 from derive.emit.rendering import render
 from derive.model.definition import Definition
-from derive.model.queries import queries, variables_of
+from derive.model.operators import variables_of
+from derive.model.queries import queries
 from derive.notation.names import fresh_name
 from derive.notation.numerals import exact_text
 from derive.notation.printing import to_text
@@ -56,19 +57,17 @@ class Function:
 class _Module:
     def __init__(self, model: Definition) -> None:
         self.model, self.printer = model, PythonPrinter(model)
-        self.count = len(model.chain.states) if model.chain else 0
+        self.count = len(model.graph.states) if model.graph else 0
         self.has_chain = 0 < self.count <= limits.GENERATED_STATES
         self.guarded = [
-            *model.chain_parameters,
+            *model.rate_parameters,
             *(n for life in model.lifetimes.values() for n in symbols(*life.positive)),
         ]
 
     def function(self, entry: Entry) -> Function | None:
         model, found = self.model, queries(entry.measure)
         solvable = self.has_chain and not any(query.by or query.transformed for query in found)
-        numerical = entry.formula is None or (
-            self.count > 0 and any(q.time is not None and not q.transformed for q in found)
-        )
+        numerical = entry.formula is None or (self.count > 0 and any(q.is_in_time for q in found))
         if numerical and not solvable:
             return None
         needs = variables_of(model, entry.measure)
@@ -91,7 +90,7 @@ class _Module:
         if numerical:
             local = fresh_name("chain", model.names.spellings.values())
             arguments = listing(
-                (f"{n}={n}" for n in map(python_name, model.chain_parameters)), "()", 4
+                (f"{n}={n}" for n in map(python_name, model.rate_parameters)), "()", 4
             )
             body = [
                 f"    {local} = _chain{arguments}",
@@ -223,7 +222,7 @@ class _Module:
                 f"    _require({self.printer(formula)} > 0, "
                 f"{quoted(f'{to_text(formula)} is negative or zero')})"
             )
-        chain = self.model.chain
+        chain = self.model.graph
         rates = [
             rate
             for rate in dict.fromkeys([*chain.rates, *chain.initial.values()] if chain else [])
@@ -236,7 +235,7 @@ class _Module:
         ]
 
     def tables(self) -> dict[str, str]:
-        chain = self.model.chain
+        chain = self.model.graph
         if chain is None or not self.has_chain:
             return {}
         return {

@@ -101,7 +101,7 @@ def read_storm(
     )
     parameters = {name: Parameter(name) for name in names.spellings.values() if name in used}
     know_measures(names, True)
-    return Definition(path.stem, names, parameters, chain=chain, warnings=tuple(warnings))
+    return Definition(path.stem, names, parameters, graph=chain, warnings=tuple(warnings))
 
 
 def _only(states: frozenset[int], text: str) -> int:

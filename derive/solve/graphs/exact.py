@@ -15,7 +15,7 @@ from derive.algebra.elimination.shortcuts import is_symmetric, lump, reversible_
 from derive.algebra.infinite import Infinite, extended_quotient
 from derive.algebra.ratios import Ratio, Ring, TooLargeError, atoms, times, total
 from derive.model.definition import Definition
-from derive.model.queries import Query, queries
+from derive.model.queries import LONG_RUN, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
@@ -33,7 +33,7 @@ class ExactSolver(Ring):
     """A ring in which a query is a ratio too. It remembers what it has solved."""
 
     def __init__(self, model: Definition, shortcuts: bool = True) -> None:
-        chain = model.chain
+        chain = model.graph
         formulas = (
             [
                 *chain.rates,
@@ -56,7 +56,7 @@ class ExactSolver(Ring):
 
     def solve(self, node: Expr, most_terms: int = limits.EXPANSION_TERMS) -> Ratio | Infinite:
         """Raises NotRationalError for a measure that is no rational function."""
-        if isinstance(node, Query) and node.time is None and not node.by and self.model.chain:
+        if isinstance(node, Query) and node.time is None and not node.by and self.model.graph:
             self._solve_batch([node], most_terms)
             return self._solved[node]
         self.prepare([node], most_terms)
@@ -71,7 +71,7 @@ class ExactSolver(Ring):
             for q in queries(node)
             if q.time is None or q.transformed
         ]
-        if wanted and self.model.chain is None:
+        if wanted and self.model.graph is None:
             raise NotRationalError
         for batch in batches(q for q in dict.fromkeys(wanted) if q not in self._solved):
             self._solve_batch(batch, most_terms)
@@ -83,7 +83,7 @@ class ExactSolver(Ring):
         if self._refused and any(self._refused.get(query, 0) >= most_terms for query in batch):
             raise TooLargeError
         try:
-            self._solved.update(zip(batch, self._answer(self.model.chain, batch), strict=True))
+            self._solved.update(zip(batch, self._answer(self.model.graph, batch), strict=True))
         except TooLargeError:
             self._refused.update(dict.fromkeys(batch, most_terms))
             raise
@@ -100,7 +100,7 @@ class ExactSolver(Ring):
     def other(self, node: Expr) -> Any:
         if not isinstance(node, Query):
             return super().other(node)
-        if (node.time is not None and not node.transformed) or (node.by and not self.is_free):
+        if (node.is_in_time) or (node.by and not self.is_free):
             raise NotRationalError
         value = self._solved[self._plain(node)]
         s = self.model.transform_variable
@@ -130,7 +130,7 @@ class ExactSolver(Ring):
     @cached_property
     def _in_polynomials(self) -> Questions | None:
         """The chain without the cost of ratios, if it has no denominators."""
-        chain = self.model.chain
+        chain = self.model.graph
         try:
             return Questions(chain, self._polynomial) if chain and not chain.rewards else None
         except NotRationalError:
@@ -138,10 +138,10 @@ class ExactSolver(Ring):
 
     def _answer(self, chain: Any, batch: Sequence[Query]) -> list[Ratio | Infinite]:
         count = len(chain.states)
-        questions = (self._in_polynomials if chain is self.model.chain else None) or Questions(
+        questions = (self._in_polynomials if chain is self.model.graph else None) or Questions(
             chain, self._ratio
         )
-        if self.shortcuts and batch[0].kind == "share":
+        if self.shortcuts and batch[0].kind == LONG_RUN:
             if chain.parts and all(
                 not q.subject and q.states in (chain.up, chain.down) for q in batch
             ):
@@ -179,7 +179,7 @@ class ExactSolver(Ring):
             and not has_ratios
             and self.most_terms > limits.PRINTED_TERMS
             and len(questions.rows) > _WORTH_LUMPING
-            and len(self.model.chain_parameters) <= _FEW_SYMBOLS
+            and len(self.model.rate_parameters) <= _FEW_SYMBOLS
         ):
             try:
                 return questions.answer(
@@ -195,7 +195,7 @@ class ExactSolver(Ring):
     def _of_parts(self, chain: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
         available = self.number(1)
         for part in chain.parts:
-            (value,) = self._answer(part, [Query("share", part.up)])
+            (value,) = self._answer(part, [Query(LONG_RUN, part.up)])
             assert isinstance(value, Ratio)
             available *= value
             if len(available) > self.most_terms:

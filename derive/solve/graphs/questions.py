@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from derive.model.queries import Query
+from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
 from derive.model.states.graph import FAILURES, StateGraph
 from derive.notation.tree import ONE, Expr
 from derive.runtime.elimination import (
@@ -66,10 +66,10 @@ class Questions:
         rows, start, stop = (
             self.rows,
             self.start,
-            self.chain.down if kind == "until_down" else frozenset[int](),
+            self.chain.down if kind == UNTIL_DOWN else frozenset[int](),
         )
         columns = [self.column(query) for query in batch]
-        if kind in ("surviving", "ever_down"):
+        if kind in (SURVIVING, EVER_DOWN):
             rows = {state: {} if state in self.chain.down else row for state, row in rows.items()}
         if variable is not None:
             # The transform at s is the total reward before an end that comes at the rate s.
@@ -86,6 +86,6 @@ class Questions:
             )
         if shortcut:
             rows, start, columns, stop = shortcut(rows, start, columns, stop)
-        if kind in ("share", "ever_down"):
+        if kind in (LONG_RUN, EVER_DOWN):
             return long_run(rows, start, columns, self.one, arithmetic)
         return until_stopped(rows, start, columns, stop, arithmetic)

@@ -13,7 +13,7 @@ from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weight
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
-from derive.model.queries import Query
+from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_TIME, Query
 from derive.model.states.graph import FAILURES, StateGraph
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
@@ -66,7 +66,7 @@ class ChainValues:
                 self.thorough, self.used_floats = True, False
                 if (questions := self._affordable(query)) is None:
                     raise
-        if query.kind == "share" and self.count > EXACT_STATES and self._balance:
+        if query.kind == LONG_RUN and self.count > EXACT_STATES and self._balance:
             column = self._exact.column(query)
             return sum(
                 (w * column[s] for s, w in self._balance.items() if s in column), ZERO
@@ -95,7 +95,7 @@ class ChainValues:
         thorough = self.thorough or query.transformed
         if self.count > INTERVAL_STATES * (200 if thorough else 4):
             return None
-        if query.kind == "share" and self._balance:
+        if query.kind == LONG_RUN and self._balance:
             return self._exact
         if self.count > INTERVAL_STATES and not thorough:
             return None
@@ -109,12 +109,12 @@ class ChainValues:
         )
 
     def _in_time(self, query: Query, time: Any) -> Any:
-        questions, stop = self._exact, self.chain.down if query.kind == "surviving" else frozenset()
+        questions, stop = self._exact, self.chain.down if query.kind == SURVIVING else frozenset()
         column = questions.column(query)
         if time == 0:
             return (
                 ZERO
-                if query.kind == "time_in"
+                if query.kind == UNTIL_TIME
                 else sum(
                     (share * column[s] for s, share in questions.start.items() if s in column), ZERO
                 )
@@ -133,12 +133,12 @@ class ChainValues:
             matrix[i, i] = -sum(row.values(), ZERO) * time
             for target in row.keys() & index.keys():
                 matrix[i, index[target]] = row[target] * time
-            if query.kind == "time_in" and state in column:
+            if query.kind == UNTIL_TIME and state in column:
                 matrix[i, len(index)] = column[state] * time
         after = matrix.exp()
         ends = (
             {len(index): 1}
-            if query.kind == "time_in"
+            if query.kind == UNTIL_TIME
             else {index[s]: amount for s, amount in column.items() if s in index}
         )
         return sum(
@@ -169,7 +169,7 @@ class ChainValues:
         )
 
     def _in_floats(self, query: Query, time: Any) -> Any:
-        if query.transformed or query.kind == "ever_down":
+        if query.transformed or query.kind == EVER_DOWN:
             raise NoClosedFormError(
                 "the chain is too large for this measure", "Ask for the measure in the time."
             )
