@@ -6,15 +6,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+# How many values the first and the second axis have, where a range does not say.
+USUAL_COUNTS = {"table": (11, 11), "curves": (101, 4), "heatmap": (101, 101)}
+
 
 @dataclass(frozen=True, slots=True)
 class Axis:
-    """The values that a parameter or `t` takes: those listed, or `count` of them between two."""
+    """The values that a parameter or `t` takes: those listed, or `count` of them between two.
+
+    With `whole`, those between are rounded to whole numbers.
+    """
 
     name: str
     values: tuple[Fraction, ...]
     count: int | None = None
     logarithmic: bool = False
+    whole: bool = False
 
     def __len__(self) -> int:
         return self.count or len(self.values)

@@ -10,21 +10,48 @@ from numbers import Rational
 from typing import Any
 
 from derive.errors import DeriveError
+from derive.model.conditions import Condition
 from derive.notation.evaluate import exact_value
-from derive.notation.numerals import exact_decimal, read_numeral
+from derive.notation.numerals import exact_decimal, exact_text, read_numeral
 from derive.notation.parser import parse
+from derive.notation.tree import Sym
+
+_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_HARMLESS_PARTS = 64
 
 
 @dataclass(frozen=True, slots=True)
 class Parameter:
+    """A symbol of the model that takes a number. `bounds` has None for no upper one."""
+
     name: str
     default: Fraction | None = None
     description: str = ""
     bounds: tuple[Fraction, Fraction | None] | None = None
     latex: str = ""
 
+    @property
+    def range(self) -> Condition | None:
+        if self.bounds is None:
+            return None
+        return Condition(Sym(self.name), low=self.bounds[0], high=self.bounds[1])
 
-_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+    @property
+    def harmless(self) -> Fraction:
+        """A value for where it plays no part: within its range, and small enough to add up."""
+        low, high = self.bounds or (Fraction(0), None)
+        width = Fraction(1) if high is None else high - low
+        return low + width / _HARMLESS_PARTS
+
+    def check(self, value: Fraction) -> None:
+        """Refuse a value outside the range."""
+        allowed = self.range
+        if allowed and allowed.fault_at({self.name: value}):
+            high = "inf" if allowed.high is None else exact_text(allowed.high)
+            raise DeriveError(
+                f"{self.name} = {exact_text(value)} is outside its range",
+                f"Give a value from {exact_text(allowed.low)} to {high}.",
+            )
 
 
 def read_value(given: Any) -> Fraction:

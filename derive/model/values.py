@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from random import Random
 from typing import Any
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, suggest
+from derive.model.conditions import Values, check_conditions
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
-from derive.model.parameters import read_value
+from derive.model.parameters import Parameter, read_value
+from derive.model.trial_points import Point, generic_share
 from derive.notation.names import ascii_name
-from derive.notation.numerals import exact_text
+
+_SAMPLE_ATTEMPTS = 400
 
 
 def variable_named(model: Definition, text: str) -> str:
@@ -51,49 +56,82 @@ def read_values(
 
 
 def check_range(model: Definition, name: str, value: Fraction) -> None:
-    if name == "t" and value < 0:
-        raise DeriveError(
-            f"the time t = {exact_text(value)} is negative", "Give a time of zero or more."
-        )
-    bounds = model.parameters[name].bounds if name in model.parameters else None
-    if bounds and (value < bounds[0] or (bounds[1] is not None and value > bounds[1])):
-        upper = "inf" if bounds[1] is None else exact_text(bounds[1])
-        raise DeriveError(
-            f"{name} = {exact_text(value)} is outside its range",
-            f"Give a value from {exact_text(bounds[0])} to {upper}.",
-        )
+    if name == "t":
+        model.system.time.check(value)
+    elif name in model.parameters:
+        model.parameters[name].check(value)
 
 
 def read_axis(model: Definition, name: str, entries: list[str], count: int) -> Axis:
     """A list of values, or one `start:stop[:count][:log]`, which has `count` values unless told."""
     name = variable_named(model, name)
-    if len(entries) == 1 and (":" in entries[0] or ".." in entries[0]):
-        fields = [field.strip() for field in entries[0].replace("..", ":").split(":")]
-        logarithmic = fields[-1] == "log"
-        fields = fields[:-1] if logarithmic else fields
-        if len(fields) not in (2, 3) or (
-            len(fields) == 3 and not (re.fullmatch("[0-9]{1,12}", fields[2]) and int(fields[2]) > 1)
-        ):
-            raise DeriveError(
-                f"cannot read the range '{entries[0]}'",
-                "Write start:stop:count, with a count of 2 or more, and add :log if wanted.",
-            )
-        axis = Axis(
-            name,
-            (read_value(fields[0]), read_value(fields[1])),
-            int(fields[2]) if fields[2:] else count,
-            logarithmic,
-        )
-        if logarithmic and min(axis.values) <= 0:
-            raise DeriveError(
-                f"the logarithmic range of {name} is not positive", "Start above zero."
-            )
-        if len(axis) > limits.SWEEP_POINTS:
-            raise LimitError(f"a sweep has more than {limits.SWEEP_POINTS:,} points", "Use fewer.")
-    elif entries:
-        axis = Axis(name, tuple(map(read_value, entries)))
-    else:
+    if not entries:
         raise DeriveError(f"{name} has no values", "List some, or write start:stop:count.")
+    if len(entries) == 1 and (":" in entries[0] or ".." in entries[0]):
+        axis = _read_range(name, entries[0], count)
+    else:
+        axis = Axis(name, tuple(map(read_value, entries)))
     for value in axis.values:
         check_range(model, name, value)
-    return axis
+    return replace(axis, whole=name == "t" and model.system.time.whole_steps)
+
+
+def _read_range(name: str, text: str, count: int) -> Axis:
+    fields = [field.strip() for field in text.replace("..", ":").split(":")]
+    logarithmic = fields[-1] == "log"
+    if logarithmic:
+        fields.pop()
+    if len(fields) == 3 and re.fullmatch("[0-9]{1,12}", fields[2]):
+        count = int(fields.pop())
+    if len(fields) != 2 or count < 2:
+        raise DeriveError(
+            f"cannot read the range '{text}'",
+            "Write start:stop:count, with a count of 2 or more, and add :log if wanted.",
+        )
+    ends = tuple(map(read_value, fields))
+    if logarithmic and min(ends) <= 0:
+        raise DeriveError(f"the logarithmic range of {name} is not positive", "Start above zero.")
+    if count > limits.SWEEP_POINTS:
+        raise LimitError(f"a sweep has more than {limits.SWEEP_POINTS:,} points", "Use fewer.")
+    return Axis(name, ends, count, logarithmic)
+
+
+def check_values(model: Definition, values: Values) -> None:
+    """Refuse values that make the model meaningless. Some parameters may lack one."""
+    if "t" in values:
+        model.system.time.check(values["t"])
+    check_conditions(model.conditions, values)
+
+
+def sample_points(model: Definition, fixed: Values) -> Iterator[Point]:
+    """Seeded values of several sizes for all variables, at which the model makes sense."""
+    spans, time = model.system.usual_spans, model.system.time
+    variable = model.transform_variable
+    random = Random(0)
+    for attempt in range(_SAMPLE_ATTEMPTS):
+        point = {}
+        for name in (*model.parameters, "t", variable):
+            # Every other point mixes sizes, since some slips show only then.
+            span = random.choice(spans) if attempt % 2 else spans[attempt // 2 % len(spans)]
+            low, high = _within_range(model.parameters.get(name), *span)
+            point[name] = low + generic_share(name, attempt) * (high - low)
+        point["t"] = time.trial_time(point["t"])
+        point[variable] = time.trial_transform_variable(point[variable])
+        point |= fixed
+        try:
+            check_values(model, point)
+        except DeriveError:
+            continue
+        yield point
+
+
+def _within_range(
+    parameter: Parameter | None, low: Fraction, high: Fraction
+) -> tuple[Fraction, Fraction]:
+    """A span of usual values, moved into a parameter's range."""
+    if parameter is None or parameter.bounds is None:
+        return low, high
+    least, most = parameter.bounds
+    if most is None:
+        return least, least + high
+    return least, least + (most - least) * min(high, Fraction(1))

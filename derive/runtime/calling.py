@@ -27,7 +27,7 @@ def nonnegative(rates: Mapping[str, Any]) -> Any:
     """Refuse a negative rate by name, and say where one is zero."""
     some_zero: Any = False
     for name, rate in rates.items():
-        require(rate >= 0, f"the rate {name} is negative")
+        require(rate >= 0, f"{name} is negative")
         some_zero = some_zero | (rate == 0)
     return some_zero
 
