@@ -1,23 +1,86 @@
-"""What a model is, once it has been read."""
+"""What a model is, once it has been read, and what the system within it can be asked."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar, Protocol
 
 from derive.errors import DeriveError, Problem
-from derive.model.distributions import Lifetime
+from derive.model.conditions import Condition
 from derive.model.exhibits import Exhibit
+from derive.model.methods import Methods
 from derive.model.parameters import Parameter
+from derive.model.queries import Query
+from derive.model.states.equations import StateEquations
 from derive.model.states.graph import StateGraph
+from derive.model.time import TimeDomain
 from derive.notation.names import Names, fresh_name
-from derive.notation.tree import Expr, symbols
+from derive.notation.tree import Expr
+
+
+@dataclass(frozen=True, slots=True)
+class BuiltIn:
+    """A measure that a kind of model has. A `definition` is a formula of other measures."""
+
+    description: str
+    latex: str
+    timed: bool = False
+    definition: Expr | None = None
+
+
+class System(Protocol):
+    """The part of a model that depends on its kind. All else asks it what it can do."""
+
+    time: ClassVar[TimeDomain]
+    # Whether its measures in t have formulas that are short, and safe to evaluate in floats.
+    explicit_in_time: ClassVar[bool]
+    # Spans of ordinary values for a parameter, in which formulas are tried.
+    usual_spans: ClassVar[Sequence[tuple[Fraction, Fraction]]]
+    # Its type in the PRISM language, if it has one.
+    prism_type: ClassVar[str] = ""
+    # Its state equations, if it has any.
+    equations: ClassVar[StateEquations | None] = None
+    # Its states, for P(...), diagrams and tables.
+    graph: StateGraph | None
+
+    @property
+    def summary(self) -> str:
+        """A few words, such as `3 states`."""
+
+    @property
+    def built_ins(self) -> Mapping[str, BuiltIn]: ...
+
+    def measure(self, name: str) -> Expr:
+        """A built-in measure as a formula of queries."""
+
+    def why_not(self, name: str) -> Problem | None:
+        """Advice on a measure that it lacks, though people ask for it."""
+
+    def is_probability(self, query: Query) -> bool: ...
+
+    def parameters_of(self, query: Query) -> Collection[str]:
+        """The parameters on which a query depends, apart from those in its time."""
+
+    def conditions(self) -> Sequence[Condition]:
+        """What its parameters must satisfy."""
+
+    def substituted(self, values: Mapping[str, Expr]) -> System:
+        """The system with formulas in place of some parameters."""
+
+    def with_graph(self, graph: StateGraph) -> System:
+        """The system with other transitions, if it has a graph."""
+
+    def methods(self, model: Definition) -> Methods:
+        """The ways to solve the model that holds this system."""
 
 
 @dataclass(frozen=True, slots=True)
 class Measure:
+    """A measure of the model's own."""
+
     formula: Expr
     description: str = ""
     latex: str = ""
@@ -30,50 +93,60 @@ class Definition:
     name: str
     names: Names
     parameters: Mapping[str, Parameter]
+    system: System
     lets: Mapping[str, Expr] = field(default_factory=dict)
     expanded_lets: Mapping[str, Expr] = field(default_factory=dict)
     measures: Mapping[str, Measure] = field(default_factory=dict)
-    graph: StateGraph | None = None
-    lifetimes: Mapping[str, Lifetime] = field(default_factory=dict)
     exhibits: tuple[Exhibit, ...] = ()
     title: str = ""
     source: str = ""
     symbols: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
 
-    def __post_init__(self) -> None:
-        if (self.graph is None) == (not self.lifetimes):
-            raise DeriveError("a model is either a chain or a lifetime")
+    @property
+    def graph(self) -> StateGraph | None:
+        return self.system.graph
+
+    @property
+    def states(self) -> Sequence[str]:
+        return self.graph.states if self.graph else ()
+
+    def required_graph(self, what: str) -> StateGraph:
+        """The graph, for a use that has no meaning without one."""
+        if self.graph is None:
+            raise DeriveError(
+                f"{self.system.summary} model has no {what}", "Use a model with transitions."
+            )
+        return self.graph
+
+    def with_graph(self, graph: StateGraph) -> Definition:
+        return replace(self, system=self.system.with_graph(graph))
 
     @cached_property
     def defaults(self) -> dict[str, Fraction]:
         return {name: p.default for name, p in self.parameters.items() if p.default is not None}
 
     @cached_property
+    def conditions(self) -> list[Condition]:
+        """The ranges of the parameters, and what the system asks of them."""
+        ranges = [parameter.range for parameter in self.parameters.values()]
+        return [*filter(None, ranges), *self.system.conditions()]
+
+    @cached_property
     def transform_variable(self) -> str:
-        return fresh_name("s", self.names.spellings.values()) if "s" in self.names else "s"
+        letter = self.system.time.transform_letter
+        return fresh_name(letter, self.names.spellings.values()) if letter in self.names else letter
 
     @cached_property
     def rate_parameters(self) -> list[str]:
-        """The parameters on which the chain's behaviour depends."""
-        used = (
-            set(symbols(*self.graph.rates, *self.graph.initial.values())) if self.graph else set()
-        )
-        return [name for name in self.parameters if name in used]
-
-    @cached_property
-    def up_parameters(self) -> list[str]:
-        """Those that matter before the first failure."""
-        if (chain := self.graph) is None:
-            return []
-        rates = {
-            rate
-            for source, rate in zip(chain.sources, chain.rate_ids, strict=True)
-            if source not in chain.down
-        }
-        used = set(symbols(*(chain.rates[rate] for rate in rates), *chain.initial.values()))
+        """The parameters of the transitions and the start, as opposed to costs."""
+        used = self.graph.parameters if self.graph else ()
         return [name for name in self.parameters if name in used]
 
     def completed(self, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
         """The values with the defaults, and a harmless one for each that plays no part."""
-        return dict.fromkeys(self.parameters, Fraction(1, 2)) | self.defaults | dict(values)
+        return self._fallbacks | dict(values)
+
+    @cached_property
+    def _fallbacks(self) -> dict[str, Fraction]:
+        return {name: p.harmless for name, p in self.parameters.items()} | self.defaults

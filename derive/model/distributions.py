@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from derive.errors import DeriveError, suggest
 from derive.notation.evaluate import constant_value, whole_number
 from derive.notation.parser import parse
-from derive.notation.tree import Expr, substitute
+from derive.notation.tree import Expr, substitute, symbols
 from derive.places import NOWHERE, Place
 
 
@@ -146,3 +146,17 @@ class Lifetime:
     formulas: Mapping[str, Expr]
     positive: tuple[Expr, ...]
     place: Place = NOWHERE
+
+    @property
+    def parameters(self) -> list[str]:
+        return [name for name in symbols(*self.formulas.values()) if name != "t"]
+
+    @property
+    def margin(self) -> Expr | None:
+        """What must be positive for the mean to be finite."""
+        return self.formulas.get("finite_if_positive")
+
+    def substituted(self, values: Mapping[str, Expr]) -> Lifetime:
+        formulas = {kind: substitute(formula, values) for kind, formula in self.formulas.items()}
+        positive = tuple(substitute(formula, values) for formula in self.positive)
+        return Lifetime(formulas, positive, self.place)

@@ -1,4 +1,4 @@
-"""Derivatives, totals over time and Laplace transforms of measures."""
+"""Derivatives, totals over time and transforms of measures."""
 
 from __future__ import annotations
 
@@ -9,17 +9,14 @@ from derive.errors import DeriveError
 from derive.model.definition import Definition
 from derive.model.queries import (
     AT_TIME,
-    EVER_DOWN,
     LONG_RUN,
     SURVIVING,
-    UNTIL_DOWN,
     UNTIL_TIME,
     Query,
     queries,
 )
 from derive.notation.calculus import differentiate
 from derive.notation.tree import (
-    ONE,
     TIME,
     ZERO,
     Add,
@@ -36,31 +33,17 @@ from derive.notation.tree import (
 )
 
 
-def parameters_of(model: Definition, query: Query) -> list[str]:
-    """The parameters on which a query depends, apart from those in its time."""
-    if model.graph is None:
-        return [
-            name
-            for name in symbols(*model.lifetimes[query.subject].formulas.values())
-            if name != "t"
-        ]
-    before_failure = query.kind in (UNTIL_DOWN, EVER_DOWN, SURVIVING)
-    return [
-        *(model.up_parameters if before_failure else model.rate_parameters),
-        *symbols(*set(model.graph.rewards.get(query.subject, {}).values())),
-    ]
-
-
 def variables_of(model: Definition, node: Expr) -> list[str]:
     """Every name that needs a value, in the model's order."""
     used = {
         *symbols(node),
-        *(name for query in queries(node) for name in parameters_of(model, query)),
+        *(name for query in queries(node) for name in model.system.parameters_of(query)),
     }
     return [name for name in ("t", model.transform_variable, *model.parameters) if name in used]
 
 
 def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
+    """The derivative of a measure. Within a query it is left for the solver to take."""
     if not isinstance(variable, Sym):
         raise DeriveError(
             "a derivative is taken in a parameter or in t", "Write derivative(availability, mu)."
@@ -70,15 +53,23 @@ def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
     def of_query(query: Expr) -> Expr | None:
         if not isinstance(query, Query):
             return None
-        direct = (
-            ZERO
-            if name == "t" or name not in parameters_of(model, query)
-            else replace(query, by=(*query.by, name))
-        )
-        moved = ZERO if query.time is None else differentiate(query.time, name, of_query)
-        return add([direct, multiply([moved, replace(query, by=(*query.by, "t"))])])
+        terms: list[Expr] = []
+        if name in model.system.parameters_of(query):
+            terms.append(replace(query, by=(*query.by, name)))
+        # By the chain rule, where the query's time depends on the variable.
+        speed = ZERO if query.time is None else differentiate(query.time, name, of_query)
+        if speed != ZERO:
+            if query.is_in_time:
+                model.system.time.check_derivative()
+            terms.append(multiply([speed, replace(query, by=(*query.by, "t"))]))
+        return add(terms)
 
     return differentiate(node, name, of_query)
+
+
+def elasticity(model: Definition, node: Expr, variable: Expr) -> Expr:
+    """The share by which a measure changes for a share of change in the variable."""
+    return divide(multiply([variable, derivative(model, node, variable)]), node)
 
 
 def _linear(
@@ -106,15 +97,15 @@ def _linear(
 
 
 def accumulated(model: Definition, node: Expr) -> Expr:
+    """The total until t of a measure that is earned per unit of time."""
     fault = DeriveError(
         "only a weighted sum of long-run probabilities can be accumulated",
         "Write, for example, accumulated(C0*availability - C1*P(S1)).",
     )
 
     def of_query(query: Query) -> Expr:
-        if query.kind != LONG_RUN and not (
-            query.kind == AT_TIME and query.time == TIME and not query.transformed
-        ):
+        is_at_t = query.kind == AT_TIME and query.time == TIME and not query.transformed
+        if query.kind != LONG_RUN and not is_at_t:
             raise fault
         return replace(query, kind=UNTIL_TIME, time=TIME)
 
@@ -122,21 +113,32 @@ def accumulated(model: Definition, node: Expr) -> Expr:
 
 
 def laplace(model: Definition, node: Expr) -> Expr:
-    s = Sym(model.transform_variable)
+    """The transform that belongs to the system's time."""
+    time = model.system.time
+    variable = Sym(model.transform_variable)
     fault = DeriveError(
         "only a weighted sum of a chain's probabilities at t has a rational transform",
         "Write, for example, laplace(reliability).",
     )
 
     def of_query(query: Query) -> Expr:
-        if model.graph is None or query.time != TIME or "t" in query.by:
+        if query.time != TIME or "t" in query.by:
             raise fault
-        transform = replace(
-            query,
-            kind=AT_TIME if query.kind == UNTIL_TIME else query.kind,
-            time=s,
-            transformed=True,
-        )
-        return Div(transform, s) if query.kind == UNTIL_TIME else transform
+        if query.kind in (AT_TIME, SURVIVING):
+            return time.transform(query, variable)
+        if query.kind == UNTIL_TIME:
+            earned = time.transform(replace(query, kind=AT_TIME), variable)
+            return time.transform_of_total(earned, variable)
+        raise fault
 
-    return _linear(node, of_query, Div(ONE, s), fault)
+    return _linear(node, of_query, time.transform_of_one(variable), fault)
+
+
+def steps_ahead(model: Definition, query: Query) -> int | None:
+    """The power of the state equations' operator that takes a state probability at t to this query.
+
+    It is 0 at t and in the long run, and None for a query of which those equations do not speak.
+    """
+    if not query.is_state_probability:
+        return None
+    return 0 if query.time is None else model.system.time.steps_ahead(query.time)

@@ -3,20 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from derive.errors import DeriveError
 from derive.model.states.names import state_key
-from derive.notation.tree import Expr, add
+from derive.notation.tree import Expr, add, substitute, symbols
 
 # The reward that is each up state's rate of going down.
 FAILURES = "(failures)"
 
 
+@dataclass(frozen=True, slots=True)
+class Weight:
+    """What stands on a transition. The code says "rate" for any weight.
+
+    `row_sum` is what a state's row of the matrix comes to with its diagonal. `heading` is a
+    regular expression for the heading of such a column.
+    """
+
+    noun: str
+    plural: str
+    row_sum: int
+    heading: str
+
+
+RATE = Weight(
+    "rate", "rates", 0, r"(?:transition ?)?(?:rates?|intensity)(?: ?[(\[/].*| per .*)?|q ?i ?j"
+)
+
+
 @dataclass(frozen=True)
 class StateGraph:
-    """A continuous-time Markov chain.
+    """States, the transitions between them, the start, and the states that are down.
 
     Transition k leads from `sources[k]` to `targets[k]` at `rates[rate_ids[k]]`. Large chains have
     few distinct rates, so each is read and evaluated once. `written` holds the same rates with
@@ -36,6 +55,7 @@ class StateGraph:
     variables: Mapping[str, Sequence[int]] = field(default_factory=dict)
     rewards: Mapping[str, Mapping[int, Expr]] = field(default_factory=dict)
     parts: tuple[StateGraph, ...] = ()
+    weight: Weight = RATE
 
     def __post_init__(self) -> None:
         if not len(self.sources) == len(self.targets) == len(self.rate_ids) or not self.initial:
@@ -51,6 +71,24 @@ class StateGraph:
     def index(self) -> dict[str, int]:
         return {state_key(name): i for i, name in enumerate(self.states)}
 
+    @cached_property
+    def parameters(self) -> frozenset[str]:
+        """The symbols of the rates and the start."""
+        return frozenset(symbols(*self.rates, *self.initial.values()))
+
+    @cached_property
+    def up_parameters(self) -> frozenset[str]:
+        """Those that matter before the first failure."""
+        used = {rate for source, _, rate in self.transitions() if source not in self.down}
+        return frozenset(symbols(*(self.rates[rate] for rate in used), *self.initial.values()))
+
+    @property
+    def amounts(self) -> list[Expr]:
+        """The distinct amounts of each reward."""
+        return [
+            amount for reward in self.rewards.values() for amount in dict.fromkeys(reward.values())
+        ]
+
     def transitions(self) -> Iterator[tuple[int, int, int]]:
         return zip(self.sources, self.targets, self.rate_ids, strict=True)
 
@@ -62,3 +100,28 @@ class StateGraph:
             before = found.get((source, target))
             found[source, target] = rates[rate] if before is None else add([before, rates[rate]])
         return found
+
+    def substituted(self, values: Mapping[str, Expr]) -> StateGraph:
+        """The graph with formulas in place of some symbols."""
+
+        def changed(formulas: Mapping[int, Expr]) -> dict[int, Expr]:
+            return {state: substitute(formula, values) for state, formula in formulas.items()}
+
+        return replace(
+            self,
+            rates=tuple(substitute(rate, values) for rate in self.rates),
+            written=tuple(substitute(rate, values) for rate in self.written),
+            initial=changed(self.initial),
+            rewards={name: changed(reward) for name, reward in self.rewards.items()},
+            parts=tuple(part.substituted(values) for part in self.parts),
+        )
+
+    def keeping(self, positions: Sequence[int]) -> StateGraph:
+        """The graph with only the transitions at these positions."""
+        return replace(
+            self,
+            sources=[self.sources[k] for k in positions],
+            targets=[self.targets[k] for k in positions],
+            rate_ids=[self.rate_ids[k] for k in positions],
+            parts=(),
+        )
