@@ -16,8 +16,8 @@ from derive.model.exhibits import Axis
 from derive.model.operators import variables_of
 from derive.model.values import variable_named
 from derive.notation.tree import Expr
+from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
-from derive.solve.sweeps import Sampler
 
 
 def usual_bounds(model: Definition, text: str) -> str:

@@ -8,7 +8,8 @@ from fractions import Fraction
 
 from derive.model.operators import derivative, variables_of
 from derive.notation.tree import Expr, Sym, divide, multiply
-from derive.solve.evaluation import Computed, evaluate
+from derive.solve.computed import Computed
+from derive.solve.evaluation import evaluate
 from derive.solve.solver import Solver
 
 

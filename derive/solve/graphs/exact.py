@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,68 +11,58 @@ from typing import Any
 from derive import limits
 from derive.algebra.elimination.fraction_free import FractionFree, TooSlowError
 from derive.algebra.elimination.shortcuts import is_symmetric, lump, reversible_weights
-from derive.algebra.infinite import Infinite, extended_quotient
-from derive.algebra.ratios import Ratio, Ring, TooLargeError, atoms, times, total
+from derive.algebra.infinite import Infinite
+from derive.algebra.ratios import Ratio, TooLargeError, atoms, times, total
 from derive.model.definition import Definition
+from derive.model.methods import Rationals
 from derive.model.queries import LONG_RUN, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Sym
 from derive.runtime.elimination import Weights
 from derive.solve.graphs.nested import check_fill
-from derive.solve.graphs.questions import Questions, Shortcut, batches
+from derive.solve.graphs.questions import Questions, Shortcut, batches, settled
 
 # Below these sizes the elimination is over before a short cut has been found.
-_WORTH_REVERSING, _WORTH_LUMPING, _WORTH_COUNTING = 8, 14, 60
+_WORTH_REVERSING = 8
+_WORTH_LUMPING = 14
+_WORTH_COUNTING = 60
+_MOST_LUMPED = 20_000
 # Past this many products of terms, interpolation is faster for a chain with few symbols.
-_FEW_SYMBOLS, _QUICK_WORK = 6, 30_000_000
+_QUICK_WORK = 30_000_000
+_FEW_SYMBOLS = 6
+# Under a lower limit on terms, this many products are allowed for each.
+_WORK_PER_TERM = 5_000
 
 
-class ExactSolver(Ring):
+class ExactSolver(Rationals):
     """A ring in which a query is a ratio too. It remembers what it has solved."""
 
     def __init__(self, model: Definition, shortcuts: bool = True) -> None:
-        chain = model.graph
-        formulas = (
-            [
-                *chain.rates,
-                *chain.initial.values(),
-                *(a for r in chain.rewards.values() for a in set(r.values())),
-            ]
-            if chain
-            else []
-        )
-        opaque = [
-            atom
-            for atom in atoms(f for f in formulas if not isinstance(f, Sym))
-            if not isinstance(atom, Sym)
-        ]
+        graph = model.required_graph("states")
+        formulas = [*graph.rates, *graph.initial.values(), *graph.amounts]
+        compound = [formula for formula in formulas if not isinstance(formula, Sym)]
+        # A part such as sqrt(x) becomes a variable of its own.
+        opaque = [atom for atom in atoms(compound) if not isinstance(atom, Sym)]
         super().__init__([*map(Sym, model.parameters), Sym(model.transform_variable), *opaque])
-        self.model, self.shortcuts = model, shortcuts
+        self.model = model
+        self.graph = graph
+        self.shortcuts = shortcuts
         self.most_terms = limits.EXPANSION_TERMS
         self._solved: dict[Query, Ratio | Infinite] = {}
+        # The largest limit on terms under which each query has failed.
         self._refused: dict[Query, int] = {}
 
     def solve(self, node: Expr, most_terms: int = limits.EXPANSION_TERMS) -> Ratio | Infinite:
-        """Raises NotRationalError for a measure that is no rational function."""
-        if isinstance(node, Query) and node.time is None and not node.by and self.model.graph:
+        if isinstance(node, Query) and node.time is None and not node.by:
             self._solve_batch([node], most_terms)
             return self._solved[node]
-        self.prepare([node], most_terms)
-        value: Ratio | Infinite = self(node)
-        return value
+        return super().solve(node, most_terms)
 
     def prepare(self, nodes: Iterable[Expr], most_terms: int) -> None:
-        """Solve for all of the queries in the formulas, with as few eliminations as possible."""
-        wanted = [
-            self._plain(q)
-            for node in nodes
-            for q in queries(node)
-            if q.time is None or q.transformed
-        ]
-        if wanted and self.model.graph is None:
-            raise NotRationalError
-        for batch in batches(q for q in dict.fromkeys(wanted) if q not in self._solved):
+        rational = [query for node in nodes for query in queries(node) if not query.is_in_time]
+        wanted = dict.fromkeys(map(self._plain, rational))
+        for batch in batches(query for query in wanted if query not in self._solved):
             self._solve_batch(batch, most_terms)
 
     def _solve_batch(self, batch: Sequence[Query], most_terms: int) -> None:
@@ -83,19 +72,17 @@ class ExactSolver(Ring):
         if self._refused and any(self._refused.get(query, 0) >= most_terms for query in batch):
             raise TooLargeError
         try:
-            self._solved.update(zip(batch, self._answer(self.model.graph, batch), strict=True))
+            self._solved.update(zip(batch, self._answer(self.graph, batch), strict=True))
         except TooLargeError:
             self._refused.update(dict.fromkeys(batch, most_terms))
             raise
 
     def _plain(self, query: Query) -> Query:
-        return (
-            replace(
-                query, by=(), time=Sym(self.model.transform_variable) if query.transformed else None
-            )
-            if query.by or query.transformed
-            else query
-        )
+        """The query that is solved: with no derivative, and a transform in its bare variable."""
+        if query.is_plain:
+            return query
+        variable = Sym(self.model.transform_variable) if query.transformed else None
+        return replace(query, by=(), time=variable)
 
     def other(self, node: Expr) -> Any:
         if not isinstance(node, Query):
@@ -112,9 +99,6 @@ class ExactSolver(Ring):
             value = value.substituted(self.index[s], self(node.time))
         return value
 
-    def divide(self, numerator: Any, denominator: Any) -> Any:
-        return extended_quotient(numerator, denominator, self.number(0))
-
     def _ratio(self, formula: Expr) -> Ratio | None:
         value: Ratio = self(formula)
         return value or None
@@ -130,57 +114,49 @@ class ExactSolver(Ring):
     @cached_property
     def _in_polynomials(self) -> Questions | None:
         """The chain without the cost of ratios, if it has no denominators."""
-        chain = self.model.graph
+        if self.graph.rewards:
+            return None
         try:
-            return Questions(chain, self._polynomial) if chain and not chain.rewards else None
+            return Questions(self.graph, self._polynomial)
         except NotRationalError:
             return None
 
-    def _answer(self, chain: Any, batch: Sequence[Query]) -> list[Ratio | Infinite]:
-        count = len(chain.states)
-        questions = (self._in_polynomials if chain is self.model.graph else None) or Questions(
-            chain, self._ratio
-        )
+    def _answer(self, graph: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
+        """The answers by a short cut if one applies, and else by elimination."""
+        count = len(graph.states)
+        questions = self._in_polynomials if graph is self.graph else None
+        questions = questions or Questions(graph, self._ratio)
         if self.shortcuts and batch[0].kind == LONG_RUN:
-            if chain.parts and all(
-                not q.subject and q.states in (chain.up, chain.down) for q in batch
-            ):
-                return self._of_parts(chain, batch)
-            if (
+            is_up_or_down = (not q.subject and q.states in (graph.up, graph.down) for q in batch)
+            if graph.parts and all(is_up_or_down):
+                return self._of_parts(graph, batch)
+            may_be_reversible = (
                 count >= _WORTH_REVERSING
                 and len(questions.start) == 1
                 and is_symmetric(questions.rows)
-                and (found := self._by_balance(chain, batch))
-            ):
+            )
+            if may_be_reversible and (found := self._by_balance(graph, batch)):
                 return found
-        shortcut = (
-            partial(lump, key=_text)
-            if self.shortcuts and _WORTH_LUMPING <= count <= 20_000
-            else None
-        )
+        shortcut = None
+        if self.shortcuts and _WORTH_LUMPING <= count <= _MOST_LUMPED:
+            shortcut = partial(lump, key=_text)
         if count >= _WORTH_COUNTING:
             check_fill(questions, batch, shortcut)
-        return [
-            self.number(0) if v is None else Infinite() if v is math.inf else v
-            for v in self._eliminated(questions, batch, shortcut)
-        ]
+        answers = self._eliminated(questions, batch, shortcut)
+        return [settled(answer, self.number(0), Infinite()) for answer in answers]
 
     def _eliminated(
         self, questions: Questions, batch: Sequence[Query], shortcut: Shortcut | None
     ) -> list[Any]:
         has_ratios = isinstance(questions.one, Ratio)
-        work = (
-            limits.ELIMINATION_WORK
-            if self.most_terms >= limits.EXPANSION_TERMS
-            else 5_000 * self.most_terms
-        )
-        if (
+        may_interpolate = (
             self.shortcuts
             and not has_ratios
             and self.most_terms > limits.PRINTED_TERMS
             and len(questions.rows) > _WORTH_LUMPING
             and len(self.model.rate_parameters) <= _FEW_SYMBOLS
-        ):
+        )
+        if may_interpolate:
             try:
                 return questions.answer(
                     batch, FractionFree(self.most_terms, False, _QUICK_WORK), shortcut
@@ -190,9 +166,13 @@ class ExactSolver(Ring):
 
                 with suppress(UnsuitedError):
                     return questions.answer(batch, Interpolating(), shortcut)
+        work = limits.ELIMINATION_WORK
+        if self.most_terms < limits.EXPANSION_TERMS:
+            work = _WORK_PER_TERM * self.most_terms
         return questions.answer(batch, FractionFree(self.most_terms, has_ratios, work), shortcut)
 
     def _of_parts(self, chain: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
+        """Independent parts in series are up together, so their availabilities multiply."""
         available = self.number(1)
         for part in chain.parts:
             (value,) = self._answer(part, [Query(LONG_RUN, part.up)])
@@ -207,6 +187,8 @@ class ExactSolver(Ring):
     def _by_balance(
         self, chain: StateGraph, batch: Sequence[Query]
     ) -> list[Ratio | Infinite] | None:
+        """The answers from detailed balance, or None if the chain is not reversible."""
+
         def same(a: Ratio, b: Ratio, c: Ratio, d: Ratio) -> bool:
             if len(a.numerator) + len(a.denominator) > self.most_terms:
                 raise TooLargeError

@@ -5,7 +5,6 @@ Their size grows with the work of the elimination, where an expanded form can gr
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -17,14 +16,18 @@ from derive.errors import NoClosedFormError
 from derive.model.queries import Query
 from derive.notation.tree import INFINITY, ONE, ZERO, Div, Expr, add, divide, multiply, size
 from derive.runtime.elimination import Division, Rows
-from derive.solve.graphs.questions import Questions, Shortcut
+from derive.solve.graphs.questions import Questions, Shortcut, settled
 
 _SERIAL = count()
+# In nodes: a longer part gets a name even if it is used once, and a shared rate from this size.
 _LONGEST_UNNAMED = 24
+_LONGEST_REPEATED_RATE = 7
 
 
 @dataclass(eq=False, slots=True)
 class Step:
+    """A value that remembers how it was computed: an operator on operands, or else a `leaf`."""
+
     operator: str
     operands: tuple[Step, ...] = ()
     leaf: Expr = ZERO
@@ -34,18 +37,14 @@ class Step:
         return Step("+", (self, other))
 
     def __mul__(self, other: Step) -> Step:
-        return (
-            self if other.leaf == ONE else other if self.leaf == ONE else Step("*", (self, other))
-        )
+        if other.leaf == ONE:
+            return self
+        return other if self.leaf == ONE else Step("*", (self, other))
 
     def __truediv__(self, other: Step) -> Step:
-        return (
-            Step("", leaf=ONE)
-            if self is other
-            else self
-            if other.leaf == ONE
-            else Step("/", (self, other))
-        )
+        if self is other:
+            return Step("", leaf=ONE)
+        return self if other.leaf == ONE else Step("/", (self, other))
 
 
 class _Counting(Division):
@@ -79,6 +78,7 @@ def check_fill(
     shortcut: Shortcut | None = None,
     allowed: int = limits.NESTED_OPERATIONS // 2,
 ) -> None:
+    """Refuse an elimination of more than `allowed` operations, without doing any of them."""
     questions.answer(batch[:1], _Counting(allowed), shortcut)
 
 
@@ -89,45 +89,40 @@ def nested_forms(
     check_fill(questions, batch)
     results = questions.answer(batch, Division())
     roots = [result for result in results if isinstance(result, Step)]
-    uses = Counter(roots)
-    stack = list(uses)
-    while stack:
-        for operand in stack.pop().operands:
-            uses[operand] += 1
-            if uses[operand] == 1:
-                stack.append(operand)
+    uses = _count_uses(roots)
     written: dict[Step, Expr] = {}
     for step in sorted(uses, key=lambda step: step.serial):
-        operands = [written[operand] for operand in step.operands]
-        if step.operator == "/":
-            formula = divide(
-                *(name(operand) if _has_fraction(operand) else operand for operand in operands)
-            )
-        elif (
-            step.operator == "*"
-            and isinstance(operands[0], Div)
-            and operands[0].numerator == ONE
-            and not _has_fraction(operands[1])
-        ):
-            formula = Div(operands[1], operands[0].denominator)
-        else:
-            formula = (
-                add(operands)
-                if step.operator == "+"
-                else multiply(operands)
-                if operands
-                else step.leaf
-            )
-        shared = uses[step] > 1 and size(formula) > (1 if operands else 7)
-        written[step] = (
-            name(formula)
-            if shared or (step not in roots and size(formula) > _LONGEST_UNNAMED)
-            else formula
-        )
-    return [
-        ZERO if result is None else INFINITY if result is math.inf else written[result]
-        for result in results
-    ]
+        formula = _formula_of(step, [written[operand] for operand in step.operands], name)
+        longest_repeated = 1 if step.operands else _LONGEST_REPEATED_RATE
+        is_shared = uses[step] > 1 and size(formula) > longest_repeated
+        is_long = step not in roots and size(formula) > _LONGEST_UNNAMED
+        written[step] = name(formula) if is_shared or is_long else formula
+    return [settled(written.get(result, result), ZERO, INFINITY) for result in results]
+
+
+def _count_uses(roots: Sequence[Step]) -> Counter[Step]:
+    uses = Counter(roots)
+    waiting = list(uses)
+    while waiting:
+        for operand in waiting.pop().operands:
+            uses[operand] += 1
+            if uses[operand] == 1:
+                waiting.append(operand)
+    return uses
+
+
+def _formula_of(step: Step, operands: list[Expr], name: Callable[[Expr], Expr]) -> Expr:
+    """One step, with no fraction within a fraction."""
+    if not operands:
+        return step.leaf
+    if step.operator == "+":
+        return add(operands)
+    if step.operator == "/":
+        return divide(*(name(part) if _has_fraction(part) else part for part in operands))
+    left, right = operands
+    if isinstance(left, Div) and left.numerator == ONE and not _has_fraction(right):
+        return Div(right, left.denominator)
+    return multiply(operands)
 
 
 def _has_fraction(node: Expr) -> bool:

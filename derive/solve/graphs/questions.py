@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -32,26 +33,38 @@ def batches(queries: Iterable[Query]) -> list[list[Query]]:
     return list(groups.values())
 
 
-class Questions:
-    """`value` gives a formula's value, or None if that is zero."""
+def settled(answer: Any, zero: Any, infinity: Any) -> Any:
+    """An answer of the elimination, with the caller's own zero and infinity."""
+    if answer is None:
+        return zero
+    return infinity if answer is math.inf else answer
 
-    def __init__(self, chain: StateGraph, value: Callable[[Expr], Any]) -> None:
-        self.chain, self.value, self.one = chain, value, value(ONE)
-        self.rows = rows_of(
-            len(chain.states), chain.transitions(), [value(rate) for rate in chain.rates]
-        )
-        self.start = {
-            s: v
-            for s, share in chain.initial.items()
-            if (v := self.one if share is ONE else value(share)) is not None
-        }
+
+class Questions:
+    """A graph's rows and start in one number system, ready for the elimination.
+
+    `value` gives a formula's value in that system, or None if it is zero.
+    """
+
+    def __init__(self, graph: StateGraph, value: Callable[[Expr], Any]) -> None:
+        self.graph = graph
+        self.value = value
+        self.one = value(ONE)
+        rates = [value(rate) for rate in graph.rates]
+        self.rows = rows_of(len(graph.states), graph.transitions(), rates)
+        self.start: dict[int, Any] = {}
+        for state, share in graph.initial.items():
+            weight = self.one if share is ONE else value(share)
+            if weight is not None:
+                self.start[state] = weight
 
     def column(self, query: Query) -> Weights:
+        """The reward that a query asks about, in each state that earns some."""
         if query.subject == FAILURES:
-            return failure_rates(self.rows, self.chain.down)
+            return failure_rates(self.rows, self.graph.down)
         if not query.subject:
             return dict.fromkeys(query.states, self.one)
-        reward = self.chain.rewards[query.subject]
+        reward = self.graph.rewards[query.subject]
         values = {amount: self.value(amount) for amount in set(reward.values())}
         return {
             state: values[amount] for state, amount in reward.items() if values[amount] is not None
@@ -60,30 +73,21 @@ class Questions:
     def answer(
         self, batch: Sequence[Query], arithmetic: Division, shortcut: Shortcut | None = None
     ) -> list[Any]:
-        """Long-run values, totals until down, or Laplace transforms; None for zero."""
-        kind, variable = batch[0].kind, batch[0].time
-        start: Weights
-        rows, start, stop = (
-            self.rows,
-            self.start,
-            self.chain.down if kind == UNTIL_DOWN else frozenset[int](),
-        )
+        """Long-run values, totals until down, or transforms; None for zero."""
+        kind = batch[0].kind
+        rows = self.rows
+        start: Weights = self.start
+        stop = self.graph.down if kind == UNTIL_DOWN else frozenset[int]()
         columns = [self.column(query) for query in batch]
         if kind in (SURVIVING, EVER_DOWN):
-            rows = {state: {} if state in self.chain.down else row for state, row in rows.items()}
-        if variable is not None:
+            rows = {state: {} if state in self.graph.down else row for state, row in rows.items()}
+        if batch[0].time is not None:
             # The transform at s is the total reward before an end that comes at the rate s.
-            end, rate = len(rows), self.value(variable)
-            rows, stop = (
-                {
-                    **{
-                        state: row if rate is None else {**row, end: rate}
-                        for state, row in rows.items()
-                    },
-                    end: {},
-                },
-                frozenset([end]),
-            )
+            end = len(rows)
+            rate = self.value(batch[0].time)
+            exit_ = {} if rate is None else {end: rate}
+            rows = {state: row | exit_ for state, row in rows.items()} | {end: {}}
+            stop = frozenset([end])
         if shortcut:
             rows, start, columns, stop = shortcut(rows, start, columns, stop)
         if kind in (LONG_RUN, EVER_DOWN):

@@ -1,29 +1,40 @@
-"""The queries of a chain at given values, by the most accurate method that its size allows."""
+"""The queries of a graph at given values, by the most accurate method that its size allows."""
 
 from __future__ import annotations
 
-import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from flint import arb, arb_mat, ctx, fmpq
+import numpy as np
+from flint import arb, ctx, fmpq
 
 from derive import progress
 from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weights
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf
-from derive.errors import DeriveError, NoClosedFormError, UndefinedError
+from derive.errors import DeriveError, NoClosedFormError
 from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_TIME, Query
-from derive.model.states.graph import FAILURES, StateGraph
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
 from derive.solve.graphs.nested import check_fill
-from derive.solve.graphs.questions import Questions
+from derive.solve.graphs.questions import Questions, settled
+from derive.solve.graphs.system import EXACT_STATES, GraphMethods
 
-EXACT_STATES, INTERVAL_STATES, EXPONENTIAL_STATES = 150, 1_500, 80
+# The most states for each method: in an ordinary attempt, and in a thorough one.
+_MATRIX_STATES, _THOROUGH_MATRIX_STATES = 80, 480
+_INTERVAL_STATES, _THOROUGH_INTERVAL_STATES = 1_500, 300_000
+# The most operations of an elimination in intervals, likewise.
+_OPERATIONS, _THOROUGH_OPERATIONS = 400_000, 30_000_000
+_REVERSIBLE_STATES = 6_000
+
+Entries = dict[tuple[int, int], Any]
 
 
 class _Reporting(Division):
+    """An elimination that shows its progress."""
+
     def begin(self, rows: Rows) -> None:
         self.count = len(rows)
 
@@ -33,160 +44,150 @@ class _Reporting(Division):
         super().fold(rows, state, row, sources)
 
 
-class ChainValues:
-    """With `thorough`, slow methods are tried where floats would give too few digits."""
+class GraphAnswers(ABC):
+    """Fractions, then intervals, then floats. A kind adds how a small matrix moves through time."""
 
-    def __init__(self, chain: StateGraph, formulas: Intervals, thorough: bool) -> None:
-        self.chain, self.formulas, self.thorough = chain, formulas, thorough
-        self.count = len(chain.states)
+    differentiates = False
+
+    def __init__(self, methods: GraphMethods, point: Intervals, thorough: bool) -> None:
+        self.methods = methods
+        self.graph = methods.graph
+        self.point = point
+        self.thorough = thorough
+        self.count = len(self.graph.states)
         self.used_floats = False
 
+    @abstractmethod
+    def evolved(self, generator: Entries, size: int, time: Any) -> Any:
+        """The transition matrix over a time, from a matrix with minus the exits on its diagonal."""
+
+    def answer(self, query: Query, time: Any) -> Any:
+        if not query.is_in_time:
+            return self._for_all_time(query, time)
+        most = _THOROUGH_MATRIX_STATES if self.thorough else _MATRIX_STATES
+        return self._in_time(query, time) if self.count <= most else self._in_floats(query, time)
+
     def _value(self, formula: Expr) -> Any:
-        value = self.formulas(formula)
+        value = self.point(formula)
         return None if value == 0 else value
 
     @cached_property
     def _exact(self) -> Questions:
-        return Questions(self.chain, self._value)
+        return Questions(self.graph, self._value)
 
-    def answer(self, query: Query, time: Any) -> Any:
-        if isinstance(time, Infinite) or (time is not None and time < 0):
-            raise UndefinedError(
-                "the time is negative or infinite", "Give a finite time of zero or more."
-            )
-        if time is not None and not query.transformed:
-            small = self.count <= (6 * EXPONENTIAL_STATES if self.thorough else EXPONENTIAL_STATES)
-            return self._in_time(query, time) if small else self._in_floats(query, time)
-        questions = self._exact if self.count <= EXACT_STATES else self._affordable(query)
-        if questions is None:
-            try:
-                return self._in_floats(query, time)
-            except DeriveError:
-                # A long thin chain is hard for floats, and easy for the elimination.
-                self.thorough, self.used_floats = True, False
-                if (questions := self._affordable(query)) is None:
-                    raise
-        if query.kind == LONG_RUN and self.count > EXACT_STATES and self._balance:
+    def _for_all_time(self, query: Query, variable: Any) -> Any:
+        if self.count <= EXACT_STATES:
+            return self._eliminated(self._exact, query)
+        if query.kind == LONG_RUN and self._balance:
             column = self._exact.column(query)
-            return sum(
-                (w * column[s] for s, w in self._balance.items() if s in column), ZERO
-            ) / sum(self._balance.values(), ZERO)
+            earned = (weight * column[s] for s, weight in self._balance.items() if s in column)
+            return sum(earned, ZERO) / sum(self._balance.values(), ZERO)
+        if self._can_eliminate(query):
+            return self._eliminated(self._in_intervals(), query)
+        try:
+            return self._in_floats(query, variable)
+        except DeriveError:
+            # A long thin chain is hard for floats, and easy for the elimination.
+            self.thorough = True
+            self.used_floats = False
+            if not self._can_eliminate(query):
+                raise
+        return self._eliminated(self._in_intervals(), query)
+
+    def _eliminated(self, questions: Questions, query: Query) -> Any:
         (value,) = questions.answer([query], _Reporting())
-        return ZERO if value is None else Infinite() if value is math.inf else value
+        return settled(value, ZERO, Infinite())
 
     @cached_property
     def _balance(self) -> dict[int, Any] | None:
-        questions = self._exact
-        if (
-            self.count > 4 * INTERVAL_STATES
-            or len(questions.start) > 1
-            or not is_symmetric(questions.rows)
-            or not all(isinstance(self.formulas(r), fmpq) for r in self.chain.rates)
-        ):
+        """Exact stationary weights, if the chain is reversible."""
+        if self.count > _REVERSIBLE_STATES:
             return None
+        questions = self._exact
+        if len(questions.start) > 1 or not is_symmetric(questions.rows):
+            return None
+        if not all(isinstance(self.point(rate), fmpq) for rate in self.graph.rates):
+            return None
+        root = next(iter(questions.start))
         return reversible_weights(
-            questions.rows,
-            next(iter(questions.start)),
-            fmpq(1),
-            lambda a, b, c, d: bool(a * b == c * d),
+            questions.rows, root, fmpq(1), lambda a, b, c, d: bool(a * b == c * d)
         )
 
-    def _affordable(self, query: Query) -> Questions | None:
+    def _can_eliminate(self, query: Query) -> bool:
+        # Floats give no transforms, so there is nothing quicker to fall back on.
         thorough = self.thorough or query.transformed
-        if self.count > INTERVAL_STATES * (200 if thorough else 4):
-            return None
-        if query.kind == LONG_RUN and self._balance:
-            return self._exact
-        if self.count > INTERVAL_STATES and not thorough:
-            return None
+        if self.count > (_THOROUGH_INTERVAL_STATES if thorough else _INTERVAL_STATES):
+            return False
         try:
-            check_fill(self._exact, [query], allowed=30_000_000 if thorough else 400_000)
+            check_fill(
+                self._exact, [query], allowed=_THOROUGH_OPERATIONS if thorough else _OPERATIONS
+            )
         except NoClosedFormError:
-            return None
-        return Questions(
-            self.chain,
-            lambda formula: None if (value := self._value(formula)) is None else arb(value),
-        )
+            return False
+        return True
+
+    def _in_intervals(self) -> Questions:
+        def interval(formula: Expr) -> Any:
+            value = self._value(formula)
+            return None if value is None else arb(value)
+
+        return Questions(self.graph, interval)
 
     def _in_time(self, query: Query, time: Any) -> Any:
-        questions, stop = self._exact, self.chain.down if query.kind == SURVIVING else frozenset()
+        questions = self._exact
         column = questions.column(query)
+        is_total = query.kind == UNTIL_TIME
         if time == 0:
-            return (
-                ZERO
-                if query.kind == UNTIL_TIME
-                else sum(
-                    (share * column[s] for s, share in questions.start.items() if s in column), ZERO
-                )
-            )
-        states = reached(questions.rows, questions.start, stop)
-        index = {
-            state: i
-            for i, state in enumerate(s for s in sorted(states) if s not in stop or s in column)
-        }
-        if not any(state in column for state in index):
+            at_start = (share * column[s] for s, share in questions.start.items() if s in column)
+            return ZERO if is_total else sum(at_start, ZERO)
+        stop = self.graph.down if query.kind == SURVIVING else frozenset()
+        live = reached(questions.rows, questions.start, stop)
+        states = [state for state in sorted(live) if state not in stop or state in column]
+        index = {state: i for i, state in enumerate(states)}
+        earned = {index[state]: amount for state, amount in column.items() if state in index}
+        if not earned:
             return ZERO
-        # The last column gathers the reward over time.
-        matrix = arb_mat(len(index) + 1, len(index) + 1)
-        for state, i in index.items():
-            row = {} if state in stop else questions.rows[state]
-            matrix[i, i] = -sum(row.values(), ZERO) * time
-            for target in row.keys() & index.keys():
-                matrix[i, index[target]] = row[target] * time
-            if query.kind == UNTIL_TIME and state in column:
-                matrix[i, len(index)] = column[state] * time
-        after = matrix.exp()
-        ends = (
-            {len(index): 1}
-            if query.kind == UNTIL_TIME
-            else {index[s]: amount for s, amount in column.items() if s in index}
-        )
-        return sum(
-            (
-                share * after[index[s], j] * amount
-                for s, share in questions.start.items()
-                if s in index
-                for j, amount in ends.items()
-            ),
-            ZERO,
-        )
+        generator = _generator(questions.rows, index, stop)
+        # One more column gathers the reward over time.
+        gathered = len(index)
+        if is_total:
+            generator |= {(i, gathered): amount for i, amount in earned.items()}
+            earned = {gathered: 1}
+        after = self.evolved(generator, gathered + 1, time)
+        starts = {index[s]: share for s, share in questions.start.items() if s in index}
+        return sum((starts[i] * after[i, j] * earned[j] for i in starts for j in earned), ZERO)
+
+    def _float(self, formula: Expr) -> Any:
+        return np.float64(float(self.point(formula)))
 
     @cached_property
     def _large(self) -> Any:
-        import numpy as np
-
-        from derive.runtime.sparse import LargeChain
-
-        chain = self.chain
-        table = np.column_stack([chain.sources, chain.targets, chain.rate_ids])
-        start = {state: np.float64(self.formulas(share)) for state, share in chain.initial.items()}
-        return LargeChain(
-            self.count,
-            table,
-            [np.float64(float(self.formulas(rate))) for rate in chain.rates],
-            start,
-            chain.down,
-        )
+        return self.methods.large_program.start(self._float)
 
     def _in_floats(self, query: Query, time: Any) -> Any:
         if query.transformed or query.kind == EVER_DOWN:
             raise NoClosedFormError(
                 "the chain is too large for this measure", "Ask for the measure in the time."
             )
-        self.used_floats, large = True, self._large
-        reward: Any = large.failures if query.subject == FAILURES else query.states
-        if query.subject in self.chain.rewards:
-            amounts = self.chain.rewards[query.subject]
-            values = {id(amount): amount for amount in amounts.values()}
-            numbers = {key: float(self.formulas(amount)) for key, amount in values.items()}
-            reward = {state: numbers[id(amount)] for state, amount in amounts.items()}
+        self.used_floats = True
+        moment = None if time is None else float(time)
         progress.report("solving a sparse system", 0, 1)
         try:
-            value = getattr(large, query.kind)(reward, *([] if time is None else [float(time)]))
+            value = self.methods.large_program.run(self._large, query, self._float, moment)
         except (ValueError, ArithmeticError, MemoryError) as error:
             raise DeriveError(
                 str(error) or "the result is beyond the range of floats",
                 "Lump the chain, or bring its rates closer together.",
             ) from None
         with ctx.workprec(max(ctx.prec, 64)):
-            return from_mpf(float(value), large.error)
+            return from_mpf(float(value), self._large.error)
+
+
+def _generator(rows: Rows, index: Mapping[int, int], stop: frozenset[int]) -> Entries:
+    """The rates between the indexed states, with minus all exits on the diagonal."""
+    entries: Entries = {}
+    for state, i in index.items():
+        row = {} if state in stop else rows[state]
+        entries[i, i] = -sum(row.values(), ZERO)
+        entries |= {(i, index[target]): rate for target, rate in row.items() if target in index}
+    return entries

@@ -1,0 +1,117 @@
+"""What all systems on a state graph have in common. A kind of chain adds how its time passes."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from derive.errors import DeriveError, Problem
+from derive.model.conditions import Condition
+from derive.model.definition import BuiltIn, Definition, System
+from derive.model.methods import Methods
+from derive.model.program import Program
+from derive.model.queries import AT_TIME, EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
+from derive.model.states.graph import StateGraph
+from derive.notation.tree import Expr, symbols
+from derive.solve.graphs.exact import ExactSolver
+from derive.solve.graphs.measures import GRAPH_MEASURES, graph_measures
+
+# A chain of up to this many states is solved exactly, and in floats with dense matrices.
+EXACT_STATES = 150
+
+
+@dataclass(frozen=True)
+class GraphSystem(System):
+    """The `System` of a graph, but for its time, its equations and its methods."""
+
+    graph: StateGraph
+
+    explicit_in_time: ClassVar[bool] = False
+
+    @property
+    def summary(self) -> str:
+        return f"{len(self.graph.states)} states"
+
+    @property
+    def built_ins(self) -> Mapping[str, BuiltIn]:
+        return GRAPH_MEASURES
+
+    def measure(self, name: str) -> Expr:
+        return self._measures[name]
+
+    @cached_property
+    def _measures(self) -> dict[str, Expr]:
+        return graph_measures(self.graph)
+
+    def why_not(self, name: str) -> Problem | None:
+        if name != "mttr":
+            return None
+        return Problem(
+            "'mttr' is not a measure or a parameter",
+            "A chain's mean time to repair is mean_down_time.",
+        )
+
+    def is_probability(self, query: Query) -> bool:
+        has_no_reward = query.is_plain and not query.subject
+        return has_no_reward and query.kind in (LONG_RUN, AT_TIME, SURVIVING)
+
+    def parameters_of(self, query: Query) -> Collection[str]:
+        graph = self.graph
+        ends_at_failure = query.kind in (UNTIL_DOWN, EVER_DOWN, SURVIVING)
+        of_rates = graph.up_parameters if ends_at_failure else graph.parameters
+        amounts = set(graph.rewards.get(query.subject, {}).values())
+        return of_rates.union(symbols(*amounts))
+
+    def conditions(self) -> Sequence[Condition]:
+        graph = self.graph
+        rates = [
+            Condition(rate, f"the {graph.weight.noun}", changes_graph=True) for rate in graph.rates
+        ]
+        start = [
+            Condition(share, "the start probability", changes_graph=True)
+            for share in graph.initial.values()
+        ]
+        return [*rates, *start]
+
+    def substituted(self, values: Mapping[str, Expr]) -> Self:
+        return self.with_graph(self.graph.substituted(values))
+
+    def with_graph(self, graph: StateGraph) -> Self:
+        return replace(self, graph=graph)
+
+
+class GraphMethods(Methods):
+    """State elimination for all that is not in time. A kind adds its forms, answers and runtime."""
+
+    def __init__(self, model: Definition) -> None:
+        self.model = model
+        self.graph = model.required_graph("states")
+
+    @abstractmethod
+    def runtime(self, is_large: bool) -> type:
+        """The class that solves the chain in floats. That for large ones also has an `error`."""
+
+    @cached_property
+    def exact(self) -> ExactSolver:
+        return ExactSolver(self.model)
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.runtime(len(self.graph.states) > EXACT_STATES), self.graph)
+
+    @cached_property
+    def large_program(self) -> Program:
+        return Program(self.runtime(is_large=True), self.graph)
+
+    def remarks(self, measure: Expr, value: Any, value_of: Callable[[Expr], object]) -> list[str]:
+        if measure != Query(UNTIL_DOWN, self.graph.up) or value != math.inf:
+            return []
+        try:
+            chance = value_of(Query(EVER_DOWN, self.graph.down))
+        except DeriveError:
+            return []
+        return [f"the system fails at all with probability {chance}"]
