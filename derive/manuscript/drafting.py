@@ -20,6 +20,7 @@ from derive.manuscript.statements import Statement
 from derive.model.states.listing import Listing
 from derive.model.states.matrix import matrix_listing
 from derive.model.states.names import state_key, state_number
+from derive.model.states.table_reader import TableReader
 from derive.model.states.tables import is_rate_table, listing_of, read_listing
 from derive.notation.arrays import MATRIX, matrix_cells
 from derive.notation.evaluate import NotRationalError
@@ -64,7 +65,7 @@ def draft_from(
     listing = (
         _from_manuscript(path, manuscript, statements, notes, warnings)
         if manuscript.origins
-        else read_listing(path, warnings, Names())
+        else read_listing(path, TableReader(warnings))
     )
     names, transitions = Names(), []
     for position, (source, target, rate) in enumerate(listing.entries):
@@ -117,7 +118,7 @@ def _from_manuscript(
     for table in manuscript.passages:
         try:
             if isinstance(table, Table) and is_rate_table(table.grid):
-                listing = listing_of(table.grid, warnings, Names())
+                listing = listing_of(table.grid, TableReader(warnings))
                 notes.append(
                     f"the table at line {manuscript.place(table.line).line} is the "
                     "chain, with the rates out of a state in its row."
@@ -141,7 +142,7 @@ def _from_manuscript(
         }
         try:
             listing = matrix_listing(
-                states, cells, dict.fromkeys(cells, place).__getitem__, warnings, Names(), {}
+                states, cells, dict.fromkeys(cells, place).__getitem__, TableReader(warnings)
             )
             notes.append(
                 f"the matrix at line {place.line} is the generator, and its states "

@@ -8,15 +8,14 @@ from derive.audit.printed.vocabulary import Vocabulary
 from derive.manuscript.passages import Table
 from derive.manuscript.stated_values import stated_number
 from derive.model.states.selection import select
+from derive.model.states.table_reader import TableReader
 from derive.model.states.tables import listing_of
-from derive.notation.names import Names
 
 
 def rate_matrix(vocabulary: Vocabulary, table: Table) -> tuple[list[str], list[list[str]]] | None:
     """A table of rates as the states and the cells of a matrix claim."""
-    chain = vocabulary.model.graph
-    assert chain is not None
-    listing = listing_of(table.grid, [], Names())
+    chain = vocabulary.model.required_graph("states")
+    listing = listing_of(table.grid, TableReader(weight=chain.weight))
     labels = list(dict.fromkeys(listing.states))
     if all(map(stated_number, labels)) and not all(label.isdigit() for label in labels):
         return None

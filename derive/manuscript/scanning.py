@@ -20,6 +20,7 @@ from derive.manuscript.prose import introduced_statements
 from derive.manuscript.rate_matrix import rate_matrix
 from derive.manuscript.stated_values import StatedValues, stated_number
 from derive.manuscript.statements import Statement
+from derive.model.states.graph import RATE
 from derive.model.states.names import state_key
 from derive.model.states.tables import is_rate_table
 
@@ -40,7 +41,7 @@ class Scanner:
     def run(self) -> None:
         passages = self.manuscript.passages
         tables = [
-            (table, {} if is_rate_table(table.grid) else parameter_table(self.headers, table))
+            (table, {} if self._is_rate_table(table) else parameter_table(self.headers, table))
             for table in passages
             if isinstance(table, Table)
         ]
@@ -66,6 +67,10 @@ class Scanner:
         for statement in [s for s in near if s in self.glossary.used and len(s.sides) > 2]:
             self._keep(statement.line, reader(statement).steps())
         self.claims.sort(key=lambda found: found.line)
+
+    def _is_rate_table(self, table: Table) -> bool:
+        graph = self.model.graph
+        return is_rate_table(table.grid, graph.weight if graph else RATE)
 
     def _keep(self, line: int, items: Iterable[Found | Skipped]) -> None:
         for item in items:
@@ -93,7 +98,7 @@ class Scanner:
         name = table.label or (f"table {table.number}" if table.number else "")
         summary = table.text or " | ".join(table.grid.rows[0].cells if table.grid.rows else ())
         try:
-            rates = self.model.graph and is_rate_table(table.grid)
+            rates = self.model.graph and self._is_rate_table(table)
             if rates and (matrix := rate_matrix(self.vocabulary, table)):
                 states, cells = matrix
                 used = self.glossary.used_in([cell for row in cells for cell in row], table.line)

@@ -1,11 +1,13 @@
-"""Transitions as a file lists them, before their names and formulas are read."""
+"""Transitions as a file lists them, before and after their names and formulas are read."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from derive.model.states.graph import StateGraph
+from derive.notation.tree import Expr
 from derive.places import Place
 
 
@@ -16,3 +18,30 @@ class Listing:
     entries: Sequence[Any]
     place: Callable[[int], Place]
     states: Sequence[str] = ()
+
+
+class Loop(NamedTuple):
+    """A transition from a state to itself, and the number of its entry in the file."""
+
+    state: int
+    rate: Expr
+    entry: int
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """A graph, and the self-loops that were listed with it. What those mean depends on the kind.
+
+    `entries` has the number of each transition's entry, and `place` says where an entry stands.
+    """
+
+    graph: StateGraph
+    loops: Sequence[Loop]
+    entries: Sequence[int]
+    place: Callable[[int], Place]
+
+    def place_of_row(self, state: int) -> Place:
+        """Where the first transition out of a state stands."""
+        if state in self.graph.sources:
+            return self.place(self.entries[self.graph.sources.index(state)])
+        return self.place(next(loop.entry for loop in self.loops if loop.state == state))

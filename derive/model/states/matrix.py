@@ -2,119 +2,134 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from random import Random
 
 from derive.errors import DeriveError, Problem
+from derive.model.conditions import Values
+from derive.model.states.graph import Weight
 from derive.model.states.listing import Listing
+from derive.model.states.table_reader import TableReader
+from derive.model.trial_points import generic_point
 from derive.notation.evaluate import exact_value
-from derive.notation.names import Names, name_key
+from derive.notation.names import Names
 from derive.notation.parser import parse
 from derive.notation.tree import Expr, symbols
 from derive.places import NOWHERE, Place
 
+Pair = tuple[int, int]
+
+# A diagonal that a spreadsheet has computed may be off by this share.
+_ROUNDING = Fraction(1, 10**12)
+# Abbreviations are followed this deep, and while their values stay this short.
+_MOST_LET_ROUNDS = 50
+_MOST_LET_BITS = 10_000
+
 
 def matrix_listing(
     states: Sequence[str],
-    cells: dict[tuple[int, int], str],
-    place: Callable[[tuple[int, int]], Place],
-    warnings: list[Problem],
-    names: Names,
-    lets: dict[str, str],
+    cells: Mapping[Pair, str],
+    place: Callable[[Pair], Place],
+    reader: TableReader,
     transposed: bool = False,
 ) -> Listing:
     """The transitions of a matrix. Its diagonal, where given, says which way round it is."""
-    diagonal = [i for i, j in cells if i == j]
-    if diagonal:
-        values = _sample_values(cells, place, names, lets)
-        sums = [[Fraction(0)] * len(states) for _ in range(2)]
-        for (i, j), value in values.items():
-            sums[0][i] += value
-            sums[1][j] += value
-        # A state with exits and a blank diagonal is unchecked; `sums` decides only the others.
-        wrong = [
-            [i for i in diagonal if abs(sums[side][i]) > abs(values[i, i]) / 10**12]
-            for side in range(2)
-        ]
-        transposed = len(wrong[1]) < len(wrong[0]) or (transposed and wrong[0] == wrong[1])
-        line = "column" if transposed else "row"
-        if wrong[transposed]:
-            remedy = (
-                "Correct it, or leave the diagonal empty: it is minus the sum of the rest of its "
-                f"{line}."
-            )
+    if any(i == j for i, j in cells):
+        values = _sample_values(cells, place, reader)
+        wrong_rows = _unbalanced(values, 0, reader.weight)
+        wrong_columns = _unbalanced(values, 1, reader.weight)
+        if wrong_rows != wrong_columns:
+            transposed = len(wrong_columns) < len(wrong_rows)
+        if wrong := wrong_columns if transposed else wrong_rows:
+            line = "column" if transposed else "row"
             raise DeriveError(
-                [
-                    Problem(
-                        f"the diagonal entry '{cells[i, i]}' of {states[i]} does not make its "
-                        f"{line} sum to zero",
-                        remedy,
-                        place((i, i)),
-                    )
-                    for i in wrong[transposed]
-                ]
+                _wrong_diagonal(cells[i, i], states[i], line, reader.weight, place((i, i)))
+                for i in wrong
             )
-    pairs = [pair for pair in cells if pair[0] != pair[1]]
+    pairs = [(i, j) for i, j in cells if i != j]
     if transposed and pairs:
         pairs.sort(key=lambda pair: pair[::-1])
-        warnings.append(
-            Problem(
-                "the matrix is transposed, so each column was read as the rates out of a state",
-                "",
-                place(pairs[0]),
-            )
+        cause = (
+            "the matrix is transposed, so each column was read as the "
+            f"{reader.weight.plural} out of a state"
         )
-    entries = [
-        [states[pair[transposed]], states[pair[not transposed]], cells[pair]] for pair in pairs
+        reader.warnings.append(Problem(cause, "", place(pairs[0])))
+        entries = [[states[j], states[i], cells[i, j]] for i, j in pairs]
+    else:
+        entries = [[states[i], states[j], cells[i, j]] for i, j in pairs]
+    return Listing(entries, lambda entry: place(pairs[entry]) if pairs else NOWHERE, states)
+
+
+def _unbalanced(values: Mapping[Pair, Fraction], axis: int, weight: Weight) -> list[int]:
+    """The rows (axis 0) or columns (axis 1) that have a diagonal entry, and the wrong sum."""
+    sums: dict[int, Fraction] = defaultdict(Fraction)
+    for pair, value in values.items():
+        sums[pair[axis]] += value
+    return [
+        i
+        for (i, j), value in values.items()
+        if i == j and abs(sums[i] - weight.row_sum) > (abs(value) + weight.row_sum) * _ROUNDING
     ]
-    return Listing(entries, lambda number: place(pairs[number]) if pairs else NOWHERE, states)
+
+
+def _wrong_diagonal(cell: str, state: str, line: str, weight: Weight, place: Place) -> Problem:
+    total = weight.row_sum or "zero"
+    rest = f"{weight.row_sum or ''} minus the sum of the rest of its {line}".strip()
+    return Problem(
+        f"the diagonal entry '{cell}' of {state} does not make its {line} sum to {total}",
+        f"Correct it, or leave the diagonal empty: it is {rest}.",
+        place,
+    )
 
 
 def _sample_values(
-    cells: dict[tuple[int, int], str],
-    place: Callable[[tuple[int, int]], Place],
-    names: Names,
-    lets: dict[str, str],
-) -> dict[tuple[int, int], Fraction]:
+    cells: Mapping[Pair, str], place: Callable[[Pair], Place], reader: TableReader
+) -> dict[Pair, Fraction]:
     """The entries at one seeded point, where different formulas have different values."""
-    names = names.copy()
-    parsed: dict[str, Expr] = {}
+    names = reader.names.copy()
+    formulas = _parsed(cells, place, names)
+    lets = {names.find(name) or name: parse(text, names) for name, text in reader.lets.items()}
+    point = generic_point(symbols(*formulas.values(), *lets.values()))
+    values: dict[str, Fraction] = {}
+    for pair, text in cells.items():
+        if text in values:
+            continue
+        try:
+            if not values:
+                point = _with_lets(point, lets)
+            value = exact_value(formulas[text], point)
+        except ZeroDivisionError:
+            raise DeriveError("an entry divides by zero", "Correct it.", place(pair)) from None
+        if value is None:
+            cause = "a diagonal cannot be checked against entries with roots or functions"
+            raise DeriveError(cause, "Leave the diagonal empty.", place(pair))
+        values[text] = value
+    return {pair: values[text] for pair, text in cells.items()}
+
+
+def _parsed(
+    cells: Mapping[Pair, str], place: Callable[[Pair], Place], names: Names
+) -> dict[str, Expr]:
+    formulas = {}
     problems = []
     for pair, text in cells.items():
         try:
-            if text not in parsed:
-                parsed[text] = parse(text, names)
+            if text not in formulas:
+                formulas[text] = parse(text, names)
         except DeriveError as error:
             problems += error.placed(place(pair))
     if problems:
         raise DeriveError(problems)
-    definitions = {names.find(name) or name: parse(text, names) for name, text in lets.items()}
-    point = {
-        name: Fraction(Random(name_key(name)).randrange(10**8, 10**9), 10**9)
-        for name in symbols(*parsed.values(), *definitions.values())
-    }
-    values = {}
-    try:
-        for _ in range(min(len(definitions), 50)):
-            point |= {
-                name: value
-                for name, formula in definitions.items()
-                if (value := exact_value(formula, point)) is not None
-                and value.denominator.bit_length() < 10_000
-            }
-        for text, formula in parsed.items():
-            values[text] = exact_value(formula, point)
-    except ZeroDivisionError:
-        raise DeriveError(
-            "an entry divides by zero",
-            "Correct it.",
-            place(next(p for p, t in cells.items() if t not in values)),
-        ) from None
-    if unknown := [pair for pair, text in cells.items() if values[text] is None]:
-        raise DeriveError(
-            "a diagonal cannot be checked against rates with roots or functions",
-            "Leave the diagonal empty.",
-            place(unknown[0]),
-        )
-    return {pair: values[text] or Fraction(0) for pair, text in cells.items()}
+    return formulas
+
+
+def _with_lets(point: Values, lets: Mapping[str, Expr]) -> dict[str, Fraction]:
+    """The point with each abbreviation at the value of its formula. Their order is not known."""
+    point = dict(point)
+    for _ in range(min(len(lets), _MOST_LET_ROUNDS)):
+        for name, formula in lets.items():
+            value = exact_value(formula, point)
+            if value is not None and value.denominator.bit_length() < _MOST_LET_BITS:
+                point[name] = value
+    return point

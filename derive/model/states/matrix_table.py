@@ -1,0 +1,126 @@
+"""A table with the same states along its top and down its side."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from derive.errors import DeriveError, Problem, suggest
+from derive.files.grids import Grid, Row
+from derive.model.states.cells import rate_formulas
+from derive.model.states.graph import Weight
+from derive.model.states.listing import Listing
+from derive.model.states.matrix import matrix_listing
+from derive.model.states.names import state_key
+from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TableReader, state_label
+from derive.places import Place
+
+# The rows' labels stand in one of this many first columns.
+_LABEL_COLUMNS = 4
+
+
+class MatrixHeader(NamedTuple):
+    """The position of the header's row, and of the column with the rows' labels.
+
+    Where the header `lacks_corner`, each of its labels stands one cell left of its column.
+    """
+
+    row: int
+    side: int
+    lacks_corner: bool
+
+
+def matrix_header(grid: Grid) -> MatrixHeader | None:
+    for position, row in enumerate(grid.rows[:HEADER_DEPTH]):
+        body = grid.rows[position + 1 :]
+        for side in range(_LABEL_COLUMNS):
+            down = {state_key(other.at(side)) for other in body if other.at(side)}
+            across = {state_key(cell) for cell in row.cells[side + 1 :] if cell}
+            if _are_the_same_states(across, down):
+                starts_with_state = bool(row.at(0)) and state_key(row.at(0)) in down - across
+                return MatrixHeader(position, side, side == 0 and starts_with_state)
+    return None
+
+
+def _are_the_same_states(across: set[str], down: set[str]) -> bool:
+    """Most labels must match, and not all, so that a misspelt one gets an error of its own."""
+    if len(across) < 2 or len(down) > 2 * len(across):
+        return False
+    needed = 1 if len(across) == 2 else len(across) // 2 + 1
+    return len(across & down) >= needed
+
+
+def read_matrix(grid: Grid, corner: MatrixHeader, reader: TableReader) -> Listing:
+    header = grid.rows[corner.row]
+    shift = int(corner.lacks_corner)
+    labels = {
+        column: state_label(cell)
+        for column, cell in enumerate(header.cells, shift)
+        if column > corner.side and cell
+    }
+    states = list(labels.values())
+    problems: list[Problem] = []
+    rows = _rows_by_state(grid, corner, states, problems)
+    state_of = {column: state for state, column in enumerate(labels)}
+    found: dict[tuple[int, int], tuple[Row, int]] = {}
+    for source, row in rows.items():
+        for column in range(corner.side + 1, len(row.cells)):
+            cell = row.cells[column]
+            if _is_left_out(cell, state_of.get(column) == source, reader.weight):
+                continue
+            if column in state_of:
+                found[source, state_of[column]] = (row, column)
+            else:
+                remedy = "Name the column. Write decimals with a point."
+                cause = f"'{cell}' stands under no state"
+                problems.append(Problem(cause, remedy, grid.place(row, column)))
+    if problems:
+        raise DeriveError(problems)
+
+    def place(pair: tuple[int, int]) -> Place:
+        return grid.place(*found[pair])
+
+    pairs = list(found)
+    texts = [row.cells[column] for row, column in found.values()]
+    formulas = rate_formulas(texts, lambda k: place(pairs[k]), reader.names)
+    title = header.at(corner.side).lower()
+    says_transposed = bool(re.match(r"to\W+from", title)) and "/" not in title
+    cells = dict(zip(pairs, formulas, strict=True))
+    return matrix_listing(states, cells, place, reader, says_transposed)
+
+
+def _is_left_out(cell: str, is_diagonal: bool, weight: Weight) -> bool:
+    """Where a row must not sum to zero, a 0 on the diagonal says something, and is checked."""
+    if is_diagonal and weight.row_sum and "0" in cell:
+        return False
+    return not cell or bool(NOTHING.fullmatch(cell))
+
+
+def _rows_by_state(
+    grid: Grid, corner: MatrixHeader, states: Sequence[str], problems: list[Problem]
+) -> dict[int, Row]:
+    """The row of each state that heads a column. What does not fit is added to `problems`."""
+    header_place = grid.place(grid.rows[corner.row])
+    index = {state_key(label): state for state, label in enumerate(states)}
+    if len(index) < len(states):
+        problems.append(Problem("a state heads two columns", "Name each state once.", header_place))
+    rows: dict[int, Row] = {}
+    for row in grid.rows[corner.row + 1 :]:
+        label = row.at(corner.side)
+        state = index.get(state_key(label))
+        if state in rows:
+            place = grid.place(row, corner.side)
+            problems.append(Problem(f"the row '{label}' stands twice", "Keep one.", place))
+        elif state is not None:
+            rows[state] = row
+        # Above and below the matrix, a row with nothing but a label is a note.
+        elif any(row.cells[corner.side + 1 :]) or 0 < len(rows) < len(states):
+            remedy = suggest(label, states, "columns")
+            place = grid.place(row, corner.side)
+            problems.append(Problem(f"the row '{label}' has no column", remedy, place))
+    for state, label in enumerate(states):
+        if state not in rows:
+            remedy = "Add its row, even if it is empty."
+            problems.append(Problem(f"the state {label} has no row", remedy, header_place))
+    return rows

@@ -1,0 +1,35 @@
+"""What the readers of lists and matrices of transitions share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from derive.errors import Problem
+from derive.model.states.graph import RATE, Weight
+from derive.model.states.names import shown_name, state_key
+from derive.notation.names import Names
+
+# A cell that stands for no transition: empty, a dash, a dot or zero.
+NOTHING = re.compile(
+    r"[$\s]*(?:[-−–—‒.·]*|0+(?:[.,]0*)?|\\(?:cdot|textendash|textemdash)|\\text\{-+\})[$\s]*"
+)
+# Titles and notes may fill this many rows above a header.
+HEADER_DEPTH = 12
+
+
+@dataclass(frozen=True, slots=True)
+class TableReader:
+    """Where warnings go, the names and abbreviations that cells may use, and what they hold."""
+
+    warnings: list[Problem] = field(default_factory=list)
+    names: Names = field(default_factory=Names)
+    lets: Mapping[str, str] = field(default_factory=dict)
+    weight: Weight = RATE
+
+
+def state_label(cell: str) -> str:
+    """The name of the state in a cell, without its markup."""
+    key = state_key(cell)
+    return key if re.fullmatch(r"S\d+", key) else shown_name(cell, key)
