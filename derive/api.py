@@ -14,13 +14,11 @@ from derive import limits
 from derive.algebra.formula import Formula
 from derive.algebra.ratios import Ratio
 from derive.errors import DeriveError, NoClosedFormError
-from derive.files.document import Document
 from derive.model.measures import measure_names
-from derive.model.reading.defining import define
-from derive.model.values import read_values
+from derive.model.values import check_values, read_values
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
-from derive.opening import Source, audit_file, open_model, validated
+from derive.opening import Source, audit_file, open_fields, open_model
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver, with_fixed
 
@@ -32,7 +30,7 @@ class Model:
     """A chain or a lifetime, from the fields of a model file. Rates may be SymPy expressions."""
 
     def __init__(self, **fields: Any) -> None:
-        self._adopt(validated(define(Document(_as_data(fields)), "model")))
+        self._adopt(open_fields(_as_data(fields)))
 
     def _adopt(self, solver: Solver) -> Model:
         self._solver = solver
@@ -46,8 +44,7 @@ class Model:
 
     @property
     def states(self) -> tuple[str, ...]:
-        chain = self._solver.model.graph
-        return tuple(chain.states) if chain else ()
+        return tuple(self._solver.model.states)
 
     @property
     def parameters(self) -> dict[str, Fraction | None]:
@@ -64,10 +61,9 @@ class Model:
         """The formula of a measure, or of any formula of measures, with some parameters `fixed`."""
         if not fixed:
             return ClosedForm(self._solver, measure)
-        from derive.solve.evaluation import check_rates
 
         values = read_values(self._solver.model, fixed)
-        check_rates(self._solver.model, values)
+        check_values(self._solver.model, values)
         return ClosedForm(Solver(with_fixed(self._solver.model, values)), measure, values)
 
     def evaluate(self, measure: str, digits: int | None = None, /, **values: Any) -> Any:
@@ -85,10 +81,7 @@ class Model:
 
     def __repr__(self) -> str:
         model = self._solver.model
-        return (
-            f"<Model {model.title or model.name!r}: "
-            f"{f'{len(self.states)} states' if model.graph else 'a lifetime'}>"
-        )
+        return f"<Model {model.title or model.name!r}: {model.system.summary}>"
 
 
 class ClosedForm:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
 from collections.abc import Mapping, Sequence
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from derive import kinds
 from derive.errors import DeriveError
 from derive.files.bundled import locate
-from derive.files.document import read_document
+from derive.files.document import Document, read_document
 from derive.model.definition import Definition
-from derive.model.reading.defining import read_model
+from derive.model.reading.defining import define, read_model
+from derive.model.reading.kind import Kinds
 from derive.places import Place
 from derive.solve.solver import Solver
 
@@ -20,15 +25,28 @@ if TYPE_CHECKING:
 
 Source = str | PathLike[str]
 
+_DEFAULT_KIND = "ctmc"
 
-def validated(model: Definition) -> Solver:
-    """Only numerics can tell whether a formula is a distribution."""
-    if model.lifetimes:
-        from derive.kinds.lifetime.calculus import check_distribution
 
-        for lifetime in model.lifetimes.values():
-            check_distribution(lifetime, model.defaults, in_general=True)
-    return Solver(model)
+@cache
+def _kinds() -> Kinds:
+    """Every folder of `derive.kinds`, so that a new kind needs no entry anywhere else."""
+    folders = sorted(folder.name for folder in pkgutil.iter_modules(kinds.__path__))
+    found = {
+        name: importlib.import_module(f"{kinds.__name__}.{name}.kind").KIND for name in folders
+    }
+    return Kinds(list(found.values()), found[_DEFAULT_KIND])
+
+
+def _checked(model: Definition) -> Solver:
+    solver = Solver(model)
+    solver.methods.check(None, model.defaults)
+    return solver
+
+
+def open_fields(fields: dict[str, Any]) -> Solver:
+    """The model that a file with these fields would hold."""
+    return _checked(define(Document(fields), "model", _kinds()))
 
 
 def open_model(
@@ -37,7 +55,7 @@ def open_model(
     initial: str | None = None,
     constants: Mapping[str, Any] | None = None,
 ) -> Solver:
-    return validated(read_model(locate(source, "models"), down, initial, constants))
+    return _checked(read_model(locate(source, "models"), _kinds(), down, initial, constants))
 
 
 def audit_file(source: Source, solver: Solver | None = None) -> Report:

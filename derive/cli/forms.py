@@ -90,7 +90,7 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
     texts = measures or [
         name
         for name in measure_names(definition)
-        if not (definition.graph and definition.names.takes_time(name))
+        if definition.system.explicit_in_time or not definition.names.takes_time(name)
     ]
     for text, measure in [(text, solver.at_values(solver.measure(text), values)) for text in texts]:
         writer = Writer(solver)
@@ -238,9 +238,9 @@ def export(
 ) -> None:
     """Write a chain in the PRISM language."""
     from derive.emit.prism import prism_program
-    from derive.solve.evaluation import check_rates
+    from derive.model.values import check_values
 
     solver, values = choices.open(model)
     values = values if symbolic else solver.model.defaults | values
-    check_rates(solver.model, values)
+    check_values(solver.model, values)
     deliver(prism_program(solver.model, values), out, force)

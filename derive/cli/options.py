@@ -83,11 +83,11 @@ class Choices:
 
     def fixed(self, source: str, exhibits: bool = False) -> tuple[Solver, dict[str, Fraction]]:
         """The model with the values that were set in place of their symbols."""
-        from derive.solve.evaluation import check_rates
+        from derive.model.values import check_values
         from derive.solve.solver import Solver, with_fixed
 
         solver, values = self.open(source)
-        check_rates(solver.model, values)
+        check_values(solver.model, values)
         if not values:
             return solver, values
         model = with_fixed(solver.model, values)

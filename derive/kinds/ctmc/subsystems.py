@@ -9,7 +9,7 @@ from math import prod
 
 from derive import limits
 from derive.errors import DeriveError, LimitError
-from derive.model.reading.schema import ModelFile, SubsystemEntry
+from derive.kinds.ctmc.schema import ChainFile, SubsystemEntry
 from derive.model.reading.scope import Scope
 from derive.model.states.graph import StateGraph
 from derive.notation.names import ascii_name
@@ -73,7 +73,7 @@ class _Subsystem:
         )
 
 
-def read_subsystems(scope: Scope, file: ModelFile) -> StateGraph | None:
+def read_subsystems(scope: Scope, file: ChainFile) -> StateGraph | None:
     scope.read_lets()
     parts = [
         part
@@ -140,7 +140,7 @@ def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> _Subsystem | N
         place = partial(document.place, *key, field)
         try:
             if (formula := getattr(entry, field)) is not None:
-                rates[field] = scope.rate(formula, place)[0]
+                rates[field] = scope.rate(formula, place).written
                 if field == "coverage":
                     _check_coverage(scope, formula, place)
         except DeriveError as error:

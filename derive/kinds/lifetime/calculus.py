@@ -11,7 +11,6 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from inspect import CO_GENERATOR
-from random import Random
 from typing import Any
 
 import mpmath
@@ -20,6 +19,7 @@ from derive import limits
 from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
 from derive.model.distributions import Lifetime
+from derive.model.trial_points import points_near
 from derive.notation.calculus import differentiate
 from derive.notation.names import fresh_name
 from derive.notation.tree import (
@@ -76,13 +76,7 @@ def within_budget(work: Callable[[], Any]) -> Any:
 
 
 def _points(formula: Expr, defaults: Mapping[str, Fraction]) -> Iterator[dict[str, Fraction]]:
-    random = Random(7)
-    for scale in (Fraction(1, 2), Fraction(3), Fraction(2, 3), Fraction(5, 2)):
-        yield {
-            name: defaults.get(name, scale) * Fraction(random.randrange(850, 1000), 1000)
-            for name in symbols(formula)
-            if name != "t"
-        }
+    return points_near([name for name in symbols(formula) if name != "t"], defaults)
 
 
 def _area(formula: Expr, lower: Expr, upper: Expr) -> Integral:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import partial
 
 from derive.errors import DeriveError, suggest
+from derive.kinds.lifetime.schema import LifetimeEntry
 from derive.model.distributions import (
     Lifetime,
     named_distribution,
 )
-from derive.model.reading.schema import LifetimeEntry
 from derive.model.reading.scope import Scope
 from derive.notation.evaluate import exact_value
 from derive.notation.printing import to_text

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,176 +11,128 @@ from derive.errors import DeriveError, suggest
 from derive.files.document import Document, read_document
 from derive.files.grids import SUFFIXES
 from derive.files.shape import shaped
-from derive.kinds.ctmc.subsystems import read_subsystems
-from derive.kinds.lifetime.reading import read_lifetime
 from derive.model.definition import Definition
-from derive.model.distributions import Lifetime
-from derive.model.measures import (
-    YIELDING,
-    know_measures,
-    reserved_names,
-)
+from derive.model.measures import YIELDING, know_measures
 from derive.model.reading.exhibits import read_exhibits
+from derive.model.reading.kind import Kind, Kinds
 from derive.model.reading.measures import check_measures, read_measures
 from derive.model.reading.schema import ModelFile
 from derive.model.reading.scope import Scope
-from derive.model.reading.transitions import read_chain
-from derive.model.states.graph import StateGraph
-from derive.model.states.listing import Listing
-from derive.model.states.tables import read_listing
 
 STORM_SUFFIXES = (".prism", ".sm", ".pm", ".jani")
 
 
 def read_model(
     path: Path,
+    kinds: Kinds,
     down: Sequence[str] | None = None,
     initial: str | None = None,
     constants: Mapping[str, Any] | None = None,
 ) -> Definition:
-    """Any kind of model file. `down` and `initial` replace the file's own."""
+    """A model file of any format. `down` and `initial` replace the file's own."""
     suffix = path.suffix.lower()
     if suffix in STORM_SUFFIXES:
         from derive.model.reading.storm import read_storm
 
-        return read_storm(path, down, initial, constants or {})
-    document = (
-        Document({"transitions": path.name}, path) if suffix in SUFFIXES else read_document(path)
-    )
+        return read_storm(path, kinds, down, initial, constants or {})
+    if suffix in SUFFIXES:
+        document = Document({"transitions": path.name}, path)
+    else:
+        document = read_document(path)
     if down is not None:
         document.data["down"] = list(down)
     if initial is not None:
         document.data["initial"] = initial
-    return define(document, path.stem)
+    return define(document, path.stem, kinds)
 
 
-def define(document: Document, name: str) -> Definition:
-    file = shaped(ModelFile, document)
-    is_chain = "failure" not in document.data and "repair" not in document.data
+def define(document: Document, name: str, kinds: Kinds) -> Definition:
+    """Reading goes on after a fault where it can, so that one error lists them all."""
+    kind = kinds.of(document.data)
+    file = _shaped_for(kind, document, kinds)
     scope = Scope(document, file)
-    measures = {
-        own: text for text in file.measures if (own := scope.declare(text, ("measures", text)))
-    }
-    scope.other_names.update(measures)
-    for measure in sorted((measures.keys() & reserved_names(is_chain)) - YIELDING):
-        document.refuse(
-            ("measures", measures[measure]),
-            f"'{measure}' is a built-in measure",
-            "Choose another name.",
-        )
-    chain, lifetimes = (_chain(scope, file), {}) if is_chain else (None, _lifetimes(scope, file))
-    for hidden in sorted(scope.parameters.keys() & reserved_names(is_chain)):
-        document.warn(
-            ("parameters", hidden),
-            f"the parameter {hidden} hides the measure of that name",
-            "Rename it if you need the measure.",
-        )
+    own_measures = _declare_measures(scope, file, kind)
+    system = kind.read(scope, file)
     # Only now, so that a rate may take a name such as `failure_rate`.
-    know_measures(scope.names, is_chain)
-    scope.reserved.update(reserved_names(is_chain))
-    formulas = read_measures(scope, file, measures) if measures else {}
-    symbols = {
-        measure: scope.symbol(latex or "", ("symbols", measure))
-        for measure, latex in file.symbols.items()
-    }
-    for unknown in [measure for measure in symbols if measure not in reserved_names(is_chain)]:
-        document.refuse(
-            ("symbols", unknown),
-            f"'{unknown}' is not a built-in measure",
-            suggest(unknown, reserved_names(is_chain), "measures"),
-        )
-    if chain is None and not lifetimes:
-        document.raise_problems()
+    _reserve_measures(scope, kind)
+    measures = read_measures(scope, file, own_measures) if own_measures else {}
+    symbols = _read_symbols(scope, file, kind)
+    if system is None:
+        raise DeriveError(dict.fromkeys(document.problems))
     model = Definition(
         name,
         scope.names,
         scope.parameters,
-        scope.lets,
-        scope.expanded,
-        formulas,
-        chain,
-        lifetimes,
+        system,
+        lets=scope.lets,
+        expanded_lets=scope.expanded,
+        measures=measures,
         title=file.title,
         source=file.source,
         symbols=symbols,
     )
-    check_measures(scope, model, measures)
+    check_measures(scope, model, own_measures)
     exhibits = read_exhibits(document, model, file) if file.tables or file.figures else ()
     document.raise_problems()
-    for unused in [p for p in scope.parameters if p not in scope.used]:
-        document.warn(
-            ("parameters", unused),
-            f"the parameter {unused} is unused",
-            "Remove it, or look for a misspelt rate.",
-        )
-    return (
-        replace(model, exhibits=exhibits, warnings=tuple(document.warnings))
-        if exhibits or document.warnings
-        else model
-    )
+    _warn_of_unused(scope)
+    if not exhibits and not document.warnings:
+        return model
+    return replace(model, exhibits=exhibits, warnings=tuple(document.warnings))
 
 
-def _chain(scope: Scope, file: ModelFile) -> StateGraph | None:
-    document = scope.document
-    if file.subsystems:
-        return read_subsystems(scope, file)
-    if "fails_while_down" in document.data:
-        document.refuse(
-            ("fails_while_down",), "fails_while_down applies to [subsystems] only", "Remove it."
-        )
-    if file.transitions is None:
-        misplaced = next(
-            (
-                key
-                for key, value in document.data.items()
-                if isinstance(value, dict) and "transitions" in value
-            ),
-            None,
-        )
-        if misplaced:
-            document.refuse(
-                (misplaced, "transitions"),
-                f"'transitions' stands under [{misplaced}]",
-                "Move it above the first [section].",
-            )
-        elif not document.problems:
-            document.refuse(
-                (),
-                "the file has no transitions, [subsystems] or [failure]",
-                "Start from the file that `derive init` writes.",
-            )
-        return None
-    if not isinstance(file.transitions, str):
-        return read_chain(
-            scope, file, Listing(file.transitions, partial(document.place, "transitions"))
-        )
-    try:
-        lets = {name: text for name, text in file.let.items() if text}
-        listing = read_listing(
-            document.beside(file.transitions), document.warnings, scope.names, lets
-        )
-    except DeriveError as error:
-        document.record(("transitions",), error)
-        scope.read_lets()
-        return None
-    return read_chain(scope, file, listing)
+def _shaped_for(kind: Kind, document: Document, kinds: Kinds) -> ModelFile:
+    """The file's data in the kind's keys. A key of another kind is named as such."""
+    own = {}
+    for key, value in document.data.items():
+        if key in kind.keys.model_fields:
+            own[key] = value
+        elif owner := kinds.owner_of(key):
+            remedy = f"That key belongs to {owner.name} model. Describe one kind in a file."
+            document.refuse((key,), f"{kind.name} model has no '{key}'", remedy)
+        else:
+            document.refuse((key,), f"'{key}' is not a key here", suggest(key, kinds.keys, "keys"))
+    is_whole = len(own) == len(document.data)
+    file = shaped(kind.keys, document if is_whole else replace(document, data=own))
+    if file.time != kind.time.name:
+        times = [other.time.name for other in kinds.known]
+        remedy = "Remove it." if file.time in times else suggest(file.time, times, "kinds of time")
+        document.refuse(("time",), f"the time cannot be '{file.time}' here", remedy)
+    return file
 
 
-def _lifetimes(scope: Scope, file: ModelFile) -> dict[str, Lifetime]:
-    document = scope.document
-    for key in ("transitions", "subsystems", "states", "initial", "down"):
-        if key in document.data:
-            document.refuse(
-                (key,),
-                f"a lifetime model has no '{key}'",
-                "Describe either a chain, or [failure] and [repair].",
-            )
-    if "failure" not in document.data:
-        document.refuse(("repair",), "[repair] needs a [failure] section", "Add one.")
-    scope.read_lets()
-    entries = {"failure": file.failure, "repair": file.repair}
-    return {
-        key: lifetime
-        for key, entry in entries.items()
-        if entry and (lifetime := read_lifetime(scope, key, entry))
-    }
+def _declare_measures(scope: Scope, file: ModelFile, kind: Kind) -> dict[str, str]:
+    """The name of each of the model's own measures, with its key in the file."""
+    keys = {}
+    for key in file.measures:
+        if name := scope.declare(key, ("measures", key)):
+            keys[name] = key
+    scope.other_names.update(keys)
+    for name in sorted((keys.keys() & kind.measures) - YIELDING):
+        cause = f"'{name}' is a built-in measure"
+        scope.document.refuse(("measures", keys[name]), cause, "Choose another name.")
+    return keys
+
+
+def _reserve_measures(scope: Scope, kind: Kind) -> None:
+    for name in sorted(scope.parameters.keys() & kind.measures):
+        cause = f"the parameter {name} hides the measure of that name"
+        scope.document.warn(("parameters", name), cause, "Rename it if you need the measure.")
+    know_measures(scope.names, kind.measures)
+    scope.reserved.update(kind.measures)
+
+
+def _read_symbols(scope: Scope, file: ModelFile, kind: Kind) -> dict[str, str]:
+    symbols = {}
+    for name, latex in file.symbols.items():
+        symbols[name] = scope.symbol(latex or "", ("symbols", name))
+        if name not in kind.measures:
+            remedy = suggest(name, kind.measures, "measures")
+            scope.document.refuse(("symbols", name), f"'{name}' is not a built-in measure", remedy)
+    return symbols
+
+
+def _warn_of_unused(scope: Scope) -> None:
+    for name in scope.parameters:
+        if name not in scope.used:
+            remedy = "Remove it, or look for a misspelt rate."
+            scope.document.warn(("parameters", name), f"the parameter {name} is unused", remedy)

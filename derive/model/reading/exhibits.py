@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from derive.errors import DeriveError
 from derive.files.document import Document
 from derive.model.definition import Definition
-from derive.model.exhibits import Exhibit
+from derive.model.exhibits import USUAL_COUNTS, Exhibit
 from derive.model.measures import (
     lower,
     read_measure,
@@ -37,22 +38,14 @@ def read_exhibits(document: Document, model: Definition, file: ModelFile) -> tup
 
 
 def _exhibit(model: Definition, entry: TableEntry | FigureEntry) -> Exhibit:
-    table = isinstance(entry, TableEntry)
-    kind, against = ("table", "") if isinstance(entry, TableEntry) else (entry.kind, entry.against)
+    kind = "table" if isinstance(entry, TableEntry) else entry.kind
     axes = tuple(
-        read_axis(model, name, values, 11 if table else 4 if i and kind == "curves" else 101)
-        for i, (name, values) in enumerate(entry.over.items())
+        read_axis(model, name, values, count)
+        for (name, values), count in zip(entry.over.items(), USUAL_COUNTS[kind], strict=False)
     )
+    against = "" if isinstance(entry, TableEntry) else entry.against
     for text in [*entry.of, *filter(None, [against])]:
         lower(model, read_measure(model, text))
-    digits = entry.digits if isinstance(entry, TableEntry) else 6
-    return Exhibit(
-        kind,
-        tuple(entry.of),
-        axes,
-        read_values(model, entry.at),
-        against,
-        entry.id,
-        entry.caption,
-        digits,
-    )
+    at = read_values(model, entry.at)
+    exhibit = Exhibit(kind, tuple(entry.of), axes, at, against, entry.id, entry.caption)
+    return replace(exhibit, digits=entry.digits) if isinstance(entry, TableEntry) else exhibit

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from derive.files.shape import Section, Text
+from derive.model.time import CONTINUOUS
 
 
 def _short_for(key: str) -> BeforeValidator:
@@ -39,27 +40,6 @@ class MeasureEntry(Section):
     latex: str = ""
 
 
-class LifetimeEntry(Section):
-    """Its other keys are the parameters of the family, which knows their names."""
-
-    model_config = ConfigDict(extra="allow")
-    distribution: str | None = None
-
-
-class SubsystemEntry(Section):
-    units: int = Field(1, ge=1, strict=True)
-    needed: int = Field(1, ge=1, strict=True)
-    failure: Text
-    repair: Text | None = None
-    crews: int = Field(1, ge=0, strict=True)
-    standby: Literal["hot", "warm", "cold"] = "hot"
-    standby_failure: Text | None = None
-    coverage: Text | None = None
-    recovery: Text | None = None
-    common_cause: Text | None = None
-    description: str = ""
-
-
 class ExhibitEntry(Section):
     id: str = Field(pattern=r"^[A-Za-z0-9][-A-Za-z0-9_]{0,60}$")
     caption: str = ""
@@ -78,27 +58,31 @@ class FigureEntry(ExhibitEntry):
 
 
 class ModelFile(Section):
+    """The keys that every kind of model has."""
+
     format: int = 1
     title: str = ""
     source: str = ""
-    initial: (
-        Annotated[
-            dict[str, Text], BeforeValidator(lambda v: v if isinstance(v, dict) else {str(v): "1"})
-        ]
-        | None
-    ) = None
-    down: Texts | None = None
-    transitions: Annotated[Any, PlainValidator(_transitions)] = None
-    states: dict[str, str | None] | None = None
+    time: str = CONTINUOUS.name
     parameters: dict[str, Annotated[ParameterEntry, _short_for("value")] | None] | None = None
     let: dict[str, Text | None] = Field(default_factory=dict)
     measures: dict[str, Annotated[MeasureEntry, _short_for("formula")] | None] = Field(
         default_factory=dict
     )
     symbols: dict[str, str | None] = Field(default_factory=dict)
-    failure: LifetimeEntry | None = None
-    repair: LifetimeEntry | None = None
-    subsystems: dict[str, SubsystemEntry | None] = Field(default_factory=dict)
-    fails_while_down: bool = Field(False, strict=True)
     tables: list[TableEntry | None] = Field(default_factory=list)
     figures: list[FigureEntry | None] = Field(default_factory=list)
+
+
+def _distribution(value: Any) -> Any:
+    """One state is short for the distribution that gives it the probability 1."""
+    return value if isinstance(value, dict) else {str(value): "1"}
+
+
+class GraphFile(ModelFile):
+    """The keys of a model that lists its transitions."""
+
+    initial: Annotated[dict[str, Text], BeforeValidator(_distribution)] | None = None
+    down: Texts | None = None
+    transitions: Annotated[Any, PlainValidator(_transitions)] = None
+    states: dict[str, str | None] | None = None

@@ -3,31 +3,43 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, suggest
 from derive.files.document import Document, Key
+from derive.model.conditions import Condition, certain_fault
 from derive.model.parameters import Parameter, read_value
 from derive.model.reading.schema import ModelFile, ParameterEntry
-from derive.notation.evaluate import exact_value
 from derive.notation.expansion import check_size, extent
 from derive.notation.names import Names, ascii_name, name_key
-from derive.notation.numerals import exact_text
 from derive.notation.parser import parse
 from derive.notation.printing import is_plain_symbol
 from derive.notation.tree import Call, Expr, Select, Sym, Timed, substitute, symbols, walk
 from derive.places import Place
 
 _OF_MEASURES = ("derivative", "elasticity", "laplace", "accumulated", "inf")
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]+")
 _FLAT_SUBSCRIPT = re.compile(r"([α-ωµ])([A-Z]+)")
 
 
+class Rate(NamedTuple):
+    """A formula with its abbreviations, and in parameters alone."""
+
+    written: Expr
+    expanded: Expr
+
+
 class Scope:
-    """With a [parameters] table it is closed. Without one, every new name is a parameter."""
+    """The names of a model, and the reader of formulas in them.
+
+    With a [parameters] table it is closed. Without one, every new name is a parameter.
+    """
 
     def __init__(self, document: Document, file: ModelFile) -> None:
         self.document = document
@@ -72,30 +84,20 @@ class Scope:
         return None
 
     def _add_parameter(self, name: str, entry: ParameterEntry, key: Key) -> None:
-        default, bounds = None, None
+        parameter = Parameter(
+            name, description=entry.description, latex=self.symbol(entry.latex, key)
+        )
         try:
-            default = None if entry.value is None else read_value(entry.value)
+            if entry.value is not None:
+                self.defaults[name] = read_value(entry.value)
+                parameter = replace(parameter, default=self.defaults[name])
             if entry.range:
-                bounds = (
-                    read_value(entry.range[0]),
-                    None if entry.range[1] == "inf" else read_value(entry.range[1]),
-                )
-                if bounds[1] is not None and bounds[0] > bounds[1]:
-                    raise DeriveError(f"the range of {name} is empty", "Put the lower bound first.")
-                if default is not None and (
-                    default < bounds[0] or (bounds[1] is not None and default > bounds[1])
-                ):
-                    raise DeriveError(
-                        f"{name} = {exact_text(default)} is outside its range",
-                        "Correct the value or the range.",
-                    )
+                parameter = replace(parameter, bounds=_read_bounds(name, *entry.range))
+                if parameter.default is not None:
+                    parameter.check(parameter.default)
         except DeriveError as error:
             self.document.record(key, error)
-        self.parameters[name] = Parameter(
-            name, default, entry.description, bounds, self.symbol(entry.latex, key)
-        )
-        if default is not None:
-            self.defaults[name] = default
+        self.parameters[name] = parameter
 
     def symbol(self, latex: str, key: Key) -> str:
         latex = latex.strip().strip("$")
@@ -125,7 +127,8 @@ class Scope:
             for name in order:
                 self._extents[name] = check_size(formulas[name], self._extents)
             for name in order:
-                self.expanded[name], self.lets[name] = self.expand(formulas[name]), formulas[name]
+                self.expanded[name] = self.expand(formulas[name])
+                self.lets[name] = formulas[name]
         except DeriveError as error:
             self.document.record(("let", self._let_texts[name][0]), error)
             self.document.raise_problems()
@@ -133,68 +136,65 @@ class Scope:
     def parsed(
         self, text: str, place: Callable[[], Place], time: bool = False, measures: bool = False
     ) -> Expr:
-        """A formula as written. `place` is called only for a warning, as lines are slow to find."""
+        """A formula as written, which may use the `time` and `measures` only if it is told so.
+
+        `place` is called only for a warning, as lines are slow to find.
+        """
         formula = parse(text, self.names)
-        for word in self.names.split_words:
-            remedy = (
-                f"LaTeX reads letters side by side as a product. Write \\mathit{{{word}}} for one "
-                "name."
+        self._warn_of_products(text, place)
+        if (
+            not measures
+            and not isinstance(formula, Sym)
+            and any(map(_is_of_measures, walk(formula)))
+        ):
+            raise DeriveError(
+                f"'{text}' is not a finite formula of parameters",
+                "Use measures under [measures] only.",
             )
-            self.document.warnings.append(
-                Problem(f"'{word}' was read as {'*'.join(word)}", remedy, place())
-            )
-        self.names.split_words.clear()
-        if not (self.closed or text.isascii()) and (flat := _FLAT_SUBSCRIPT.search(text)):
-            cause = f"'{flat[0]}' was read as {flat[1]}*{flat[2]}"
-            remedy = f"Write {flat[1]}_{flat[2]} for one name, or * for a product."
-            self.document.warnings.append(Problem(cause, remedy, place()))
-        if isinstance(formula, Sym):
-            used = [formula.name]
-        else:
-            used = symbols(formula)
-            if not measures and any(
-                isinstance(n, Select | Timed) or (isinstance(n, Call) and n.name in _OF_MEASURES)
-                for n in walk(formula)
-            ):
-                raise DeriveError(
-                    f"'{text}' is not a finite formula of parameters",
-                    "Use measures under [measures] only.",
-                )
-        problems = [problem for name in used if (problem := self._use(name, time, measures))]
-        if problems:
-            raise DeriveError(problems)
+        problems = [self._use(name, time, measures) for name in symbols(formula)]
+        if any(problems):
+            raise DeriveError(filter(None, problems))
         return formula
 
+    def _warn_of_products(self, text: str, place: Callable[[], Place]) -> None:
+        """Letters side by side that were read as a product, and may have been one name."""
+        warnings = self.document.warnings
+        for word in self.names.split_words:
+            remedy = (
+                "LaTeX reads letters side by side as a product. "
+                f"Write \\mathit{{{word}}} for one name."
+            )
+            warnings.append(Problem(f"'{word}' was read as {'*'.join(word)}", remedy, place()))
+        self.names.split_words.clear()
+        if self.closed or text.isascii():
+            return
+        if flat := _FLAT_SUBSCRIPT.search(text):
+            cause = f"'{flat[0]}' was read as {flat[1]}*{flat[2]}"
+            remedy = f"Write {flat[1]}_{flat[2]} for one name, or * for a product."
+            warnings.append(Problem(cause, remedy, place()))
+
     def _use(self, name: str, time: bool, measures: bool) -> Problem | None:
+        """Note that a formula has this name, and say what is wrong with that."""
         self.used.add(name)
         if name in self.parameters or name in self._let_texts or (name == "t" and time):
             return None
         if name == "t":
-            return Problem(
-                "a chain's rates cannot depend on the time t",
-                "Rename the parameter, or describe a lifetime.",
-            )
+            remedy = "Rename the parameter, or describe a lifetime."
+            return Problem("a chain's rates cannot depend on the time t", remedy)
         if name in self.reserved or name in self.other_names:
-            return (
-                None
-                if measures
-                else Problem(
-                    f"'{name}' is a measure, and cannot stand here", "Rename the parameter."
-                )
-            )
+            if measures:
+                return None
+            return Problem(f"'{name}' is a measure, and cannot stand here", "Rename the parameter.")
         if not self.closed:
             self.parameters[name] = Parameter(name)
             return None
         del self.names.spellings[name_key(name)]
-        known = [
-            *self.parameters,
-            *self._let_texts,
-            *(sorted(self.reserved | self.other_names) if measures else ()),
-        ]
-        return Problem(
-            f"'{name}' is not under [parameters]" + (" or [measures]" if measures else ""),
-            suggest(name, known, "names"),
-        )
+        known = [*self.parameters, *self._let_texts]
+        cause = f"'{name}' is not under [parameters]"
+        if measures:
+            known += sorted(self.reserved | self.other_names)
+            cause += " or [measures]"
+        return Problem(cause, suggest(name, known, "names"))
 
     def expand(self, formula: Expr) -> Expr:
         """The formula in parameters alone."""
@@ -209,62 +209,44 @@ class Scope:
             )
         return expanded
 
-    def rate(self, text: str, place: Callable[[], Place], what: str = "rate") -> tuple[Expr, Expr]:
-        """A formula that cannot be negative, as written and expanded."""
+    def rate(self, text: str, place: Callable[[], Place], what: str = "rate") -> Rate:
+        """A formula that cannot be negative. It is refused if it is so whatever the open values."""
         written = self.parsed(text, place)
         expanded = self.expand(written)
-        if (
-            isinstance(expanded, Sym)
-            and expanded.name != "t"
-            and self.defaults.get(expanded.name, 0).numerator >= 0
-        ):
-            return written, expanded
-        used = symbols(expanded)
-        if "t" in used:
+        if "t" in symbols(expanded):
             raise DeriveError(
                 f"the {what} '{text}' depends on the time t",
                 "Use constant rates, or describe a lifetime.",
             )
-        at = ", ".join(
-            f"{name} = {exact_text(self.defaults[name])}" for name in used if name in self.defaults
-        )
-        try:
-            values = [exact_value(expanded, self.defaults)]
-            if values[0] is None:
-                values = [exact_value(expanded, point) for point in self._trial_points(used)]
-        except ZeroDivisionError:
+        is_plain = isinstance(expanded, Sym) and self.defaults.get(expanded.name, 0).numerator >= 0
+        if not is_plain and (fault := certain_fault(Condition(expanded), self.defaults)):
             raise DeriveError(
-                f"the {what} '{text}' divides by zero" + (f" at {at}" if at else ""),
-                "Correct the formula or the value.",
-            ) from None
-        if all(value is not None and value < 0 for value in values):
-            raise DeriveError(
-                f"the {what} '{text}' is negative" + (f" at {at}" if at else ""),
-                f"A {what} is zero or more. Leave the diagonal of a generator out.",
+                f"the {what} '{text}' {fault}",
+                f"A {what} is a number from zero on. Leave the diagonal of a generator out.",
             )
-        return written, expanded
-
-    def _trial_points(self, used: list[str]) -> Iterable[dict[str, Fraction]]:
-        """Small, large and mixed values. A rate that is negative at all of them is wrong."""
-        for scales in (
-            [Fraction(1, 10**6)] * len(used),
-            [Fraction(10**6)] * len(used),
-            *(
-                [Fraction(10**6) ** (1 if i == j else -1) for i in range(len(used))]
-                for j in range(min(len(used), 8))
-            ),
-        ):
-            yield {
-                name: scale * (1013 + 7 * i) / 1009
-                for i, (name, scale) in enumerate(zip(used, scales, strict=True))
-            } | self.defaults
+        return Rate(written, expanded)
 
     def register_plain(self, texts: Collection[str]) -> None:
         """Learn the names in plain text first, so that LaTeX does not split them into letters."""
-        if not self.closed:
-            for text in texts if any("\\" in text or "{" in text for text in texts) else ():
-                if re.fullmatch(r"[A-Za-z][A-Za-z0-9]+", text) and text not in ("pi", "inf"):
-                    self.names.add(text)
+        if self.closed or not any("\\" in text or "{" in text for text in texts):
+            return
+        for text in texts:
+            if _PLAIN_NAME.fullmatch(text) and text not in ("pi", "inf"):
+                self.names.add(text)
+
+
+def _read_bounds(name: str, low: str, high: str) -> tuple[Fraction, Fraction | None]:
+    least = read_value(low)
+    most = None if high == "inf" else read_value(high)
+    if most is not None and least > most:
+        raise DeriveError(f"the range of {name} is empty", "Put the lower bound first.")
+    return least, most
+
+
+def _is_of_measures(node: Expr) -> bool:
+    return isinstance(node, Select | Timed) or (
+        isinstance(node, Call) and node.name in _OF_MEASURES
+    )
 
 
 def in_order_of_use(uses: Mapping[str, list[str]], document: Document, section: str) -> list[str]:

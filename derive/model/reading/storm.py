@@ -22,12 +22,14 @@ from derive.files.text import read_text
 from derive.model.definition import Definition
 from derive.model.measures import know_measures
 from derive.model.parameters import Parameter, read_value
+from derive.model.reading.kind import Kind, Kinds
 from derive.model.states.graph import StateGraph
+from derive.model.states.listing import Listed, Loop
 from derive.model.states.selection import select
 from derive.notation.names import Names, ascii_name
 from derive.notation.parser import parse
 from derive.notation.tree import ONE, Expr, number, symbols
-from derive.places import Place
+from derive.places import NOWHERE, Place
 
 _EXACT_STATES = 6_000
 
@@ -47,61 +49,78 @@ def _quiet() -> Iterator[None]:
 
 
 def read_storm(
-    path: Path, down: Sequence[str] | None, initial: str | None, constants: Mapping[str, Any]
+    path: Path,
+    kinds: Kinds,
+    down: Sequence[str] | None,
+    initial: str | None,
+    constants: Mapping[str, Any],
 ) -> Definition:
     """Open whole-number constants shape the chain and need values. Open reals become parameters."""
     warnings: list[Problem] = []
     text = read_text(path, warnings)
     try:
-        import stormpy
-    except ImportError:
-        raise DeriveError(
-            "PRISM and JANI files need stormpy",
-            "Install it with: pip install 'derive-reliability[storm]'",
-            Place(path),
-        ) from None
-    try:
-        with _quiet(), tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, f"model{path.suffix}")
-            copy.write_text(text, "utf-8")
-            names, chain = _explore(stormpy, copy, text, constants)
+        kind, names, listed = _explore_copy(path, text, kinds, constants)
+        system = kind.from_prism(listed)
     except DeriveError as error:
         raise DeriveError(error.placed(Place(path))) from None
-    except Exception as error:  # Storm's exceptions share no class but this.
-        cause = " ".join(str(error).replace(str(copy), path.name).split())[:400]
-        raise DeriveError(
-            f"Storm cannot read the file: {cause}", "Correct it.", Place(path)
-        ) from None
+    graph = system.graph
+    assert graph is not None
     if initial is not None:
-        chain = replace(chain, initial={_only(select(chain, initial), initial): ONE})
-    if down is not None or "down" in chain.labels:
-        chain = replace(
-            chain,
-            down=frozenset().union(
-                *(select(chain, selector) for selector in (["down"] if down is None else down))
-            ),
-        )
-    elif "up" in chain.labels:
-        chain = replace(chain, down=chain.up - chain.labels["up"])
-    else:
-        warnings.append(
-            Problem(
-                'there is no label "down", so no state counts as down',
-                'Name the down states with --down, as in --down "not premium".',
-                Place(path),
-            )
-        )
-    used = (
-        symbols(
-            *chain.rates,
-            *(amount for reward in chain.rewards.values() for amount in set(reward.values())),
-        )
-        if names.spellings
-        else []
-    )
+        graph = replace(graph, initial={_only(select(graph, initial), initial): ONE})
+    graph = replace(graph, down=_down_states(graph, down, Place(path), warnings))
+    used = symbols(*graph.rates, *graph.amounts) if names.spellings else []
     parameters = {name: Parameter(name) for name in names.spellings.values() if name in used}
-    know_measures(names, True)
-    return Definition(path.stem, names, parameters, graph=chain, warnings=tuple(warnings))
+    know_measures(names, kind.measures)
+    return Definition(
+        path.stem, names, parameters, system.with_graph(graph), warnings=tuple(warnings)
+    )
+
+
+def _explore_copy(
+    path: Path, text: str, kinds: Kinds, constants: Mapping[str, Any]
+) -> tuple[Kind, Names, Listed]:
+    """Storm reads a copy in UTF-8, whatever the file's own encoding."""
+    try:
+        import stormpy
+    except ImportError:
+        remedy = "Install it with: pip install 'derive-reliability[storm]'"
+        raise DeriveError("PRISM and JANI files need stormpy", remedy) from None
+    with _quiet(), tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, f"model{path.suffix}")
+        copy.write_text(text, "utf-8")
+        try:
+            return _explore(stormpy, copy, text, kinds, constants)
+        except DeriveError:
+            raise
+        except Exception as error:  # Storm's exceptions share no class but this.
+            cause = " ".join(str(error).replace(str(copy), path.name).split())[:400]
+            raise DeriveError(f"Storm cannot read the file: {cause}", "Correct it.") from None
+
+
+def _down_states(
+    graph: StateGraph, selectors: Sequence[str] | None, place: Place, warnings: list[Problem]
+) -> frozenset[int]:
+    if selectors is not None:
+        return frozenset().union(*(select(graph, selector) for selector in selectors))
+    if "down" in graph.labels:
+        return graph.labels["down"]
+    if "up" in graph.labels:
+        return graph.up - graph.labels["up"]
+    cause = 'there is no label "down", so no state counts as down'
+    remedy = 'Name the down states with --down, as in --down "not premium".'
+    warnings.append(Problem(cause, remedy, place))
+    return frozenset()
+
+
+def _kind_of(program: Any, kinds: Kinds) -> Kind:
+    model_type = str(program.model_type).rpartition(".")[2].lower()
+    by_type = {kind.prism_type: kind for kind in kinds.known if kind.prism_type}
+    if model_type not in by_type:
+        raise DeriveError(
+            f"the model is of type {model_type}, and not a continuous-time Markov chain",
+            f"Use a model of type {' or '.join(by_type)}.",
+        )
+    return by_type[model_type]
 
 
 def _only(states: frozenset[int], text: str) -> int:
@@ -114,17 +133,14 @@ def _only(states: frozenset[int], text: str) -> int:
 
 
 def _explore(
-    stormpy: Any, path: Path, text: str, given: Mapping[str, Any]
-) -> tuple[Names, StateGraph]:
+    stormpy: Any, path: Path, text: str, kinds: Kinds, given: Mapping[str, Any]
+) -> tuple[Kind, Names, Listed]:
     program = (
         stormpy.parse_jani_model(str(path))[0]
         if path.suffix.lower() == ".jani"
         else stormpy.parse_prism_program(str(path), prism_compatibility=True)
     )
-    if "CTMC" not in str(program.model_type).upper():
-        raise DeriveError(
-            "the model is not a continuous-time Markov chain", "Use a model of type ctmc."
-        )
+    kind = _kind_of(program, kinds)
     opened = {constant.name: constant for constant in program.constants if not constant.defined}
     settings = {}
     for name, value in given.items():
@@ -173,10 +189,10 @@ def _explore(
     if not reals and built.nr_states <= _EXACT_STATES:
         with suppress(Exception):  # A rate with a root or a logarithm has no exact value.
             built = stormpy.build_model[stormpy.Rational](program, options=options)
-    return names, _chain(built, names, spelled)
+    return kind, names, _listed(built, names, spelled)
 
 
-def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> StateGraph:
+def _listed(built: Any, names: Names, spelled: Mapping[str, str]) -> Listed:
     def formula(value: float | str) -> Expr:
         if isinstance(value, float) or not spelled:
             return number(Fraction(str(value)))
@@ -188,6 +204,8 @@ def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> StateGraph:
     matrix, count = built.transition_matrix, built.nr_states
     sources: list[int] = []
     targets, rate_ids, distinct = [], [], dict[float | str, int]()
+    amount_of = cache(formula)
+    loops = []
     entries = iter(matrix)
     for state in range(count):
         for entry in islice(entries, len(matrix.get_row(state))):
@@ -195,18 +213,18 @@ def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> StateGraph:
                 sources.append(state)
                 targets.append(target)
                 rate_ids.append(distinct.setdefault(hashable(entry.value), len(distinct)))
+            else:
+                loops.append(Loop(state, amount_of(hashable(entry.value)), 0))
     if len(built.initial_states) != 1:
         raise DeriveError("the model has several initial states", "Give it one.")
-    amount_of = cache(formula)
     rewards = {}
     for name, reward in built.reward_models.items():
         amounts = list(reward.state_rewards) if reward.has_state_rewards else None
         if reward.has_state_action_rewards:
-            # A reward for each transition comes in at the rate of the transitions.
-            earned = [
-                each * rate
-                for each, rate in zip(reward.state_action_rewards, built.exit_rates, strict=True)
-            ]
+            earned = list(reward.state_action_rewards)
+            if hasattr(built, "exit_rates"):
+                # A reward for each transition comes in at the rate of the transitions.
+                earned = [each * rate for each, rate in zip(earned, built.exit_rates, strict=True)]
             amounts = (
                 earned if amounts is None else [a + b for a, b in zip(amounts, earned, strict=True)]
             )
@@ -216,7 +234,7 @@ def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> StateGraph:
             if (key := hashable(amount)) not in (0.0, "0")
         }
     valuations, rates = built.state_valuations, tuple(map(formula, distinct))
-    return StateGraph(
+    graph = StateGraph(
         tuple(map(str, range(count))),
         sources,
         targets,
@@ -235,3 +253,4 @@ def _chain(built: Any, names: Names, spelled: Mapping[str, str]) -> StateGraph:
         },
         rewards=rewards,
     )
+    return Listed(graph, loops, range(len(sources)), lambda _: NOWHERE)

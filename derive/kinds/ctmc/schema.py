@@ -1,0 +1,29 @@
+"""The keys of a chain in continuous time."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import Field
+
+from derive.files.shape import Section, Text
+from derive.model.reading.schema import GraphFile
+
+
+class SubsystemEntry(Section):
+    units: int = Field(1, ge=1, strict=True)
+    needed: int = Field(1, ge=1, strict=True)
+    failure: Text
+    repair: Text | None = None
+    crews: int = Field(1, ge=0, strict=True)
+    standby: Literal["hot", "warm", "cold"] = "hot"
+    standby_failure: Text | None = None
+    coverage: Text | None = None
+    recovery: Text | None = None
+    common_cause: Text | None = None
+    description: str = ""
+
+
+class ChainFile(GraphFile):
+    subsystems: dict[str, SubsystemEntry | None] = Field(default_factory=dict)
+    fails_while_down: bool = Field(False, strict=True)

@@ -1,0 +1,55 @@
+"""A Markov chain in continuous time, whose transitions have constant rates."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from derive.algebra.intervals import Intervals
+from derive.algebra.named_parts import NamedParts
+from derive.kinds.ctmc.symbolic import LaplaceForms
+from derive.model.definition import Definition
+from derive.model.methods import Answers, Forms, Methods
+from derive.model.states.equations import MatrixForm, StateEquations
+from derive.model.time import CONTINUOUS
+from derive.notation.tree import ZERO, negate
+from derive.solve.graphs.system import GraphMethods, GraphSystem
+
+KOLMOGOROV = StateEquations(
+    name="Kolmogorov",
+    matrices=[MatrixForm("generator", negate)],
+    matrix_letter="Q",
+    matrix_heading="Generator matrix, with the rates out of each state in its row",
+    left_latex="\\frac{{d}}{{dt}} {}(t)",
+    left_text="d/dt {}",
+    at_rest=ZERO,
+)
+
+
+class ContinuousChain(GraphSystem):
+    time = CONTINUOUS
+    usual_spans = tuple((Fraction(0), Fraction(size)) for size in (1, 1, 3, 8))
+    prism_type = "ctmc"
+    equations = KOLMOGOROV
+
+    def methods(self, model: Definition) -> Methods:
+        return _Methods(model)
+
+
+class _Methods(GraphMethods):
+    def forms(self, parts: NamedParts, transform_terms: int) -> Forms:
+        return LaplaceForms(self.exact, parts, transform_terms)
+
+    def answers(self, point: Intervals, thorough: bool) -> Answers:
+        from derive.kinds.ctmc.numeric import ExponentialAnswers
+
+        return ExponentialAnswers(self, point, thorough)
+
+    def runtime(self, is_large: bool) -> type:
+        # SciPy is slow to load, and only large chains need it.
+        if is_large:
+            from derive.runtime.sparse import LargeChain
+
+            return LargeChain
+        from derive.runtime.chains import NumericChain
+
+        return NumericChain

@@ -1,0 +1,110 @@
+"""A lifetime as a system: its measures are the formulas of its distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from derive.errors import Problem
+from derive.model.conditions import Condition
+from derive.model.definition import BuiltIn, Definition, System
+from derive.model.distributions import Lifetime
+from derive.model.methods import Methods
+from derive.model.queries import Query
+from derive.model.states.graph import StateGraph
+from derive.model.time import CONTINUOUS
+from derive.notation.tree import TIME, Expr
+
+# Each measure's section of the file, its formula of that distribution, and its description.
+_QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
+    "failure_rate": (
+        "failure",
+        "hazard",
+        BuiltIn("Rate of failure at t, given none before", "h(t)", True),
+    ),
+    "reliability": (
+        "failure",
+        "survival",
+        BuiltIn("Probability of no failure until t", "R(t)", True),
+    ),
+    "unreliability": ("failure", "cdf", BuiltIn("Probability of a failure by t", "F(t)", True)),
+    "failure_density": ("failure", "pdf", BuiltIn("Density of the time to failure", "f(t)", True)),
+    "mttf": ("failure", "mean", BuiltIn("Mean time to failure", r"\mathrm{MTTF}")),
+    "repair_rate": (
+        "repair",
+        "hazard",
+        BuiltIn("Rate at which a repair ends at t, given that it has not", "m(t)", True),
+    ),
+    "maintainability": (
+        "repair",
+        "cdf",
+        BuiltIn("Probability that a repair has ended by t", "M(t)", True),
+    ),
+    "repair_density": ("repair", "pdf", BuiltIn("Density of the time to repair", "g(t)", True)),
+    "mttr": ("repair", "mean", BuiltIn("Mean time to repair", r"\mathrm{MTTR}")),
+}
+
+
+LIFETIME_MEASURES = {name: about for name, (_, _, about) in _QUERIES.items()}
+
+
+@dataclass(frozen=True)
+class LifetimeSystem(System):
+    """`lifetimes` has the distribution of each section: `failure`, and perhaps `repair`."""
+
+    lifetimes: Mapping[str, Lifetime]
+
+    graph = None
+    time = CONTINUOUS
+    explicit_in_time = True
+    usual_spans = ((Fraction(0), Fraction(3)), (Fraction(1), Fraction(4)))
+
+    @property
+    def summary(self) -> str:
+        return "a lifetime"
+
+    @cached_property
+    def built_ins(self) -> Mapping[str, BuiltIn]:
+        return {
+            name: about for name, (part, _, about) in _QUERIES.items() if part in self.lifetimes
+        }
+
+    def measure(self, name: str) -> Expr:
+        part, kind, about = _QUERIES[name]
+        return Query(kind, subject=part, time=TIME if about.timed else None)
+
+    def why_not(self, name: str) -> Problem | None:
+        if name in _QUERIES:
+            return Problem(f"{name} needs a [{_QUERIES[name][0]}] section", "Add one to the model.")
+        if name == "availability":
+            return Problem(
+                "'availability' is not a measure or a parameter",
+                "With [repair], a lifetime's long-run availability is mttf/(mttf + mttr).",
+            )
+        return None
+
+    def is_probability(self, query: Query) -> bool:
+        return query.is_plain and query.kind in ("cdf", "survival")
+
+    def parameters_of(self, query: Query) -> Collection[str]:
+        return self.lifetimes[query.subject].parameters
+
+    def conditions(self) -> Sequence[Condition]:
+        positive = [formula for life in self.lifetimes.values() for formula in life.positive]
+        return [Condition(formula, strict=True) for formula in dict.fromkeys(positive)]
+
+    def substituted(self, values: Mapping[str, Expr]) -> System:
+        return LifetimeSystem(
+            {part: life.substituted(values) for part, life in self.lifetimes.items()}
+        )
+
+    def with_graph(self, graph: StateGraph) -> System:
+        return self
+
+    def methods(self, model: Definition) -> Methods:
+        # The calculus is slow to load, and reading a chain must not wait for it.
+        from derive.kinds.lifetime.methods import LifetimeMethods
+
+        return LifetimeMethods(model, self.lifetimes)
