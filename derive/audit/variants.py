@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 from derive.model.definition import Definition
+from derive.model.states.graph import StateGraph
 from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Mul, Num, Sym, multiply, number
 from derive.solve.solver import Solver
 
+_MOST_STATES = 40
 _MOST_VARIANTS = 1500
 
 
@@ -25,92 +28,75 @@ class Variant:
 
     @cached_property
     def text(self) -> str:
-        chain = self.model.graph
-        assert chain is not None
-        source, target, rate = (
-            chain.sources[self.position],
-            chain.targets[self.position],
-            chain.rates[chain.rate_ids[self.position]],
-        )
-        change = (
-            "is dropped"
-            if self.rate is None
-            else f"leads to {chain.states[self.target]} instead"
-            if self.target != target
-            else f"has the rate {to_text(self.rate)} instead"
-        )
-        return (
-            f"the transition {chain.states[source]} → {chain.states[target]} (rate "
-            f"{to_text(rate)}) {change}"
-        )
+        graph = self.model.required_graph("transitions")
+        source = graph.states[graph.sources[self.position]]
+        target = graph.states[graph.targets[self.position]]
+        rate = to_text(graph.rates[graph.rate_ids[self.position]])
+        noun = graph.weight.noun
+        if self.rate is None:
+            change = "is dropped"
+        elif self.target != graph.targets[self.position]:
+            change = f"leads to {graph.states[self.target]} instead"
+        else:
+            change = f"has the {noun} {to_text(self.rate)} instead"
+        return f"the transition {source} → {target} ({noun} {rate}) {change}"
 
     @cached_property
     def solver(self) -> Solver:
-        chain = self.model.graph
-        assert chain is not None
-        sources, targets, ids = list(chain.sources), list(chain.targets), list(chain.rate_ids)
-        targets[self.position], ids[self.position] = self.target, len(chain.rates)
+        graph = self.model.required_graph("transitions")
         if self.rate is None:
-            del sources[self.position], targets[self.position], ids[self.position]
-        extra = () if self.rate is None else (self.rate,)
-        return Solver(
-            replace(
-                self.model,
-                graph=replace(
-                    chain,
-                    sources=sources,
-                    targets=targets,
-                    rate_ids=ids,
-                    rates=chain.rates + extra,
-                    written=chain.written + extra,
-                    parts=(),
-                ),
-            )
+            others = [k for k in range(len(graph.sources)) if k != self.position]
+            return Solver(self.model.with_graph(graph.keeping(others)))
+        targets = list(graph.targets)
+        targets[self.position] = self.target
+        rate_ids = list(graph.rate_ids)
+        rate_ids[self.position] = len(graph.rates)
+        changed = replace(
+            graph,
+            targets=targets,
+            rate_ids=rate_ids,
+            rates=(*graph.rates, self.rate),
+            written=(*graph.written, self.rate),
+            parts=(),
         )
+        return Solver(self.model.with_graph(changed))
 
 
 def variants_of(model: Definition) -> list[Variant]:
     """The simplest first, and none for a chain too large to search."""
-    chain = model.graph
-    if chain is None or len(chain.states) > 40:
+    if model.graph is None or len(model.states) > _MOST_STATES:
         return []
+    return list(islice(_variants(model, model.graph), _MOST_VARIANTS))
 
-    def generate() -> Iterator[Variant]:
-        listed = list(enumerate(chain.transitions()))
-        for position, (_, target, _) in listed:
-            yield Variant(model, position, target, None)
-        for position, (source, target, rate) in listed:
-            yield from (
-                Variant(model, position, other, chain.rates[rate])
-                for other in range(len(chain.states))
-                if other not in (source, target)
-            )
-        for position, (_, target, rate) in listed:
-            own = chain.rates[rate]
-            bare = (
-                multiply(f for f in own.factors if not isinstance(f, Num))
-                if isinstance(own, Mul)
-                else own
-            )
-            others = dict.fromkeys(
-                [
-                    *chain.rates,
-                    *map(Sym, model.rate_parameters),
-                    *(multiply([number(k), bare]) for k in (1, 2, 3)),
-                ]
-            )
-            yield from (Variant(model, position, target, other) for other in others if other != own)
 
-    return [variant for variant, _ in zip(generate(), range(_MOST_VARIANTS), strict=False)]
+def _variants(model: Definition, graph: StateGraph) -> Iterator[Variant]:
+    """Each transition dropped, then led elsewhere, and then with another rate."""
+    listed = list(enumerate(graph.transitions()))
+    for position, (_, target, _) in listed:
+        yield Variant(model, position, target, None)
+    for position, (source, target, rate) in listed:
+        for other in range(len(graph.states)):
+            if other not in (source, target):
+                yield Variant(model, position, other, graph.rates[rate])
+    for position, (_, target, rate) in listed:
+        own = graph.rates[rate]
+        rates = [*graph.rates, *map(Sym, model.rate_parameters), *_multiples(own)]
+        for other_rate in dict.fromkeys(rates):
+            if other_rate != own:
+                yield Variant(model, position, target, other_rate)
+
+
+def _multiples(rate: Expr) -> list[Expr]:
+    """The rate for one, two and three units."""
+    if isinstance(rate, Mul):
+        rate = multiply(factor for factor in rate.factors if not isinstance(factor, Num))
+    return [multiply([number(units), rate]) for units in (1, 2, 3)]
 
 
 def staying_down(model: Definition) -> Definition:
     """The model in which no transition leaves a down state."""
-    if (chain := model.graph) is None:
+    graph = model.graph
+    if graph is None:
         return model
-    kept = [k for k, source in enumerate(chain.sources) if source not in chain.down]
-    sources, targets, rate_ids = (
-        [column[k] for k in kept] for column in (chain.sources, chain.targets, chain.rate_ids)
-    )
-    chain = replace(chain, sources=sources, targets=targets, rate_ids=rate_ids, parts=())
-    return replace(model, graph=chain)
+    from_up = [k for k, source in enumerate(graph.sources) if source not in graph.down]
+    return model.with_graph(graph.keeping(from_up))

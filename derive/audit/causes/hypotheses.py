@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from derive.algebra.formula import Formula
 from derive.audit.causes.other_values import decimal_shifts
 from derive.audit.context import Context, Misprint
 from derive.errors import DeriveError
+from derive.model.conditions import Condition
+from derive.model.definition import Definition
 from derive.model.exhibits import Axis
 from derive.model.measures import measure_names
 from derive.model.operators import variables_of
@@ -39,8 +41,17 @@ from derive.notation.tree import (
 )
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate
+from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
-from derive.solve.sweeps import Sampler
+
+# Beyond this size, solving the chain at each point is quicker than finding a closed form.
+_MOST_STATES_FOR_A_FORM = 60
+# What a trial without a formula costs, in trials of a formula.
+_CHAIN_STEPS = 12
+_QUADRATURE_STEPS = 600
+_DIGITS = 12
+_MOST_PARTS = 3
+_MOST_POWERS = 12
 
 
 @dataclass(frozen=True)
@@ -56,150 +67,130 @@ class Hypothesis:
 
     @cached_property
     def formula(self) -> Formula | None:
-        chain = self.solver.model.graph
-        if self.direct or (
-            chain and (len(chain.states) > 60 or any(q.is_in_time for q in queries(self.measure)))
-        ):
+        """Its closed form, if that is quick to find and to evaluate."""
+        solver = self.solver
+        is_large = len(solver.model.states) > _MOST_STATES_FOR_A_FORM
+        if self.direct or is_large or solver.is_solved_in_time(self.measure):
             return None
-        try:
-            formula = (
-                Writer(self.solver).write(self.measure)
-                if queries(self.measure)
-                else Formula(self.measure)
-            )
-        except DeriveError:
-            return None
+        formula = Formula(self.measure)
+        if queries(self.measure):
+            try:
+                formula = Writer(solver).write(self.measure)
+            except DeriveError:
+                return None
         return None if any(isinstance(node, Integral) for node in walk(formula.body)) else formula
 
     @property
     def steps(self) -> int:
         """What one trial costs of the search's budget."""
-        chain = self.solver.model.graph
-        return 1 if self.formula else 12 + len(chain.states) ** 2 // 10 if chain else 600
+        if self.formula:
+            return 1
+        count = len(self.solver.model.states)
+        return _CHAIN_STEPS + count**2 // 10 if count else _QUADRATURE_STEPS
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self.solver, self.measure, {})
 
     def __call__(self, values: Mapping[str, Any], count: int) -> Any:
         """Floats for arrays of values, and NaN where there is none."""
-        sampler, found = Sampler(self.solver, self.measure, {}), np.full(count, np.nan)
+        found = np.full(count, np.nan)
         with np.errstate(all="ignore"):
             if self.formula:
-                try:
-                    return np.broadcast_to(sampler.from_formula(self.formula, values), count)
-                except (ArithmeticError, NotRationalError):
-                    pass
+                with suppress(ArithmeticError, NotRationalError):
+                    return np.broadcast_to(self._sampler.from_formula(self.formula, values), count)
             for i in range(count):
-                point = {name: np.float64(value[i]) for name, value in values.items()}
-                try:
-                    if self.formula:
-                        found[i] = sampler.from_formula(self.formula, point)
-                    elif self.solver.model.graph and not any(
-                        q.by or q.transformed for q in queries(self.measure)
-                    ):
-                        found[i] = sampler.from_chain(**point)
-                    else:
-                        found[i] = evaluate(
-                            self.solver,
-                            self.measure,
-                            {name: Fraction(x) for name, x in point.items()},
-                            12,
-                            checked=False,
-                        ).value
-                except (ArithmeticError, ValueError, NotRationalError):
-                    continue
+                with suppress(ArithmeticError, ValueError, NotRationalError):
+                    found[i] = self._at({name: np.float64(x[i]) for name, x in values.items()})
         return found
 
+    def _at(self, point: Mapping[str, Any]) -> Any:
+        if self.formula:
+            return self._sampler.from_formula(self.formula, point)
+        if self._sampler.program:
+            return self._sampler.from_program(**point)
+        exact = {name: Fraction(x) for name, x in point.items()}
+        return evaluate(self.solver, self.measure, exact, _DIGITS, checked=False).value
+
     def allows(self, values: Mapping[str, Any], count: int) -> Any:
-        model, allowed = self.solver.model, np.ones(count, dtype=bool)
+        """Where the system makes sense. An author may have gone beyond a parameter's range."""
+        allowed = np.ones(count, dtype=bool)
         with np.errstate(all="ignore"):
-            for formula in model.graph.rates if model.graph else ():
-                allowed &= Floating(values)(formula) >= 0
+            for condition in self._conditions:
+                allowed &= condition.holds(Floating(values)(condition.formula))
         return allowed
+
+    @cached_property
+    def _conditions(self) -> Sequence[Condition]:
+        return self.solver.model.system.conditions()
 
 
 def _replaced(node: Expr, old: Mapping[Expr, Expr]) -> Expr:
     return old[node] if node in old else map_children(node, lambda child: _replaced(child, old))
 
 
+def _with_misprints(node: Expr, misprints: Iterable[Misprint]) -> Expr:
+    return _replaced(node, {misprint.measure: misprint.formula for misprint in misprints})
+
+
 def misprinted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:
     """The measure with all of the paper's misprinted formulas in it, and with each alone."""
-    fitting = [
-        m for m in context.misprints if _replaced(measure, {m.measure: m.formula}) != measure
-    ]
+    fitting = [m for m in context.misprints if _with_misprints(measure, [m]) != measure]
+    of_parts = [m for m in fitting if m.measure != measure]
+    of_others = [m for m in context.misprints if m.measure != measure]
     hypotheses: dict[Expr, Hypothesis] = {}
-    groups: list[list[Misprint]] = [
-        fitting,
-        [m for m in fitting if m.measure != measure],
-        *([m] for m in fitting),
-    ]
-    for group in filter(None, groups):
-        formula = measure
-        for _ in range(2):  # A misprinted definition of profit may use a misprinted availability.
-            formula = _replaced(
-                formula,
-                {
-                    m.measure: m.formula
-                    for m in (
-                        group
-                        if formula is measure
-                        else [
-                            m for m in context.misprints if m.measure != measure and len(group) > 1
-                        ]
-                    )
-                },
-            )
-        ids = list(dict.fromkeys(m.id for m in group))
-        hypotheses.setdefault(
-            formula,
-            Hypothesis(
-                context.solver,
-                formula,
-                "misprinted_formula",
-                f"the misprinted {', '.join(ids)}",
-                group[0].summary,
-            ),
-        )
+    for group in filter(None, [fitting, of_parts, *([misprint] for misprint in fitting)]):
+        formula = _with_misprints(measure, group)
+        if len(group) > 1:
+            # A misprinted definition of profit may use a misprinted availability.
+            formula = _with_misprints(formula, of_others)
+        text = f"the misprinted {', '.join(dict.fromkeys(misprint.id for misprint in group))}"
+        found = Hypothesis(context.solver, formula, "misprinted_formula", text, group[0].summary)
+        hypotheses.setdefault(formula, found)
     return list(hypotheses.values())
 
 
 def altered_hypotheses(context: Context, measure: Expr, axes: Sequence[Axis]) -> list[Hypothesis]:
     """Formulas a little different from the right one."""
-    solver, model = context.solver, context.model
+    altered = [
+        *_with_other_factors(context.model, measure, axes),
+        (add([ONE, Neg(measure)]), "one minus the right formula"),
+        *_other_measures(context.solver, measure),
+        *_with_other_exponents(context.solver, measure),
+    ]
+    return [
+        Hypothesis(context.solver, formula, "altered_formula", text) for formula, text in altered
+    ]
 
-    def hypothesis(formula: Expr, text: str) -> Hypothesis:
-        return Hypothesis(solver, formula, "altered_formula", text)
 
-    found = []
+def _with_other_factors(
+    model: Definition, measure: Expr, axes: Sequence[Axis]
+) -> Iterator[tuple[Expr, str]]:
     for name in dict.fromkeys([*(axis.name for axis in axes), *variables_of(model, measure)]):
-        found += [
-            hypothesis(
-                Mul((measure, Sym(name))), f"the right formula with a factor {name} too many"
-            ),
-            hypothesis(Div(measure, Sym(name)), f"the right formula with a factor {name} too few"),
-        ]
-    found.append(hypothesis(add([ONE, Neg(measure)]), "one minus the right formula"))
+        yield Mul((measure, Sym(name))), f"the right formula with a factor {name} too many"
+        yield Div(measure, Sym(name)), f"the right formula with a factor {name} too few"
+
+
+def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
+    model = solver.model
+    with_values = {*model.defaults, *variables_of(model, measure)}
     for name in measure_names(model):
         other = solver.measure(name)
-        if other != measure and set(variables_of(model, other)) <= {
-            *model.defaults,
-            *variables_of(model, measure),
-        }:
-            found.append(hypothesis(other, f"the measure {name}"))
+        if other != measure and with_values.issuperset(variables_of(model, other)):
+            yield other, f"the measure {name}"
+
+
+def _with_other_exponents(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
     formula = Hypothesis(solver, measure).formula
-    if formula and len(formula.parts) <= 3:
-        whole = formula.whole()
-        for node, step in product(
-            [n for n in dict.fromkeys(walk(whole)) if isinstance(n, Pow)][:12], (1, -1)
-        ):
-            altered = _replaced(
-                whole, {node: replace(node, exponent=add([node.exponent, number(step)]))}
-            )
-            found.append(
-                hypothesis(
-                    altered,
-                    f"the right formula with the exponent of {to_text(node)} one too "
-                    f"{'high' if step > 0 else 'low'}",
-                )
-            )
-    return found
+    if formula is None or len(formula.parts) > _MOST_PARTS:
+        return
+    whole = formula.whole()
+    powers = [node for node in dict.fromkeys(walk(whole)) if isinstance(node, Pow)]
+    for node in powers[:_MOST_POWERS]:
+        for step, word in ((1, "high"), (-1, "low")):
+            changed = replace(node, exponent=add([node.exponent, number(step)]))
+            text = f"the right formula with the exponent of {to_text(node)} one too {word}"
+            yield _replaced(whole, {node: changed}), text
 
 
 def shifted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:

@@ -9,7 +9,7 @@ from itertools import islice
 import mpmath
 
 from derive.audit.context import Context
-from derive.audit.printed.comparison import sample_points, value_at
+from derive.audit.printed.at_point import value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
@@ -17,6 +17,7 @@ from derive.audit.results import Cause
 from derive.audit.variants import Variant
 from derive.errors import counted
 from derive.model.queries import queries
+from derive.model.values import sample_points
 
 _SYMBOLIC_VARIANTS = 600
 
@@ -30,7 +31,7 @@ def variant_cause(
     if queries(formula) or any(map(queries, printed.parts.values())):
         return None, ()
     variants = sorted(context.variants, key=lambda variant: variant.text not in context.established)
-    points = list(islice(sample_points(context.solver, mender.fixed), 3))
+    points = list(islice(sample_points(context.model, mender.fixed), 3))
     with mpmath.workdps(30):
         values = [
             None if printed.unknown else value_at(context.solver, formula, point, printed.parts)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from derive.audit.checks.numbers import Point, grid_of
+from derive.audit.checks.numbers import grid_of
 from derive.audit.checks.tables import axes_of
 from derive.audit.claims import BestClaim
 from derive.audit.context import Context
 from derive.audit.results import Edit, Result
 from derive.errors import NotationError
+from derive.model.trial_points import Point
 from derive.model.values import read_values
 from derive.notation.numerals import exact_text
 from derive.solve.evaluation import evaluate

@@ -12,7 +12,8 @@ import mpmath
 from derive.audit.causes.variant_chains import variant_cause
 from derive.audit.claims import FormulaClaim
 from derive.audit.context import Context, Misprint
-from derive.audit.printed.comparison import Comparison, compare, value_at
+from derive.audit.printed.at_point import value_at
+from derive.audit.printed.comparison import Comparison, compare
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.printed.vocabulary import symbol_in
 from derive.audit.repair.corrections import corrected_text, describe, edits_of

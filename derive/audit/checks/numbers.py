@@ -15,12 +15,12 @@ from derive.audit.results import Cell, Edit, Result
 from derive.errors import DeriveError, UndefinedError, counted
 from derive.model.exhibits import Axis
 from derive.model.parameters import read_value
-from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, Query
+from derive.model.queries import Query
+from derive.model.trial_points import Point
 from derive.notation.numerals import Numeral, decimal_text, exact_text, read_numeral
 from derive.notation.tree import Expr
 from derive.solve.evaluation import evaluate
 
-Point = dict[str, Fraction]
 _MISSING = re.compile(r"[-–—\s]*|n/?a", re.IGNORECASE)
 _INFINITE = re.compile(r"\$?(?:inf(?:inity|inite)?|∞|\\infty)\$?", re.IGNORECASE)
 _NOISE = Fraction(1, 10**14)
@@ -103,18 +103,6 @@ def _cell(
     )
 
 
-def _is_probability(measure: Expr) -> bool:
-    return (
-        isinstance(measure, Query)
-        and not measure.by
-        and not measure.transformed
-        and (
-            measure.kind in ("cdf", "survival")
-            or (measure.kind in (LONG_RUN, AT_TIME, SURVIVING) and not measure.subject)
-        )
-    )
-
-
 def judge_cells(
     context: Context, claim: NumberClaim | TableClaim, axes: Sequence[Axis], texts: Sequence[str]
 ) -> Result:
@@ -165,7 +153,8 @@ def judge_cells(
         for point, cell in zip(points, cells, strict=True)
         if (n := numeral_in(cell.printed)) and cell.status != "missing"
     ]
-    if _is_probability(measure) and (
+    is_probability = isinstance(measure, Query) and context.model.system.is_probability(measure)
+    if is_probability and (
         impossible := next((o for o in observations if not 0 <= o.printed.value <= 1), None)
     ):
         explanation += f" A probability of {impossible.printed.text} is impossible."

@@ -6,15 +6,15 @@ Exponentials and symbolic powers become extra variables, one for each term of th
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.audit.printed.formula import Printed
 from derive.errors import DeriveError
-from derive.model.queries import AT_TIME, LONG_RUN, Query, probability
+from derive.model.conditions import Values
+from derive.model.operators import steps_ahead
+from derive.model.queries import Query, probability
 from derive.notation.evaluate import NotRationalError, whole_number
 from derive.notation.tree import (
     D_DT,
@@ -33,7 +33,13 @@ from derive.notation.tree import (
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
+# A ring cannot grow, so it starts with this many variables for functions and powers.
 _SPARE = 24
+_MOST_NAMES = 200
+# A form in t from a longer transform is left to the comparison at points.
+_TRANSFORM_TERMS = 60
+# A larger whole factor stays within its exponent, since the power would be too long.
+_LARGEST_EXPONENT = 100
 # Sums of fractions beyond this size take minutes to reduce.
 _LARGEST_PART = 3_000
 
@@ -41,25 +47,20 @@ _LARGEST_PART = 3_000
 class Algebra(Ring):
     """With `free`, each state's probability is a variable, as it is in a Kolmogorov equation."""
 
-    def __init__(self, printed: Printed, fixed: Mapping[str, Fraction], free: bool = False) -> None:
-        self.solver, self.parts, self.fixed, self.free = (
-            printed.vocabulary.solver,
-            printed.parts,
-            fixed,
-            free,
-        )
-        base, chain = self.solver.exact, self.solver.model.graph
+    def __init__(self, printed: Printed, fixed: Values, free: bool = False) -> None:
+        self.solver = printed.vocabulary.solver
+        self.parts = printed.parts
+        self.fixed = fixed
+        self.free = free
+        base = self.solver.exact
         names = [Sym(name) for name in (*printed.unknown, *self.parts) if name not in base.index]
-        leaves = [
-            *base.leaves,
-            TIME,
-            D_DT,
-            *names[:200],
-            *(map(probability, range(len(chain.states))) if free and chain else ()),
-        ]
-        self._used, self._first_spare = len(leaves), len(leaves)
+        leaves = [*base.leaves, TIME, D_DT, *names[:_MOST_NAMES]]
+        if free:
+            leaves += map(probability, range(len(self.solver.model.states)))
+        self._first_spare = self._used = len(leaves)
         super().__init__([*leaves, *(Call(f"spare {i}") for i in range(_SPARE))])
         self._known: dict[str, Ratio] = {name: self.number(value) for name, value in fixed.items()}
+        # What each replaced parameter now stands for.
         self._changes = [
             (self.index[name], value) for name, value in self._known.items() if name in base.index
         ]
@@ -70,41 +71,29 @@ class Algebra(Ring):
         return self._used > self._first_spare or not self.solver.exact.is_free
 
     def keep_abbreviations(self) -> None:
-        """Make a variable of each helper such as `X = beta/alpha`, in place of one of its
-        parameters.
-        """
+        """Make a variable of each helper such as `X = beta/alpha`, in place of one parameter."""
         for name in self.parts:
             try:
                 value = self.symbol(name)
             except (NotRationalError, DeriveError, ZeroDivisionError):
                 continue
-            degrees = value.numerator.degrees()
-            simple = (
-                len(value.numerator) == len(value.denominator) == 1
-                and name in self.index
-                and sum(degrees) + value.denominator.total_degree() > 1
-            )
-            variable = (
-                next(
-                    (
-                        self.index[p]
-                        for p in self.solver.model.parameters
-                        if degrees[self.index[p]] == 1
-                    ),
-                    None,
-                )
-                if simple
-                else None
-            )
-            if variable is not None:
-                solution = (
-                    super().symbol(name) * Ratio(self.context.gen(variable), self.one) / value
-                )
-                self._changes.append((variable, solution))
-                self._known = {
-                    key: known.substituted(variable, solution) for key, known in self._known.items()
-                }
-                self.kept.add(name)
+            variable = self._linear_parameter(value) if name in self.index else None
+            if variable is None:
+                continue
+            solution = super().symbol(name) * Ratio(self.context.gen(variable), self.one) / value
+            self._changes.append((variable, solution))
+            for key, known in self._known.items():
+                self._known[key] = known.substituted(variable, solution)
+            self.kept.add(name)
+
+    def _linear_parameter(self, value: Ratio) -> int | None:
+        """A parameter for which a product of several symbols can be solved."""
+        degrees = value.numerator.degrees()
+        is_product = len(value.numerator) == len(value.denominator) == 1
+        if not is_product or sum(degrees) + value.denominator.total_degree() <= 1:
+            return None
+        variables = (self.index[name] for name in self.solver.model.parameters)
+        return next((variable for variable in variables if degrees[variable] == 1), None)
 
     def _changed(self, value: Ratio) -> Ratio:
         for variable, solution in self._changes:
@@ -113,18 +102,14 @@ class Algebra(Ring):
         return value
 
     def symbol(self, name: str) -> Ratio:
-        if name not in self._known:
-            self._known[name] = (
-                self(self.parts[name])
-                if name in self.parts
-                else self._changed(super().symbol(name))
-            )
-        if (
-            min(len(self._known[name].numerator), len(self._known[name].denominator))
-            > _LARGEST_PART
-        ):
+        if name not in self._known and name in self.parts:
+            self._known[name] = self(self.parts[name])
+        elif name not in self._known:
+            self._known[name] = self._changed(super().symbol(name))
+        value = self._known[name]
+        if min(len(value.numerator), len(value.denominator)) > _LARGEST_PART:
             raise TooLargeError
-        return self._known[name]
+        return value
 
     def measure(self, node: Expr, solver: Solver | None = None) -> Ratio:
         """A measure of the model, or of a variant of it that has the same parameters."""
@@ -138,26 +123,20 @@ class Algebra(Ring):
     def other(self, node: Expr) -> Any:
         if not isinstance(node, Query):
             return self._atom(node)
-        if (
-            self.free
-            and node.kind in (LONG_RUN, AT_TIME)
-            and not (node.subject or node.by or node.transformed)
-            and node.time in (None, TIME)
-        ):
-            return total(
-                [
-                    self.number(0),
-                    *(Ring.other(self, probability(state)) for state in sorted(node.states)),
-                ]
-            )
-        if self.solver.model.graph and (node.time is None or node.transformed):
+        model = self.solver.model
+        steps = steps_ahead(model, node) if self.free else None
+        if steps is not None:
+            states = [Ring.other(self, probability(state)) for state in sorted(node.states)]
+            return total([self.number(0), *states]) * self(D_DT) ** steps
+        if not node.is_in_time and self.solver.methods.spelled_out(node) == node:
             return self.measure(node)
-        formula = Writer(self.solver, 60).write(node)
-        if formula.parts and not all(name in self.solver.model.lets for name, _ in formula.parts):
+        formula = Writer(self.solver, _TRANSFORM_TERMS).write(node)
+        if not all(name in model.lets for name, _ in formula.parts):
             raise NotRationalError
         return self(formula.whole())
 
     def _atom(self, node: Expr) -> Ratio:
+        """The variable that stands for a part which is not rational."""
         if node not in self.leaves:
             if self._used == len(self.leaves):
                 raise NotRationalError
@@ -175,29 +154,27 @@ class Algebra(Ring):
         )
 
     def power(self, node: Pow) -> Any:
-        return (
-            super().power(node)
-            if whole_number(node.exponent) is not None
-            else self._raised(self(node.base), self(node.exponent))
-        )
+        if whole_number(node.exponent) is not None:
+            return super().power(node)
+        return self._raised(self(node.base), self(node.exponent))
 
     def _raised(self, base: Ratio | None, exponent: Ratio) -> Ratio:
+        """A power as a product with one factor for each term of its exponent. No base means e."""
         value = self.number(1)
         for exponents, coefficient in exponent.numerator.terms():
+            count = int(coefficient) if abs(coefficient) < _LARGEST_EXPONENT else 1
             unit = Ratio.reduced(self.context.term(1, exponents), exponent.denominator)
-            times = int(coefficient) if abs(coefficient) < 100 else 1
-            unit *= self.number(int(coefficient) // times)
+            unit *= self.number(int(coefficient) // count)
             if base is None:
-                value *= self._atom(Call("exp", (negate(self.plain(unit)),))) ** -times
+                value *= self._atom(Call("exp", (negate(self.plain(unit)),))) ** -count
+            elif unit == self.number(1):
+                value *= base**count
             else:
-                value *= (
-                    base
-                    if unit == self.number(1)
-                    else self._atom(Pow(self.plain(base), self.plain(unit)))
-                ) ** times
+                value *= self._atom(Pow(self.plain(base), self.plain(unit))) ** count
         return value
 
     def plain(self, value: Ratio) -> Expr:
+        """A ratio as a formula, fully expanded."""
         return divide(self._expanded(value.numerator), self._expanded(value.denominator))
 
     def _expanded(self, polynomial: Polynomial) -> Expr:
@@ -205,7 +182,8 @@ class Algebra(Ring):
         return add(multiply([number(int(c)), *self._factors(exponents)]) for exponents, c in terms)
 
     def _factors(self, exponents: tuple[int, ...]) -> list[Expr]:
-        factors, decay = [], []
+        factors = []
+        decay = []
         for leaf, exponent in zip(self.leaves, map(int, exponents), strict=True):
             if exponent and isinstance(leaf, Call) and leaf.name == "exp":
                 decay.append(multiply([number(exponent), negate(leaf.arguments[0])]))

@@ -35,6 +35,8 @@ from derive.notation.tree import (
 )
 
 _TRAILING = re.compile(rf"(?:[.,;]|{LAYOUT}){{1,40}}$")
+_MOST_DESCRIBED = 6
+# The key of the main text, beside those of its helpers.
 MAIN = ""
 
 
@@ -74,7 +76,10 @@ class Printed:
         names = self.vocabulary.names.copy()
         for key, spelled in self.helper_keys.items():
             names.add(key)
-            (names.timed.add if "(" in spelled else names.timed.discard)(key)
+            if "(" in spelled:
+                names.timed.add(key)
+            else:
+                names.timed.discard(key)
         return parse(
             " " * start + without_punctuation(text[start:end]),
             names,
@@ -115,11 +120,10 @@ class Printed:
         return found
 
     def helper_of(self, node: Expr) -> str | None:
-        return (
-            key
-            if isinstance(node, Sym | Timed) and (key := name_key(node.name)) in self.helper_keys
-            else None
-        )
+        """The key of the helper that a node names, if it names one."""
+        if isinstance(node, Sym | Timed) and name_key(node.name) in self.helper_keys:
+            return name_key(node.name)
+        return None
 
     def source(self, key: str) -> str:
         return self.helpers[self.helper_keys[key]].printed if key else self.text
@@ -134,40 +138,44 @@ class Printed:
         }
         return replace(self, text=texts.get(MAIN, self.text), helpers={**self.helpers, **changed})
 
-    def meaning(self, node: Expr) -> Expr:
+    def meaning(self, node: Sym | Timed | Select) -> Expr:
         """A symbol in the model's terms. A helper and an unknown name stay symbols."""
-        vocabulary, model = self.vocabulary, self.vocabulary.model
+        vocabulary = self.vocabulary
+        model = vocabulary.model
         if isinstance(node, Select):
             state = vocabulary.state_named(node.selector) if node.function == "P" else None
-            time = node.time and self.lowered(node.time)
-            return lower(model, node) if state is None else self._probability(state, time)
-        assert isinstance(node, Sym | Timed)
-        node = node if self.helper_of(node) else vocabulary.starred(node)
-        key, time = (
-            name_key(node.name),
-            self.lowered(node.time) if isinstance(node, Timed) else None,
-        )
-        if (
-            key in self.helper_keys
-            or node.name in model.lets
-            or (node.name in model.parameters and time is None)
-        ):
-            return Sym(key if key in self.helper_keys else node.name)
+            if state is None:
+                return lower(model, node)
+            return self._probability(state, node.time and self.lowered(node.time))
+        if helper := self.helper_of(node):
+            return Sym(helper)
+        node = vocabulary.starred(node)
+        key = name_key(node.name)
+        time = self.lowered(node.time) if isinstance(node, Timed) else None
+        if key in self.helper_keys:
+            return Sym(key)
+        if node.name in model.lets or (node.name in model.parameters and time is None):
+            return Sym(node.name)
         if key in vocabulary.aliases and time is None:
             return Sym(vocabulary.aliases[key])
         if text := vocabulary.measure(node):
-            measure = vocabulary.solver.measure(text)
-            if time is None:
-                return measure
-            return (
-                substitute(measure, {model.transform_variable: time})
-                if text.startswith("laplace")
-                else at_time(measure, time)
-            )
+            return self._measure(text, time)
         state = vocabulary.state(node.name.removesuffix("_star"))
-        if state is not None and node.name.endswith("_star") and time is not None:
-            return Query(AT_TIME, frozenset([state]), time=time, transformed=True)
-        return Sym(key) if state is None else self._probability(state, time)
+        if state is None:
+            return Sym(key)
+        if node.name.endswith("_star") and time is not None:
+            vocabulary.check_usual_transform()
+            return model.system.time.transform(Query(AT_TIME, frozenset([state])), time)
+        return self._probability(state, time)
+
+    def _measure(self, text: str, argument: Expr | None) -> Expr:
+        """A measure at a time, or a transform at a value of its variable."""
+        measure = self.vocabulary.solver.measure(text)
+        if argument is None:
+            return measure
+        if text.startswith("laplace"):
+            return substitute(measure, {self.vocabulary.model.transform_variable: argument})
+        return at_time(measure, argument)
 
     def _probability(self, state: int, time: Expr | None) -> Query:
         if time == INFINITY or (not self.timed and time in (None, TIME)):
@@ -178,18 +186,14 @@ class Printed:
         """The formula in the model's terms, with helpers and abbreviations still as symbols."""
         if isinstance(node, Group):
             return self.lowered(node.inner)
-        if isinstance(node, Sym | Timed | Select):
-            if (
-                isinstance(node, Timed)
-                and self.helper_of(node)
-                and node.time not in (TIME, INFINITY, Sym(self.vocabulary.model.transform_variable))
-            ):
-                return substitute(
-                    self.written_out(self.definitions[name_key(node.name)]),
-                    {"t": self.lowered(node.time)},
-                )
-            return self.meaning(node)
-        return map_children(node, self.lowered)
+        if not isinstance(node, Sym | Timed | Select):
+            return map_children(node, self.lowered)
+        if isinstance(node, Timed) and (helper := self.helper_of(node)):
+            bare_arguments = (TIME, INFINITY, Sym(self.vocabulary.model.transform_variable))
+            if node.time not in bare_arguments:
+                formula = self.written_out(self.definitions[helper])
+                return substitute(formula, {"t": self.lowered(node.time)})
+        return self.meaning(node)
 
     @cached_property
     def parts(self) -> dict[str, Expr]:
@@ -203,66 +207,50 @@ class Printed:
 
     def written_out(self, node: Expr) -> Expr:
         """The formula with no helper. It is refused if that would make it too large."""
+        wanted = self._helpers_in(node)
+        for key, tree in reversed(self.definitions.items()):
+            if key in wanted:
+                wanted |= self._helpers_in(tree)
         values: dict[str, Expr] = dict(self.vocabulary.model.expanded_lets)
         sizes: dict[str, tuple[int, int]] = {}
-        wanted = {key for key in map(self.helper_of, walk(node)) if key}
-        for key, tree in reversed(self.definitions.items()):
-            wanted |= (
-                {other for other in map(self.helper_of, walk(tree)) if other}
-                if key in wanted
-                else set()
-            )
-        for key in (key for key in self.definitions if key in wanted):
-            sizes[key] = check_size(part := self.lowered(self.definitions[key]), sizes)
-            values[key] = _spliced(part, values)
-        check_size(body := self.lowered(node), sizes)
+        for key, tree in self.definitions.items():
+            if key in wanted:
+                part = self.lowered(tree)
+                sizes[key] = check_size(part, sizes)
+                values[key] = _spliced(part, values)
+        body = self.lowered(node)
+        check_size(body, sizes)
         return _spliced(body, values)
+
+    def _helpers_in(self, node: Expr) -> set[str]:
+        return set(filter(None, map(self.helper_of, walk(node))))
 
     @cached_property
     def unknown(self) -> list[str]:
         """The names that mean nothing in the model."""
-        model, nodes = (
-            self.vocabulary.model,
-            [
-                node
-                for tree in (*self.roots, *self.definitions.values())
-                for node in walk(self.lowered(tree))
-            ],
-        )
-        bound = {node.variable for node in nodes if isinstance(node, Integral | RootSum)}
-        known = {
-            *model.parameters,
-            *model.expanded_lets,
-            *self.helper_keys,
-            *bound,
-            "t",
-            model.transform_variable,
-            D_DT.name,
-        }
-        return list(
-            dict.fromkeys(
-                node.name for node in nodes if isinstance(node, Sym) and node.name not in known
-            )
-        )
+        model = self.vocabulary.model
+        trees = (*self.roots, *self.definitions.values())
+        nodes = [node for tree in trees for node in walk(self.lowered(tree))]
+        known = {*model.parameters, *model.expanded_lets, *self.helper_keys}
+        known |= {"t", model.transform_variable, D_DT.name}
+        known |= {node.variable for node in nodes if isinstance(node, Integral | RootSum)}
+        names = dict.fromkeys(node.name for node in nodes if isinstance(node, Sym))
+        return [name for name in names if name not in known]
 
     def describe_unknown(self) -> str:
         def described(name: str) -> str:
-            return (
-                f"{name} names no state"
-                if state_subscript(name) is not None
-                else f"{name} is not a symbol of the model"
-            )
+            if state_subscript(name) is None:
+                return f"{name} is not a symbol of the model"
+            return f"{name} names no state"
 
-        return "; ".join(map(described, self.unknown[:6]))
+        return "; ".join(map(described, self.unknown[:_MOST_DESCRIBED]))
 
 
 def _spliced(node: Expr, values: Mapping[str, Expr]) -> Expr:
     """Substitution that lets a helper mention the variable of a sum over roots."""
-    return (
-        values.get(node.name, node)
-        if isinstance(node, Sym)
-        else map_children(node, lambda child: _spliced(child, values))
-    )
+    if isinstance(node, Sym):
+        return values.get(node.name, node)
+    return map_children(node, lambda child: _spliced(child, values))
 
 
 def readings(printed: Printed) -> list[Printed]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from derive.errors import DeriveError
+from derive.errors import DeriveError, UndefinedError
+from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names
 from derive.model.states.names import squashed, state_number, subscripts
 from derive.notation.names import ACCENTS, Names, ascii_name, name_key, split_name, state_subscript
@@ -30,6 +32,9 @@ _USUAL: dict[str, tuple[str | None, str | None]] = {
 
 # How papers mark a Laplace transform.
 _MARKS = ("star", *ACCENTS)
+_HAZARD_LETTERS = ("h", "r", "z")
+# Words that are one symbol, though LaTeX would read them as a product.
+_USUAL_WORDS = "MTTF MTSF MTTSF MTTFF MTBF Av AV PF Availability Profit Reliability".split()
 
 
 def _loose(name: str) -> str:
@@ -41,105 +46,86 @@ def symbol_in(latex: str) -> tuple[str, bool] | None:
     """The name that a symbol such as `B_{1}(\\infty)` spells, and whether it is in the time."""
     head, bracket, rest = latex.partition("(")
     head = re.sub(r"\\left\s*$", "", head).strip()
-    try:
-        whole = head.isascii() and head.isidentifier() and ascii_name(head)
-        node = (
-            Sym(head)
-            if whole
-            else parse(re.sub(r"^[A-Za-z]{2,}", r"\\mathit{\g<0>}", head), Names(printed=True))
-        )
-    except DeriveError:
+    node: Expr = Sym(head)
+    if not (head.isascii() and head.isidentifier() and ascii_name(head)):
+        try:
+            node = parse(re.sub(r"^[A-Za-z]{2,}", r"\\mathit{\g<0>}", head), Names(printed=True))
+        except DeriveError:
+            return None
+    if not isinstance(node, Sym) or node == D_DT:
         return None
-    if node == D_DT:
-        return None
-    return (
-        (name_key(node.name), bool(bracket) and "infty" not in rest and "∞" not in rest)
-        if isinstance(node, Sym)
-        else None
-    )
+    is_in_time = bool(bracket) and "infty" not in rest and "∞" not in rest
+    return name_key(node.name), is_in_time
+
+
+def _parameter_aliases(model: Definition) -> dict[str, str]:
+    """Other symbols for parameters: lambda for `lam`, and what the model gives as their LaTeX."""
+    aliases = {}
+    for name in model.parameters:
+        base, subscript = split_name(name)
+        if base == "lam":
+            aliases[f"lambda_{subscript}".rstrip("_")] = name
+    for name, parameter in model.parameters.items():
+        if parameter.latex and (symbol := symbol_in(parameter.latex)):
+            aliases[symbol[0]] = name
+    return {name_key(alias): name for alias, name in aliases.items() if alias not in model.names}
+
+
+def _measure_symbols(model: Definition) -> dict[tuple[str, bool], str]:
+    """The measure of each symbol, which is a name and whether it is in the time."""
+    latex = {name: about.latex for name, about in built_ins(model).items()}
+    latex |= {name: measure.latex for name, measure in model.measures.items() if measure.latex}
+    measures = {symbol: name for name, text in latex.items() if (symbol := symbol_in(text))}
+    for name in measure_names(model):
+        measures[name_key(name), model.names.takes_time(name)] = name
+    return measures
 
 
 class Vocabulary:
     """`given` maps a paper's own symbols to measures or parameters."""
 
     def __init__(self, solver: Solver, given: Mapping[str, str] | None = None) -> None:
-        self.solver, self.model = solver, solver.model
-        model = self.model
-        self.aliases = {
-            f"lambda_{sub}".rstrip("_"): name
-            for name in model.parameters
-            for base, sub in [split_name(name)]
-            if base == "lam"
-        }
-        self.aliases |= {
-            found[0]: name
-            for name, p in model.parameters.items()
-            if p.latex and (found := symbol_in(p.latex))
-        }
-        self.aliases = {
-            name_key(alias): name
-            for alias, name in self.aliases.items()
-            if alias not in model.names
-        }
-        self.measures: dict[tuple[str, bool], str] = {}
-        latex = {name: about.latex for name, about in built_ins(model).items()} | {
-            name: m.latex for name, m in model.measures.items() if m.latex
-        }
-        for name, text in latex.items():
-            if found := symbol_in(text):
-                self.measures[found] = name
-        self.measures |= {
-            (name_key(name), model.names.takes_time(name)): name for name in measure_names(model)
-        }
+        self.solver = solver
+        self.model = solver.model
+        self.aliases = _parameter_aliases(self.model)
+        self.measures = _measure_symbols(self.model)
         for text, meaning in (given or {}).items():
-            if (found := symbol_in(text)) is None:
-                raise DeriveError(
-                    f"'{text}' under [symbols] is not a symbol",
-                    "Write it as the paper prints it, such as 'A_0'.",
-                )
-            solver.measure(meaning)
-            if (
-                parameter := model.names.find(meaning)
-                if model.names.find(meaning) in model.parameters
-                else None
-            ):
-                self.aliases[found[0]] = parameter
-            else:
-                self.measures[found] = meaning
+            self._learn(text, meaning)
         self._by_loose = {
             (_loose(name), timed): text
             for (name, timed), text in self.measures.items()
             if len(name) > 1
         }
 
+    def _learn(self, text: str, meaning: str) -> None:
+        symbol = symbol_in(text)
+        if symbol is None:
+            raise DeriveError(
+                f"'{text}' under [symbols] is not a symbol",
+                "Write it as the paper prints it, such as 'A_0'.",
+            )
+        self.solver.measure(meaning)
+        name = self.model.names.find(meaning)
+        if name is not None and name in self.model.parameters:
+            self.aliases[symbol[0]] = name
+        else:
+            self.measures[symbol] = meaning
+
     @cached_property
     def names(self) -> Names:
+        """What the parser needs to know to read the paper's formulas."""
         names = self.model.names.copy()
         names.printed = True
-        for name in (
-            *self.aliases,
-            *(name for name, _ in self.measures if state_subscript(name) is None or len(name) > 1),
-        ):
+        measures = [
+            name for name, _ in self.measures if state_subscript(name) is None or len(name) > 1
+        ]
+        for name in (*self.aliases, *measures, *_USUAL_WORDS):
             names.add(name)
-        for name in (
-            "MTTF",
-            "MTSF",
-            "MTTSF",
-            "MTTFF",
-            "MTBF",
-            "Av",
-            "AV",
-            "PF",
-            "Availability",
-            "Profit",
-            "Reliability",
-        ):
-            names.add(name)
-        names.timed |= {
-            name
-            for name, timed in self.measures
-            if timed and name not in self.model.parameters and name not in self.aliases
-        }
+        for letter in self.model.system.time.other_letters:
+            names.spellings.setdefault(letter, "t")
+        for name, timed in self.measures:
+            if timed and name not in self.model.parameters and name not in self.aliases:
+                names.timed.add(name)
         names.timed |= {
             f"{name}_{mark}" for name in (*names.timed, "A", "R", "R_Y") for mark in _MARKS
         }
@@ -147,25 +133,21 @@ class Vocabulary:
 
     @cached_property
     def labels(self) -> list[str]:
-        return subscripts(self.model.graph.states) if self.model.graph else []
+        """The subscript of each state's probability."""
+        return subscripts(self.model.states)
 
     @cached_property
     def _by_subscript(self) -> dict[str, int]:
-        states = self.model.graph.states if self.model.graph else ()
-        found = {squashed(name): i for i, name in enumerate(states)} | {
-            label: i for i, label in enumerate(self.labels)
-        }
+        states = self.model.states
+        numbers = [state_number(name) for name in states]
+        found = {squashed(name): state for state, name in enumerate(states)}
+        found |= {label: state for state, label in enumerate(self.labels)}
         # Positions stand in for subscripts only where no state has a number that they could shadow.
-        numbered = any(state_number(name) for name in states)
-        return {
-            key: i
-            for key, i in found.items()
-            if not (numbered and key.isdigit() and state_number(states[i]) != key)
-        } | {
-            number: i
-            for i, name in enumerate(states)
-            if (number := state_number(name))
-            and sum(state_number(other) == number for other in states[:200]) == 1
+        if any(numbers):
+            found = {key: i for key, i in found.items() if not key.isdigit() or numbers[i] == key}
+        uses = Counter(numbers)
+        return found | {
+            digits: i for i, digits in enumerate(numbers) if digits and uses[digits] == 1
         }
 
     def state(self, name: str) -> int | None:
@@ -181,31 +163,44 @@ class Vocabulary:
             return node
         return replace(node, name=re.sub(rf"_(?:{'|'.join(_MARKS)})$", "", node.name) + "_star")
 
+    def check_usual_transform(self) -> None:
+        """Refuse to guess which transform a mark means, where authors differ."""
+        time = self.model.system.time
+        if not time.has_usual_transform:
+            raise UndefinedError(
+                f"authors differ in the transforms that they use in {time.name} time",
+                "Say which is meant under [symbols].",
+            )
+
     def measure(self, node: Expr) -> str | None:
         """The measure that a printed symbol stands for."""
         if not isinstance(node, Sym | Timed) or (
-            isinstance(node, Sym)
-            and (
-                node.name in self.model.parameters
-                or node.name in self.model.lets
-                or name_key(node.name) in self.aliases
-            )
+            isinstance(node, Sym) and self._is_input(node.name)
         ):
             return None
-        key, timed = name_key(node.name), isinstance(node, Timed) and node.time != INFINITY
+        key = name_key(node.name)
+        timed = isinstance(node, Timed) and node.time != INFINITY
+        if found := self.measures.get((key, timed)):
+            return found
         if key.endswith("_star") and isinstance(node, Timed):
             inner = self.measure(Timed(key.removesuffix("_star"), node.time))
+            if inner:
+                self.check_usual_transform()
             return inner and f"laplace({inner})"
-        if found := self.measures.get((key, timed)) or self._by_loose.get((_loose(key), timed)):
+        if found := self._by_loose.get((_loose(key), timed)):
             return found
-        usual = (
-            _USUAL.get(_loose(key), (None, None))[timed]
-            if key[0].isupper()
-            else "failure_rate"
-            if timed and key in ("h", "r", "z")
-            else None
-        )
+        usual = _usual_measure(key, timed)
         if usual in measure_names(self.model):
             return usual
         # A measure in the time may be written without it.
         return self.measures.get((key, True)) if isinstance(node, Sym) and len(key) > 1 else None
+
+    def _is_input(self, name: str) -> bool:
+        model = self.model
+        return name in model.parameters or name in model.lets or name_key(name) in self.aliases
+
+
+def _usual_measure(key: str, timed: bool) -> str | None:
+    if key[0].isupper():
+        return _USUAL.get(_loose(key), (None, None))[timed]
+    return "failure_rate" if timed and key in _HAZARD_LETTERS else None

@@ -13,17 +13,18 @@ import mpmath
 
 from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import Algebra
-from derive.audit.printed.comparison import sample_points, value_at
+from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.editing import Change, Editor, spliced
 from derive.audit.repair.near_misses import NearMisses
 from derive.audit.repair.residuals import Residuals
 from derive.audit.repair.terms import terms_of
 from derive.errors import DeriveError
-from derive.model.operators import variables_of
+from derive.model.operators import steps_ahead, variables_of
 from derive.model.queries import AT_TIME, LONG_RUN, Query, map_queries, probability, queries
+from derive.model.values import sample_points
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import D_DT, TIME, Add, Expr, Neg, Sym, add, walk
+from derive.notation.tree import D_DT, TIME, Add, Expr, Neg, Sym, add, multiply, power, walk
 from derive.solve.solver import Solver
 
 NO_RATIO = (NotRationalError, DeriveError, ZeroDivisionError)
@@ -107,7 +108,7 @@ class Mender:
     @cached_property
     def _near(self) -> NearMisses | None:
         printed, model = self.printed, self.solver.model
-        point = next(sample_points(self.solver, self.fixed), None)
+        point = next(sample_points(self.solver.model, self.fixed), None)
         if point is None:
             return None
         chain = model.graph
@@ -119,10 +120,10 @@ class Mender:
         known: dict[Expr, float] = {}
 
         def freed(query: Query) -> Expr:
-            plain = query.kind in (LONG_RUN, AT_TIME) and not (
-                query.subject or query.by or query.transformed
-            )
-            return add(Sym(f"P({state})") for state in query.states) if plain else query
+            steps = steps_ahead(model, query)
+            if steps is None:
+                return query
+            return multiply([power(D_DT, steps), add(Sym(f"P({state})") for state in query.states)])
 
         def leaf(key: Expr) -> float:
             if key not in known:

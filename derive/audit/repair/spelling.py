@@ -16,22 +16,27 @@ from derive.notation.tree import (
     map_children,
 )
 
+_DERIVATIVE_MARK = re.compile(r"['′’]|\\prime|\\dot")
+_SUBSCRIPT = re.compile(r"(?<=_)(?:\{[^{}]*\}|\w+)|\d+")
+_BRACED_SUBSCRIPT = re.compile(r"_\{(\w)\}")
+_TIME = re.compile(r"\s*(?:\\left)?\((?:[a-z](?: ?[-+] ?\d+)?|\\infty|∞)(?:\\right)?\)$")
+
 
 class Speller:
     """Writes formulas as the author would: in LaTeX or plain text, with their own spellings."""
 
     def __init__(self, printed: Printed, terms: Sequence[Term]) -> None:
-        self.printed, self.terms = printed, terms
+        self.printed = printed
+        self.terms = terms
         texts = "".join(printed.source(key) for key in (MAIN, *printed.definitions))
         self.tex = "\\" in texts or "{" in texts
         self.caret = "**" if "**" in texts else "^"
-        self.joint = (
-            ""
-            if self.tex
-            else "*"
-            if "*" in texts.replace("**", "") or not any(len(t.factors) > 1 for t in terms)
-            else " "
-        )
+        # What stands between two factors.
+        self.joint = "*"
+        if self.tex:
+            self.joint = ""
+        elif "*" not in texts.replace("**", "") and any(len(term.factors) > 1 for term in terms):
+            self.joint = " "
 
     @cached_property
     def spellings(self) -> dict[Expr, str]:
@@ -44,54 +49,46 @@ class Speller:
         return dict(found)
 
     def spell(self, key: Expr, like: str = "") -> str:
+        """A symbol's text. A state's probability is written `like` the one that it replaces."""
         if key in self.spellings and not (like and isinstance(key, Query)):
             return self.spellings[key]
         if isinstance(key, Query) and len(key.states) == 1:
-            label = self.printed.vocabulary.labels[min(key.states)]
-            if re.search(r"['′’]|\\prime|\\dot", like):
-                # The mark of a derivative is a part of the symbol's text, and must stay.
-                new = f"{{{label}}}" if self.tex and len(label) > 1 else label
-                return re.sub(r"(?<=_)(?:\{[^{}]*\}|\w+)|\d+", lambda _: new, like, count=1)
-            like = like or next(
-                (
-                    text
-                    for k, text in self.spellings.items()
-                    if isinstance(k, Query) and re.match(r"[Pp]|\\pi", text)
-                ),
-                "P_0",
-            )
-            head, tail = (
-                re.match(r"\\?[A-Za-z]+", like),
-                re.search(r"\s*(?:\\left)?\((?:t|\\infty|∞)(?:\\right)?\)$", like),
-            )
-            if like.startswith("P(") and self.printed.vocabulary.model.graph:
-                return f"P({label}{', t' if ',' in like else ''})"
-            subscript = (
-                f"_{{{label}}}"
-                if self.tex and (len(label) > 1 or "_{" in like)
-                else f"_{label}"
-                if "_" in like or not label.isdigit()
-                else label
-            )
-            return (
-                (head[0] if head and head[0] in ("p", "\\pi", "pi") else "P")
-                + subscript
-                + (tail[0] if tail else "")
-            )
+            return self._probability(self.printed.vocabulary.labels[min(key.states)], like)
         if isinstance(key, Sym):
-            alias = next(
-                (a for a, name in self.printed.vocabulary.aliases.items() if name == key.name),
-                key.name,
-            )
-            braced = any(re.search(r"_\{\w\}", text) for text in self.spellings.values())
-            return (
-                key.name
-                if not self.tex
-                else latex_name(alias)
-                if braced
-                else re.sub(r"_\{(\w)\}", r"_\1", latex_name(alias))
-            )
+            return self._parameter(key.name)
         return self.write(key, PRODUCT)
+
+    def _probability(self, label: str, like: str) -> str:
+        if _DERIVATIVE_MARK.search(like):
+            # The mark of a derivative is a part of the symbol's text, and must stay.
+            subscript = f"{{{label}}}" if self.tex and len(label) > 1 else label
+            return _SUBSCRIPT.sub(lambda _: subscript, like, count=1)
+        like = like or self._some_probability()
+        if like.startswith("P("):
+            return f"P({label}, t)" if "," in like else f"P({label})"
+        if self.tex and (len(label) > 1 or "_{" in like):
+            subscript = f"_{{{label}}}"
+        else:
+            subscript = f"_{label}" if "_" in like or not label.isdigit() else label
+        head = re.match(r"\\?[A-Za-z]+", like)
+        letter = head[0] if head and head[0] in ("p", "\\pi", "pi") else "P"
+        time = _TIME.search(like)
+        return letter + subscript + (time[0] if time else "")
+
+    def _some_probability(self) -> str:
+        for key, text in self.spellings.items():
+            if isinstance(key, Query) and text.startswith(("P", "p", "\\pi")):
+                return text
+        return "P_0"
+
+    def _parameter(self, name: str) -> str:
+        if not self.tex:
+            return name
+        aliases = self.printed.vocabulary.aliases
+        latex = latex_name(next((alias for alias in aliases if aliases[alias] == name), name))
+        if any(_BRACED_SUBSCRIPT.search(text) for text in self.spellings.values()):
+            return latex
+        return _BRACED_SUBSCRIPT.sub(r"_\1", latex)
 
     def write(self, formula: Expr, level: int = 0) -> str:
         texts: dict[str, str] = {}
@@ -106,17 +103,14 @@ class Speller:
             return map_children(node, named)
 
         tree = named(formula)
-        return (
-            LatexPrinter(texts)(tree, level)
-            if self.tex
-            else TextPrinter()(tree, level).replace("^", self.caret)
-        )
+        if self.tex:
+            return LatexPrinter(texts)(tree, level)
+        return TextPrinter()(tree, level).replace("^", self.caret)
 
     def raised(self, exponent: int) -> str:
-        return (
-            ""
-            if exponent == 1
-            else f"^{{{exponent}}}"
-            if self.tex and (exponent > 9 or "^{" in self.printed.text)
-            else f"{self.caret}{exponent}"
-        )
+        """What follows a base."""
+        if exponent == 1:
+            return ""
+        if self.tex and (exponent > 9 or "^{" in self.printed.text):
+            return f"^{{{exponent}}}"
+        return f"{self.caret}{exponent}"

@@ -1,0 +1,120 @@
+"""A printed formula or a measure at one point, in mpmath."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from derive.algebra.floats import Floating
+from derive.model.parameters import read_value
+from derive.model.queries import Query
+from derive.notation.evaluate import Evaluator, NotRationalError
+from derive.notation.tree import Expr, Integral, RootSum, symbols
+from derive.runtime.functions import KIND, convert, integral, quotient
+from derive.solve.evaluation import evaluate
+from derive.solve.solver import Solver
+
+_MOST_ROOT_STEPS = 500
+
+
+class AtPoint(Floating):
+    """Values in mpmath, complex where a root is. Named `parts` and queries are evaluated once."""
+
+    def __init__(self, solver: Solver, point: Mapping[str, Any], parts: Mapping[str, Expr]) -> None:
+        super().__init__(point)
+        for name, value in point.items():
+            if isinstance(value, Fraction):
+                self.values[name] = convert(value)
+        self.solver = solver
+        self.point = point
+        self.parts = parts
+        self._parts: dict[str, Any] = {}
+        self._queries: dict[Query, Any] = {}
+
+    def symbol(self, name: str) -> Any:
+        if name in self.parts:
+            if name not in self._parts:
+                self._parts[name] = self(self.parts[name])
+            return self._parts[name]
+        if name not in self.values:
+            raise NotRationalError
+        return self.values[name]
+
+    def divide(self, numerator: Any, denominator: Any) -> Any:
+        return quotient(numerator, denominator)
+
+    def mentions(self, node: Expr, variable: str) -> bool:
+        """Whether the variable stands in the formula, or in a part that it uses."""
+        return any(
+            name == variable or (name in self.parts and self.mentions(self.parts[name], variable))
+            for name in symbols(node)
+        )
+
+    def other(self, node: Expr) -> Any:
+        if isinstance(node, Integral):
+            return integral(
+                lambda u: self._with(node.variable, u)(node.body),
+                self(node.lower),
+                self(node.upper),
+            )
+        if isinstance(node, RootSum):
+            polynomial = list(_Coefficients(self, node.variable)(node.polynomial).coeffs)
+            roots = mpmath.polyroots(
+                polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mpmath.mp.prec
+            )
+            return sum(self._with(node.variable, root)(node.body) for root in roots)
+        if not isinstance(node, Query):
+            raise NotRationalError
+        if node not in self._queries:
+            self._queries[node] = self._answer(node)
+        return self._queries[node]
+
+    def _with(self, variable: str, value: Any) -> AtPoint:
+        return AtPoint(self.solver, {**self.point, variable: value}, self.parts)
+
+    def _answer(self, query: Query) -> Any:
+        if query.is_in_time and self.solver.model.system.explicit_in_time:
+            return self(self.solver.methods.spelled_out(query))
+        real = {name: x for name, x in self.point.items() if not isinstance(x, mpmath.mpc)}
+        real |= {name: self.symbol(name) for name in symbols(query) if name in self.parts}
+        exact = {name: read_value(value) for name, value in real.items()}
+        return convert(evaluate(self.solver, query, exact, mpmath.mp.dps, checked=False).value)
+
+
+class _Coefficients(Evaluator):
+    """A polynomial in one variable as a NumPy array of mpmath numbers."""
+
+    def __init__(self, outer: AtPoint, variable: str) -> None:
+        self.outer = outer
+        self.variable = variable
+
+    def __call__(self, node: Expr) -> Any:
+        if self.outer.mentions(node, self.variable):
+            return super().__call__(node)
+        return np.poly1d(np.array([self.outer(node)], dtype=object))
+
+    def symbol(self, name: str) -> Any:
+        if name == self.variable:
+            return np.poly1d(np.array([1, 0], dtype=object))
+        return self(self.outer.parts[name])
+
+    def power(self, node: Any) -> Any:
+        return self(node.base) ** int(self.outer(node.exponent))
+
+
+def value_at(
+    solver: Solver, formula: Expr, point: Mapping[str, Any], parts: Mapping[str, Expr]
+) -> Any:
+    """The value at mpmath's working precision, or None where the formula has none."""
+    token = KIND.set(mpmath.mpf)
+    try:
+        value = AtPoint(solver, point, parts)(formula)
+    except (ArithmeticError, ValueError, TypeError, NotRationalError, mpmath.libmp.NoConvergence):
+        return None
+    finally:
+        KIND.reset(token)
+    return None if mpmath.isnan(value) else value
