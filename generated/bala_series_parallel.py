@@ -103,7 +103,7 @@ def _nonnegative(rates: Mapping[str, Any]) -> Any:
     """Refuse a negative rate by name, and say where one is zero."""
     some_zero: Any = False
     for name, rate in rates.items():
-        _require(rate >= 0, f"the rate {name} is negative")
+        _require(rate >= 0, f"{name} is negative")
         some_zero = some_zero | (rate == 0)
     return some_zero
 
@@ -583,8 +583,8 @@ def _validate(
     **_: Number,
 ) -> Any:
     return _nonnegative({
-        "beta2": beta2, "alpha2": alpha2, "beta1": beta1, "alpha1": alpha1, "beta3": beta3,
-        "alpha3": alpha3,
+        "the rate beta2": beta2, "the rate alpha2": alpha2, "the rate beta1": beta1,
+        "the rate alpha1": alpha1, "the rate beta3": beta3, "the rate alpha3": alpha3,
     })
 
 

@@ -103,7 +103,7 @@ def _nonnegative(rates: Mapping[str, Any]) -> Any:
     """Refuse a negative rate by name, and say where one is zero."""
     some_zero: Any = False
     for name, rate in rates.items():
-        _require(rate >= 0, f"the rate {name} is negative")
+        _require(rate >= 0, f"{name} is negative")
         some_zero = some_zero | (rate == 0)
     return some_zero
 
@@ -586,8 +586,9 @@ def _validate(
     alpha2: Number, alpha3: Number, **_: Number,
 ) -> Any:
     return _nonnegative({
-        "lambda1": lambda1, "alpha1": alpha1, "lambda2": lambda2, "alpha2": alpha2,
-        "lambda3": lambda3, "lambda4": lambda4, "alpha3": alpha3,
+        "the rate lambda1": lambda1, "the rate alpha1": alpha1, "the rate lambda2": lambda2,
+        "the rate alpha2": alpha2, "the rate lambda3": lambda3, "the rate lambda4": lambda4,
+        "the rate alpha3": alpha3,
     })
 
 

@@ -62,6 +62,10 @@ def _convert(value: Any) -> Any:
     )
 
 
+def _number(numerator: int, denominator: int = 1) -> Any:
+    return _convert(Fraction(numerator, denominator))
+
+
 def _unrounded(values: Any) -> Any:
     """Floats this small have lost digits, so the caller must start again in mpmath."""
     if np.any((values != 0) & (np.abs(values) < _SMALLEST)):
@@ -119,7 +123,7 @@ def _nonnegative(rates: Mapping[str, Any]) -> Any:
     """Refuse a negative rate by name, and say where one is zero."""
     some_zero: Any = False
     for name, rate in rates.items():
-        _require(rate >= 0, f"the rate {name} is negative")
+        _require(rate >= 0, f"{name} is negative")
         some_zero = some_zero | (rate == 0)
     return some_zero
 
@@ -309,10 +313,10 @@ _PARAMETERS: list[str] = ["lambda_", "alpha", "beta", "theta"]
 def _validate(
     *, lambda_: Number, alpha: Number, beta: Number, theta: Number, **_: Number,
 ) -> Any:
-    _require(lambda_ > 0, "lambda is negative or zero")
-    _require(alpha > 0, "alpha is negative or zero")
-    _require(beta > 0, "beta is negative or zero")
-    _require(theta > 0, "theta is negative or zero")
+    _require(lambda_ > _number(0), "lambda is negative or zero")
+    _require(alpha > _number(0), "alpha is negative or zero")
+    _require(beta > _number(0), "beta is negative or zero")
+    _require(theta > _number(0), "theta is negative or zero")
     return _nonnegative({})
 
 

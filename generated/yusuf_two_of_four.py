@@ -102,7 +102,7 @@ def _nonnegative(rates: Mapping[str, Any]) -> Any:
     """Refuse a negative rate by name, and say where one is zero."""
     some_zero: Any = False
     for name, rate in rates.items():
-        _require(rate >= 0, f"the rate {name} is negative")
+        _require(rate >= 0, f"{name} is negative")
         some_zero = some_zero | (rate == 0)
     return some_zero
 
@@ -582,8 +582,8 @@ def _validate(
     **_: Number,
 ) -> Any:
     return _nonnegative({
-        "delta1": delta1, "beta": beta, "delta2": delta2, "delta3": delta3, "alpha": alpha,
-        "eta": eta,
+        "the rate delta1": delta1, "the rate beta": beta, "the rate delta2": delta2,
+        "the rate delta3": delta3, "the rate alpha": alpha, "the rate eta": eta,
     })
 
 

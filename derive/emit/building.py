@@ -12,7 +12,7 @@ from derive.emit.catalogue import catalogue, module_name
 from derive.emit.figures.plots import image, plot
 from derive.emit.latex.module import latex_module
 from derive.emit.python.module import python_module
-from derive.errors import Problem
+from derive.errors import NoClosedFormError, Problem
 from derive.places import Place
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
@@ -33,7 +33,7 @@ def build(solver: Solver, measures: Sequence[str], folder: Path, figures: Path |
     writer = Writer(solver, _PRINTED_TRANSFORM)
     entries = catalogue(writer, measures)
     sweeps = [] if measures else [sweep(solver, exhibit) for exhibit in model.exhibits]
-    source, left_out = python_module(model, entries)
+    source, left_out = python_module(solver, entries)
     files: dict[Path, str | bytes] = {
         folder / f"{stem}.py": source,
         folder / f"{stem}.tex": latex_module(writer, stem, entries, sweeps),
@@ -58,6 +58,6 @@ def build(solver: Solver, measures: Sequence[str], folder: Path, figures: Path |
             f"{e.text} is written as a numerical function, since {e.reason}", "", Place(model.name)
         )
         for e in entries
-        if e.reason and not e.timed and e not in left_out and "undefined" not in e.reason
+        if isinstance(e.failure, NoClosedFormError) and not e.timed and e not in left_out
     ]
     return Build(files, notes)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from derive import limits
 from derive.algebra.formula import Formula
-from derive.errors import NoClosedFormError, UndefinedError
+from derive.errors import DeriveError, NoClosedFormError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names, read_measure
 from derive.model.queries import LONG_RUN, Query, queries
@@ -48,14 +48,18 @@ _IMPORTED = (
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """`formula` is None where there is none to write, and `reason` then says why."""
+    """`formula` is None where there is none to write, and `failure` then says why."""
 
     key: str
     text: str
     description: str
     measure: Expr
     formula: Formula | None
-    reason: str = ""
+    failure: DeriveError | None = None
+
+    @property
+    def reason(self) -> str:
+        return self.failure.cause if self.failure else ""
 
     @property
     def timed(self) -> bool:
@@ -80,15 +84,12 @@ def module_name(stem: str) -> str:
 def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
     solver, model = writer.solver, writer.model
     texts = list(dict.fromkeys(wanted)) or measure_names(model)
-    if not wanted and model.graph and len(model.graph.states) <= LISTED_STATES:
-        texts += [f"P({quoted(state)})" for state in model.graph.states]
+    if not wanted and len(model.states) <= LISTED_STATES:
+        texts += [f"P({quoted(state)})" for state in model.states]
     measures = {text: solver.measure(text) for text in texts}
-    if model.graph:
-        with suppress(NoClosedFormError):
-            solver.exact.prepare(
-                [q for m in measures.values() for q in queries(m) if q.kind == LONG_RUN],
-                limits.PRINTED_TERMS,
-            )
+    long_run = [q for measure in measures.values() for q in queries(measure) if q.kind == LONG_RUN]
+    with suppress(NoClosedFormError):
+        solver.exact.prepare(long_run, limits.PRINTED_TERMS)
     entries: list[Entry] = []
     for text, measure in measures.items():
         name = (
@@ -102,11 +103,11 @@ def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
             else fresh_name(name, [*measure_names(model), *(entry.key for entry in entries)])
         )
         try:
-            formula, reason = writer.write(measure), ""
+            formula, failure = writer.write(measure), None
         except (NoClosedFormError, UndefinedError) as error:
-            formula, reason = None, error.cause
+            formula, failure = None, error
         entries.append(
-            Entry(key, text, description(model, text, measure), measure, formula, reason)
+            Entry(key, text, description(model, text, measure), measure, formula, failure)
         )
     return entries
 
@@ -120,13 +121,12 @@ def description(model: Definition, text: str, measure: Expr) -> str:
     if text in (about := built_ins(model)):
         return about[text].description
     if (
-        model.graph
-        and isinstance(measure, Query)
+        isinstance(measure, Query)
         and measure.kind == LONG_RUN
         and len(measure.states) == 1
         and not measure.by
     ):
-        return f"Long-run probability of the state {model.graph.states[min(measure.states)]}"
+        return f"Long-run probability of the state {model.states[min(measure.states)]}"
     return f"The measure {text}"
 
 

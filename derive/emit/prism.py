@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 
 from derive.emit.catalogue import identifier
 from derive.emit.rendering import render
 from derive.errors import DeriveError
+from derive.model.conditions import Values
 from derive.model.definition import Definition
+from derive.model.states.equations import remainder
+from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import whole_number
 from derive.notation.names import fresh_name
 from derive.notation.printing import ATOM, TextPrinter
-from derive.notation.tree import Call, Expr, Pow, symbols
+from derive.notation.tree import ZERO, Call, Expr, Pow, add, number, symbols
 
 _RESERVED = set(
     "A bool ceil chain clock const ctmc C double dtmc E endinit endinvariant endmodule "
@@ -23,6 +26,15 @@ _RESERVED = set(
     "observable observables of player Pmax Pmin P pomdp popta pow probabilistic prob pta rate "
     "rewards Rmax Rmin R round S smg "
     "stochastic system T true U W".split()
+)
+
+
+_OWN_LABELS = ("init", "deadlock")
+# A parser recurses once for each operand.
+_MOST_OPERANDS = 50
+_NOTES = (
+    'Availability is LRA=? [!"down"] in Storm, and S=? [!"down"] in PRISM.',
+    'MTTF is T=? [F "down"] in Storm.',
 )
 
 
@@ -51,75 +63,86 @@ class _PrismPrinter(TextPrinter):
         raise DeriveError(f"PRISM has no {node.name}", "Give that rate a parameter of its own.")
 
 
-def prism_program(model: Definition, values: Mapping[str, Fraction]) -> str:
-    """Parameters without one of the `values` stay open constants."""
-    chain, printer = model.graph, _PrismPrinter()
-    if chain is None:
+def prism_program(model: Definition, values: Values) -> str:
+    """One variable numbers the states. Parameters without one of the `values` stay open."""
+    if not model.system.prism_type:
         raise DeriveError(
-            "a lifetime model is no Markov chain", "Export a model with transitions or subsystems."
+            f"{model.system.summary} model is no Markov chain",
+            "Export a model with transitions or subsystems.",
         )
-    if len(chain.initial) > 1:
+    graph = model.required_graph("states")
+    if len(graph.initial) > 1:
         raise DeriveError(
             "a PRISM chain cannot start from a distribution",
             "Export it once for each start, with --initial, and weight the results.",
         )
+    printer = _PrismPrinter()
     variable = fresh_name("s", model.parameters)
-    moves: dict[int, list[str]] = {}
-    for (source, target), rate in chain.merged().items():
-        moves.setdefault(source, []).append(f"({printer(rate)}) : ({variable}' = {target})")
-
-    def condition(states: Iterable[int]) -> str:
-        runs: list[list[int]] = []
-        for state in sorted(states):
-            runs += [] if runs and runs[-1][1] == state - 1 else [[state, state]]
-            runs[-1][1] = state
-        tests = [
-            f"{variable} = {a}" if a == b else f"({variable} >= {a} & {variable} <= {b})"
-            for a, b in runs
-        ]
-        while len(tests) > 50:  # A parser recurses once for each operand.
-            tests = [f"({' | '.join(tests[i : i + 50])})" for i in range(0, len(tests), 50)]
-        return " | ".join(tests) or "false"
-
     labels = {
-        identifier(name): states
-        for name, states in chain.labels.items()
-        if name not in ("init", "deadlock")
-    } | {"down": chain.down, "up": chain.up}
-    rewards = [
-        (
-            identifier(name),
-            [(condition([state]), printer(amount)) for state, amount in reward.items()],
-        )
-        for name, reward in chain.rewards.items()
+        identifier(name): states for name, states in graph.labels.items() if name not in _OWN_LABELS
+    }
+    labels |= {"down": graph.down, "up": graph.up}
+    rewards = {
+        identifier(name): [(f"{variable} = {state}", printer(x)) for state, x in reward.items()]
+        for name, reward in graph.rewards.items()
         if reward
+    }
+    used = symbols(*graph.rates, *graph.amounts)
+    constants = [
+        (printer.symbol(name), printer(number(values[name])) if name in values else "")
+        for name in model.parameters
+        if name in used
     ]
-    used = symbols(
-        *chain.rates,
-        *(amount for reward in chain.rewards.values() for amount in set(reward.values())),
-    )
+    commands = [
+        (
+            state,
+            re.sub(r"[^ -~]", "?", graph.states[state]),
+            [f"({printer(weight)}) : ({variable}' = {target})" for target, weight in row.items()],
+        )
+        for state, row in _rows(graph).items()
+    ]
     return render(
         "model.prism",
         model=model,
-        notes=[
-            'Availability is LRA=? [!"down"] in Storm, and S=? [!"down"] in PRISM.',
-            'MTTF is T=? [F "down"] in Storm.',
-        ],
-        constants=[
-            (
-                printer.symbol(n),
-                ("-" * (values[n] < 0) + printer.number(abs(values[n]))) if n in values else "",
-            )
-            for n in model.parameters
-            if n in used
-        ],
+        notes=_NOTES,
+        constants=constants,
         variable=variable,
-        last=max(1, len(chain.states) - 1),
-        start=min(chain.initial),
-        commands=[
-            (state, re.sub(r"[^ -~]", "?", chain.states[state]), moves[state])
-            for state in sorted(moves)
-        ],
-        labels=[(name, condition(states)) for name, states in labels.items()],
-        rewards=rewards,
+        last=max(1, len(graph.states) - 1),
+        start=min(graph.initial),
+        commands=commands,
+        labels=[(name, _condition(variable, states)) for name, states in labels.items()],
+        rewards=rewards.items(),
     )
+
+
+def _rows(graph: StateGraph) -> dict[int, dict[int, Expr]]:
+    """The weights out of each state. Where a row has to sum to more, the rest is a self-loop."""
+    rows: dict[int, dict[int, Expr]] = {state: {} for state in range(len(graph.states))}
+    for (source, target), weight in graph.merged().items():
+        rows[source][target] = weight
+    if graph.weight.row_sum:
+        for state, row in rows.items():
+            rest = remainder(graph.weight.row_sum, add(row.values()))
+            if rest != ZERO:
+                row[state] = rest
+    return {state: row for state, row in rows.items() if row}
+
+
+def _condition(variable: str, states: Iterable[int]) -> str:
+    """What holds in just these states, with one test for each run of numbers."""
+    runs: list[list[int]] = []
+    for state in sorted(states):
+        if runs and runs[-1][1] == state - 1:
+            runs[-1][1] = state
+        else:
+            runs.append([state, state])
+    tests = [
+        f"{variable} = {first}"
+        if first == last
+        else f"({variable} >= {first} & {variable} <= {last})"
+        for first, last in runs
+    ]
+    while len(tests) > _MOST_OPERANDS:
+        starts = range(0, len(tests), _MOST_OPERANDS)
+        tests = [f"({' | '.join(tests[i : i + _MOST_OPERANDS])})" for i in starts]
+    return " | ".join(tests) or "false"

@@ -172,7 +172,7 @@ def test_interpolation_and_nesting_agree_with_the_plain_elimination(seed):
             assert solver.exact._in_polynomials.answer([query], Interpolating()) == [plain]
             writer = Writer(solver)
             assert exact_value(
-                writer.with_parts(writer._in_steps(query)).whole(), point
+                writer.parts.formula(writer.forms.in_steps(query)).whole(), point
             ) == exact_value(Writer(solver).write(query).whole(), point)
 
 

@@ -7,7 +7,7 @@ import sympy
 from sympy.abc import a, b, l, m, s, t
 
 import derive
-from derive.audit.printed.comparison import value_at
+from derive.audit.printed.at_point import value_at
 from tests.models import chain, generator, random_transitions, same
 
 

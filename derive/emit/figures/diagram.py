@@ -11,7 +11,7 @@ from derive.emit import escaping
 from derive.emit.catalogue import parameter_symbols
 from derive.emit.figures.layout import HALF_HEIGHT, Drawing, lay_out
 from derive.emit.rendering import render
-from derive.errors import DeriveError, LimitError
+from derive.errors import LimitError
 from derive.model.definition import Definition
 from derive.model.states.graph import StateGraph
 from derive.notation.printing import LatexPrinter
@@ -20,17 +20,14 @@ _POINTS = 10
 
 
 def rate_labels(model: Definition) -> tuple[StateGraph, dict[tuple[int, int], str]]:
-    if model.graph is None:
-        raise DeriveError("a lifetime model has no state diagram", "Plot its measures instead.")
-    if len(model.graph.states) > limits.DRAWN_STATES:
+    graph = model.required_graph("state diagram")
+    if len(graph.states) > limits.DRAWN_STATES:
         raise LimitError(
             f"a diagram of more than {limits.DRAWN_STATES} states cannot be read",
             "Draw a smaller instance of the model.",
         )
     printer = LatexPrinter(parameter_symbols(model))
-    return model.graph, {
-        pair: printer(rate) for pair, rate in model.graph.merged(as_written=True).items()
-    }
+    return graph, {pair: printer(rate) for pair, rate in graph.merged(as_written=True).items()}
 
 
 def _numbered(name: str) -> str | None:

@@ -40,7 +40,7 @@ class Equations:
         self.writer = writer
         self.symbols = parameter_symbols(writer.model)
         self.printer = LatexPrinter(self.symbols)
-        self.breaker = Breaker(self.printer, writer.name)
+        self.breaker = Breaker(self.printer, writer.parts.name)
         self.shared: set[Expr] = set()
         self.groups: list[Display] = []
         self._group_of: dict[str, int] = {}
@@ -58,7 +58,7 @@ class Equations:
 
     def _with_shared(self, node: Expr) -> Expr:
         if isinstance(node, Add) and len(node.terms) < 500 and node in self.shared:
-            return self.writer.name(node, "D")
+            return self.writer.parts.name(node, "D")
         return map_children(node, self._with_shared) if self.shared else node
 
     def row(
@@ -81,9 +81,9 @@ class Equations:
             name = stack.pop()
             if name in self._group_of:
                 needs |= {self._group_of[name], *self._needs[self._group_of[name]]}
-            elif name in self.writer.parts and name not in rows:
+            elif name in self.writer.parts.formulas and name not in rows:
                 rows[name], used = self.row(
-                    self.printer(Sym(name)), self.writer.parts[name], 3.0, own=True
+                    self.printer(Sym(name)), self.writer.parts.formulas[name], 3.0, own=True
                 )
                 stack += used
         lets = [name for name in rows if name in self.writer.model.lets]
@@ -96,7 +96,7 @@ class Equations:
                     _definitions(
                         [
                             rows[name]
-                            for name in self.writer.parts
+                            for name in self.writer.parts.formulas
                             if name in rows and (name in lets) == (members is lets)
                         ]
                     )

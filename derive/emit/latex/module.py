@@ -17,9 +17,10 @@ from derive.emit.rendering import render
 from derive.emit.tables import latex_table
 from derive.emit.widths import width
 from derive.errors import NoClosedFormError
+from derive.model.states.equations import StateEquations
 from derive.model.states.graph import StateGraph
 from derive.model.states.names import subscripts
-from derive.notation.tree import Expr, Neg, Sym, add, collected, multiply, negate, number, symbols
+from derive.notation.tree import Expr, Neg, Sym, collected, number, symbols
 from derive.solve.closed_forms import Writer
 from derive.solve.sweeps import Sweep
 
@@ -82,7 +83,7 @@ def _measure_blocks(equations: Equations, stem: str, entry: Entry) -> list[Block
             found.note,
         )
 
-    in_time = entry.timed and writer.model.graph is not None
+    in_time = entry.timed and not writer.model.system.explicit_in_time
     if formula and not (in_time and _length(formula) > _LONGEST_IN_TIME):
         blocks = [block(entry.key, entry.description, left, formula)]
     else:
@@ -101,10 +102,11 @@ def _measure_blocks(equations: Equations, stem: str, entry: Entry) -> list[Block
             return blocks
         if _length(transform) <= 4 * _LONGEST_IN_TIME:
             symbol = f"{left[0]}^{{*}}({equations.printer(Sym(writer.model.transform_variable))})"
+            name = writer.model.system.time.transform_name
             blocks.append(
                 block(
                     f"{entry.key}_laplace",
-                    f"Laplace transform of the {entry.key.replace('_', ' ')}",
+                    f"{name} of the {entry.key.replace('_', ' ')}",
                     symbol,
                     transform,
                 )
@@ -121,7 +123,7 @@ def _chain_blocks(equations: Equations, stem: str, chain: StateGraph) -> list[Bl
         return []
     printer, writer, labels = equations.printer, equations.writer, subscripts(chain.states)
     rates = {
-        pair: writer.name(rate, "a") if width(printer(rate)) > 14 else rate
+        pair: writer.parts.name(rate, "a") if width(printer(rate)) > 14 else rate
         for pair, rate in chain.merged(as_written=True).items()
     }
     groups = equations.groups_for(symbols(*rates.values()))
@@ -140,7 +142,9 @@ def _chain_blocks(equations: Equations, stem: str, chain: StateGraph) -> list[Bl
         Block(
             "transitions",
             "",
-            render("transitions.tex", rows=listed, label=f"tab:{stem}:transitions").strip(),
+            render(
+                "transitions.tex", rows=listed, weight=chain.weight, label=f"tab:{stem}:transitions"
+            ).strip(),
             groups,
         ),
     ]
@@ -167,20 +171,27 @@ def _chain_blocks(equations: Equations, stem: str, chain: StateGraph) -> list[Bl
         )
         for state in range(len(states))
     ]
+    moving = writer.model.system.equations
+    if moving is None:
+        return blocks
     if len(states) <= _MATRIX_STATES:
-        blocks.append(_generator(equations, stem, rates, leaving))
-    return [*blocks, _kolmogorov(equations, stem, labels, rates, leaving)]
+        blocks.append(_generator(equations, moving, stem, rates, leaving))
+    return [*blocks, _kolmogorov(equations, moving, stem, labels, rates, leaving)]
 
 
 def _generator(
-    equations: Equations, stem: str, rates: Mapping[tuple[int, int], Expr], leaving: list[Expr]
+    equations: Equations,
+    moving: StateEquations,
+    stem: str,
+    rates: Mapping[tuple[int, int], Expr],
+    leaving: list[Expr],
 ) -> Block:
     printer, span = equations.printer, range(len(leaving))
     if sum(width(printer(Neg(total))) + 0.6 for total in leaving) > 1.25 * LINE:
-        leaving = [equations.writer.name(total, "q") for total in leaving]
+        leaving = [equations.writer.parts.name(total, "q") for total in leaving]
     cells = [
         [
-            printer(negate(leaving[i]))
+            printer(moving.matrices[0].diagonal(leaving[i]))
             if i == j
             else printer(rates[i, j])
             if (i, j) in rates
@@ -189,10 +200,12 @@ def _generator(
         ]
         for i in span
     ]
-    text = render("generator.tex", cells=cells, label=f"eq:{stem}:generator").strip()
+    text = render(
+        "generator.tex", cells=cells, letter=moving.matrix_letter, label=f"eq:{stem}:generator"
+    ).strip()
     return Block(
         "generator",
-        "Generator matrix, with the rates out of each state in its row",
+        moving.matrix_heading,
         text,
         equations.groups_for(symbols(*leaving, *rates.values())),
     )
@@ -200,6 +213,7 @@ def _generator(
 
 def _kolmogorov(
     equations: Equations,
+    moving: StateEquations,
     stem: str,
     labels: list[str],
     rates: Mapping[tuple[int, int], Expr],
@@ -208,22 +222,17 @@ def _kolmogorov(
     equations.symbols.update(
         {f"P({i})": state_symbol("P", label) + "(t)" for i, label in enumerate(labels)}
     )
-    lefts = [f"\\frac{{d}}{{dt}} {equations.symbols[f'P({i})']}" for i in range(len(labels))]
+    lefts = [moving.left_latex.format(state_symbol("P", label)) for label in labels]
+    in_order = dict(sorted(rates.items()))
     rows, used = [], []
     for state, left in enumerate(lefts):
-        inflows = [
-            multiply([rate, Sym(f"P({i})")]) for (i, j), rate in sorted(rates.items()) if j == state
-        ]
-        row, names = equations.row(
-            left,
-            add([negate(multiply([leaving[state], Sym(f"P({state})")])), *inflows]),
-            max(map(width, lefts)),
-        )
+        right = moving.right_side(state, in_order, leaving[state], lambda i: Sym(f"P({i})"))
+        row, names = equations.row(left, right, max(map(width, lefts)))
         rows.append(row)
         used += names
     return Block(
         "kolmogorov",
-        "Kolmogorov equations",
+        f"{moving.name[0].upper()}{moving.name[1:]} equations",
         str(Display(rows, f"eq:{stem}:kolmogorov")),
         equations.groups_for(used),
     )

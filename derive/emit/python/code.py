@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import keyword
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from derive.algebra.cancellation import DIFFERENCE
 from derive.model.definition import Definition
+from derive.model.program import Program
 from derive.model.queries import Query, queries
-from derive.model.states.graph import FAILURES
 from derive.notation.evaluate import constant_value
 from derive.notation.printing import ATOM, TextPrinter
 from derive.notation.tree import (
@@ -34,8 +34,13 @@ class PythonPrinter(TextPrinter):
 
     caret = "**"
 
-    def __init__(self, model: Definition, chain: str = "", lookup: str = "{}") -> None:
-        self.model, self.chain, self.lookup = model, chain, lookup
+    def __init__(
+        self, model: Definition, program: Program | None = None, chain: str = "", lookup: str = "{}"
+    ) -> None:
+        self.model = model
+        self.program = program
+        self.chain = chain
+        self.lookup = lookup
 
     def __call__(self, node: Expr, level: int = 0) -> str:
         # Python would make a float of 1/3, and the caller may want Fractions.
@@ -93,31 +98,22 @@ class PythonPrinter(TextPrinter):
                 f"_integral(lambda {python_name(node.variable)}: {self.value(node.body)}, "
                 f"{self.value(node.lower)}, {self.value(node.upper)})"
             )
-        assert isinstance(node, Query) and self.model.graph is not None
-        chain = self.model.graph
-        if node.subject in chain.rewards:
-            reward = (
-                "{"
-                + ", ".join(
-                    f"{state}: {self.value(amount)}"
-                    for state, amount in chain.rewards[node.subject].items()
-                )
-                + "}"
-            )
-        else:
-            reward = (
-                f"{self.chain}.failures"
-                if node.subject == FAILURES
-                else "_UP"
-                if node.states == chain.up
-                else "_DOWN"
-                if node.states == chain.down
-                else str(sorted(node.states))
-            )
-        return (
-            f"{self.chain}.{node.kind}({reward}"
-            f"{'' if node.time is None else ', ' + self.value(node.time)})"
-        )
+        assert isinstance(node, Query)
+        arguments = [self._reward(node)]
+        if node.time is not None:
+            arguments.append(self.value(node.time))
+        return f"{self.chain}.{node.kind}({', '.join(arguments)})"
+
+    def _reward(self, query: Query) -> str:
+        assert self.program is not None
+        reward = self.program.reward(query)
+        if reward is None:
+            return f"{self.chain}.failures"
+        if isinstance(reward, Mapping):
+            amounts = [f"{state}: {self.value(amount)}" for state, amount in reward.items()]
+            return "{" + ", ".join(amounts) + "}"
+        named = {self.program.graph.down: "_DOWN", self.program.graph.up: "_UP"}
+        return named.get(reward) or str(sorted(reward))
 
 
 def quoted(text: str) -> str:

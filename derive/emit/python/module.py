@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from derive import limits
-from derive.algebra.cancellation import guarded_formula
 from derive.algebra.formula import Formula
 from derive.emit.catalogue import Entry, formula_text
 from derive.emit.python.code import (
@@ -21,12 +20,10 @@ from derive.emit.python.code import (
 )
 from derive.emit.python.runtime import runtime_for, taken_names
 from derive.emit.rendering import render
-from derive.model.definition import Definition
 from derive.model.operators import variables_of
 from derive.model.queries import queries
 from derive.notation.names import fresh_name
 from derive.notation.numerals import exact_text
-from derive.notation.printing import to_text
 from derive.notation.tree import (
     Add,
     Div,
@@ -36,9 +33,10 @@ from derive.notation.tree import (
     Sym,
     add,
     map_children,
+    number,
     symbols,
 )
-from derive.solve.graphs.values import EXACT_STATES
+from derive.solve.solver import Solver
 
 _MOST_OPERANDS = 60
 
@@ -55,31 +53,28 @@ class Function:
 
 
 class _Module:
-    def __init__(self, model: Definition) -> None:
-        self.model, self.printer = model, PythonPrinter(model)
-        self.count = len(model.graph.states) if model.graph else 0
-        self.has_chain = 0 < self.count <= limits.GENERATED_STATES
-        self.guarded = [
-            *model.rate_parameters,
-            *(n for life in model.lifetimes.values() for n in symbols(*life.positive)),
-        ]
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+        self.model = model = solver.model
+        self.printer = PythonPrinter(model)
+        self.program = (
+            solver.methods.program if len(model.states) <= limits.GENERATED_STATES else None
+        )
+        self.guarded = symbols(*(condition.formula for condition in model.system.conditions()))
 
     def function(self, entry: Entry) -> Function | None:
         model, found = self.model, queries(entry.measure)
-        solvable = self.has_chain and not any(query.by or query.transformed for query in found)
-        numerical = entry.formula is None or (self.count > 0 and any(q.is_in_time for q in found))
+        solvable = self.program is not None and self.program.can_answer(entry.measure)
+        numerical = entry.formula is None or self.solver.is_solved_in_time(entry.measure)
         if numerical and not solvable:
             return None
         needs = variables_of(model, entry.measure)
         idle = [name for name in self.guarded if name not in needs and name not in model.defaults]
         own = [name for name in needs if name not in self.guarded]
-        defaults = (
-            "_DEFAULTS | dict.fromkeys("
-            + listing(map(quoted, map(python_name, idle)), "[]", 4)
-            + ', "1/2")'
-            if idle
-            else "_DEFAULTS"
-        )
+        defaults = "_DEFAULTS"
+        if idle:
+            harmless = (f'"{python_name(n)}": "{model.parameters[n].harmless}"' for n in idle)
+            defaults += f" | {listing(harmless, '{}', 4)}"
         decorator = [
             "_PARAMETERS"
             + (f" + {listing(map(quoted, map(python_name, own)), '[]', 4)}" if own else ""),
@@ -94,7 +89,7 @@ class _Module:
             )
             body = [
                 f"    {local} = _chain{arguments}",
-                statement("return ", PythonPrinter(model, local)(entry.measure)),
+                statement("return ", PythonPrinter(model, self.program, local)(entry.measure)),
             ]
             why = (
                 "that stays accurate where sums of exponentials cancel"
@@ -105,11 +100,9 @@ class _Module:
             decorator.append("numerical=True")
         else:
             assert entry.formula is not None
-            body = self._body(
-                entry.formula if self.count else guarded_formula(entry.formula), entry.measure
-            )
+            body = self._body(self.solver.methods.for_floats(entry.formula), entry.measure)
             if solvable and found:
-                code = PythonPrinter(model, "_chain(**p)", 'p["{}"]')(entry.measure)
+                code = PythonPrinter(model, self.program, "_chain(**p)", 'p["{}"]')(entry.measure)
                 decorator.append(statement("definition=lambda **p: ", code, 4).lstrip())
         text = formula_text(entry.formula) if entry.formula else ""
         shown = (
@@ -195,49 +188,33 @@ class _Module:
         if isinstance(body, Div) and len(self.printer.value(body)) > 70:
             body = Div(new("numerator", body.numerator), new("denominator", body.denominator))
         code = self.printer.value(shallow(body))
-        for query in queries(measure):
-            if query.kind == "mean" and (
-                margin := self.model.lifetimes[query.subject].formulas.get("finite_if_positive")
-            ):
-                code = f"_finite_if({self.printer(margin)} > 0, {code})"
+        for margin in self.solver.methods.margins(measure):
+            code = f"_finite_if({self.printer(margin)} > 0, {code})"
         return [*lines, statement("return ", code)]
 
     def checks(self) -> list[str]:
+        """The body of `_validate`, which says where a transition has vanished."""
         lines = []
-        for name, parameter in self.model.parameters.items():
-            if parameter.bounds and name in self.guarded:
-                low, high = parameter.bounds
-                holds = f"({python_name(name)} >= _number({low.numerator}, {low.denominator}))"
-                holds += (
-                    ""
-                    if high is None
-                    else f" & ({python_name(name)} <= _number({high.numerator}, "
-                    f"{high.denominator}))"
-                )
-                lines.append(f'    _require({holds}, "{name} is outside its range")')
-        for formula in dict.fromkeys(
-            f for lifetime in self.model.lifetimes.values() for f in lifetime.positive if symbols(f)
-        ):
-            lines.append(
-                f"    _require({self.printer(formula)} > 0, "
-                f"{quoted(f'{to_text(formula)} is negative or zero')})"
-            )
-        chain = self.model.graph
-        rates = [
-            rate
-            for rate in dict.fromkeys([*chain.rates, *chain.initial.values()] if chain else [])
-            if symbols(rate)
-        ]
-        return [
-            *lines,
-            "    return _nonnegative("
-            f"{listing((f'{quoted(to_text(r))}: {self.printer(r)}' for r in rates), '{}', 4)})",
-        ]
+        vanishing = {}
+        for condition in dict.fromkeys(self.model.conditions):
+            used = symbols(condition.formula)
+            if not used or not set(used) <= set(self.guarded):
+                continue
+            code = self.printer(condition.formula)
+            if condition.changes_graph:
+                vanishing[quoted(condition.subject)] = code
+                continue
+            bounds = [x for x in (condition.low, condition.high) if x is not None]
+            ends = ", ".join(self.printer.value(number(bound)) for bound in bounds)
+            holds = f"{code} > {ends}" if condition.strict else f"_between({code}, {ends})"
+            lines.append(f"    _require({holds}, {quoted(condition.complaint)})")
+        items = (f"{subject}: {code}" for subject, code in vanishing.items())
+        return [*lines, f"    return _nonnegative({listing(items, '{}', 4)})"]
 
     def tables(self) -> dict[str, str]:
-        chain = self.model.graph
-        if chain is None or not self.has_chain:
+        if self.program is None:
             return {}
+        chain = self.program.graph
         return {
             "states": listing(map(quoted, chain.states), "[]"),
             "down": listing(map(str, sorted(chain.down)), "[]"),
@@ -248,7 +225,7 @@ class _Module:
                 "{}",
                 4,
             ),
-            "kind": "_LargeChain" if self.count > EXACT_STATES else "_NumericChain",
+            "kind": f"_{self.program.runtime.__name__}",
         }
 
 
@@ -259,9 +236,10 @@ def _literal(value: Fraction) -> str:
     )
 
 
-def python_module(model: Definition, entries: Sequence[Entry]) -> tuple[str, list[Entry]]:
+def python_module(solver: Solver, entries: Sequence[Entry]) -> tuple[str, list[Entry]]:
     """The source, and the entries that can have no function."""
-    module = _Module(model)
+    model = solver.model
+    module = _Module(solver)
     functions = [module.function(entry) for entry in entries]
     guarded = [python_name(name) for name in model.parameters if name in module.guarded]
     kept = [function for function in functions if function]
@@ -269,7 +247,7 @@ def python_module(model: Definition, entries: Sequence[Entry]) -> tuple[str, lis
         "model": model,
         "functions": kept,
         "exported": listing(
-            map(quoted, sorted([f.name for f in kept] + ["P"] * module.has_chain)), "[]"
+            map(quoted, sorted([f.name for f in kept] + (["P"] if module.program else []))), "[]"
         ),
         "defaults": listing(
             (f'"{python_name(name)}": "{value}"' for name, value in model.defaults.items()), "{}"
@@ -287,7 +265,9 @@ def python_module(model: Definition, entries: Sequence[Entry]) -> tuple[str, lis
         "chain": module.tables(),
     }
     code = render("measures.py", **values)
-    imports, runtime = runtime_for(code)
+    imports, runtime = runtime_for(
+        code, module.program.runtime.__module__ if module.program else None
+    )
     return render("module.py", imports=imports, runtime=runtime, code=code, **values), [
         e for e, f in zip(entries, functions, strict=True) if f is None
     ]

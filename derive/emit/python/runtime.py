@@ -1,4 +1,8 @@
-"""The parts of `derive.runtime` that a generated module needs, as source to stand inside it."""
+"""The parts of Derive's runtime that a generated module needs, as source to stand inside it.
+
+Each top-level definition of the runtime is a piece. A module gets the pieces that its code calls,
+and those that they use in turn, with an underscore before each name.
+"""
 
 from __future__ import annotations
 
@@ -8,109 +12,147 @@ import io
 import re
 import sys
 import tokenize
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Collection, Iterable, Sequence
+from functools import cache, partial
 from importlib.resources import files
+from typing import NamedTuple
 
-_MODULES = ("functions", "calling", "elimination", "exponential", "chains", "sparse")
+_SHARED_MODULES = ("derive.runtime.calling", "derive.runtime.conditions")
+_USUAL_PROGRAM = "derive.runtime.sparse"
+# Global names of the templates.
+_TEMPLATE_NAMES = ("annotations", "Number", "P", "min", "set", "str")
 
 
-@dataclass(frozen=True, slots=True)
-class _Piece:
+class _Piece(NamedTuple):
     source: str
     uses: frozenset[str]
 
 
-@cache
-def _library() -> tuple[dict[str, _Piece], dict[str, tuple[str, str]]]:
-    """Each top-level definition, and the module and clause of each imported name."""
-    pieces, imports = {}, {}
-    for module in _MODULES:
-        text = files("derive.runtime").joinpath(f"{module}.py").read_text("utf-8")
+class _Import(NamedTuple):
+    """`from origin import clause`, or with no origin `import clause`."""
+
+    origin: str
+    clause: str
+
+    @property
+    def is_standard(self) -> bool:
+        package = re.split(r"[. ]", self.origin or self.clause)[0]
+        return package in sys.stdlib_module_names
+
+
+class _Library:
+    """The pieces of some modules and of all that they import from Derive, each after its needs."""
+
+    def __init__(self, modules: Iterable[str]) -> None:
+        self.pieces: dict[str, _Piece] = {}
+        self.imports: dict[str, _Import] = {}
+        self._read: set[str] = set()
+        for module in modules:
+            self._add_module(module)
+
+    def _add_module(self, module: str) -> None:
+        if module in self._read:
+            return
+        self._read.add(module)
+        package, _, name = module.rpartition(".")
+        text = files(package).joinpath(f"{name}.py").read_text("utf-8")
+        lines = text.split("\n")
         for node in ast.parse(text).body:
             if isinstance(node, ast.Import | ast.ImportFrom):
-                origin = getattr(node, "module", "") or ""
-                if not origin.startswith(("derive", "__future__")):
-                    imports.update(
-                        {
-                            alias.asname or alias.name: (origin, ast.unparse(alias))
-                            for alias in node.names
-                        }
-                    )
+                self._add_import(node)
             elif not isinstance(node, ast.Expr):
-                target = (
-                    node.targets[0]
-                    if isinstance(node, ast.Assign)
-                    else getattr(node, "target", None)
-                )
-                name = getattr(target, "id", None) or getattr(node, "name", "")
-                source = "\n".join(text.split("\n")[node.lineno - 1 : node.end_lineno])
-                pieces[name] = _Piece(
-                    source, frozenset(n.id for n in ast.walk(node) if isinstance(n, ast.Name))
-                )
-    return pieces, imports
+                first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+                uses = frozenset(part.id for part in ast.walk(node) if isinstance(part, ast.Name))
+                source = "\n".join(lines[first - 1 : node.end_lineno])
+                self.pieces[_defined_name(node)] = _Piece(source, uses)
+
+    def _add_import(self, node: ast.Import | ast.ImportFrom) -> None:
+        origin = getattr(node, "module", None) or ""
+        if origin.startswith("derive."):
+            self._add_module(origin)
+        elif origin != "__future__":
+            for alias in node.names:
+                self.imports[alias.asname or alias.name] = _Import(origin, ast.unparse(alias))
+
+    def needed_by(self, code: str) -> set[str]:
+        needed = {"Any"}
+        waiting = re.findall(r"\b_([A-Za-z]\w*)", code)
+        while waiting:
+            name = waiting.pop()
+            if name not in needed and name in self.pieces:
+                waiting += self.pieces[name].uses
+            needed.add(name)
+        return needed
+
+
+def _defined_name(node: ast.stmt) -> str:
+    match node:
+        case ast.Assign(targets=[ast.Name(id=name)]) | ast.AnnAssign(target=ast.Name(id=name)):
+            return name
+        case ast.FunctionDef(name=name) | ast.ClassDef(name=name):
+            return name
+    raise TypeError(f"line {node.lineno} of a runtime module defines no single name")
+
+
+@cache
+def _library(program_module: str) -> _Library:
+    return _Library([*_SHARED_MODULES, program_module])
 
 
 def taken_names() -> set[str]:
     """The global names that the runtime relies on, which a measure must not take."""
-
-    pieces, imports = _library()
-    return {
-        *imports,
-        *(name for piece in pieces.values() for name in piece.uses if hasattr(builtins, name)),
-        "annotations",
-        "Number",
-        "P",
-        "min",
-        "set",
-        "str",
-    }
+    library = _library(_USUAL_PROGRAM)
+    used = {name for piece in library.pieces.values() for name in piece.uses}
+    return {*library.imports, *filter(partial(hasattr, builtins), used), *_TEMPLATE_NAMES}
 
 
-def runtime_for(code: str) -> tuple[str, str]:
+def runtime_for(code: str, program_module: str | None) -> tuple[str, str]:
     """The imports and definitions that `code` needs. It calls them with a leading underscore."""
-    pieces, imports = _library()
-    needed, stack = {"Any"}, re.findall(r"\b_([A-Za-z]\w*)", code)
-    while stack:
-        if (name := stack.pop()) not in needed:
-            needed.add(name)
-            stack += pieces[name].uses if name in pieces else ()
+    library = _library(program_module or _USUAL_PROGRAM)
+    needed = library.needed_by(code)
+    imports = [library.imports[name] for name in needed if name in library.imports]
     sources = [
-        _private(piece.source, set(pieces)) for name, piece in pieces.items() if name in needed
+        _private(piece.source, library.pieces)
+        for name, piece in library.pieces.items()
+        if name in needed
     ]
-    body = ""
-    for before, source in zip(["", *sources], sources, strict=False):
-        one_liners = not before.startswith(("def", "class")) and not source.startswith(
-            ("def", "class")
-        )
-        body += ("" if not before else "\n" if one_liners else "\n\n\n") + source
-    return _import_lines([imports[name] for name in needed if name in imports]), body
+    return _import_lines(imports), _joined(sources)
 
 
-def _import_lines(used: list[tuple[str, str]]) -> str:
+def _joined(sources: Sequence[str]) -> str:
+    """Constants stand line after line, and two blank lines surround all else."""
+    text = ""
+    after_constant = False
+    for source in sources:
+        is_constant = not source.startswith(("def", "class", "@"))
+        text += "\n" if is_constant and after_constant else "\n\n\n"
+        text += source
+        after_constant = is_constant
+    return text.lstrip("\n")
+
+
+def _import_lines(imports: Sequence[_Import]) -> str:
+    """The standard library, and then the others, in the order that linters ask for."""
     groups = []
-    for standard in (True, False):
-        own = [
-            (o, c)
-            for o, c in used
-            if (re.split(r"[. ]", o or c)[0] in sys.stdlib_module_names) == standard
-        ]
-        lines = sorted(f"import {clause}" for origin, clause in own if not origin)
-        for origin in sorted({origin for origin, _ in own if origin}):
-            lines.append(
-                f"from {origin} import {', '.join(sorted(c for o, c in own if o == origin))}"
-            )
+    for is_standard in (True, False):
+        own = [entry for entry in imports if entry.is_standard == is_standard]
+        lines = sorted(f"import {entry.clause}" for entry in own if not entry.origin)
+        for origin in sorted({entry.origin for entry in own if entry.origin}):
+            clauses = sorted(entry.clause for entry in own if entry.origin == origin)
+            lines.append(f"from {origin} import {', '.join(clauses)}")
         groups.append("\n".join(lines))
     return "\n\n".join(filter(None, groups))
 
 
-def _private(source: str, names: set[str]) -> str:
-    lines, previous = source.split("\n"), ""
+def _private(source: str, names: Collection[str]) -> str:
+    """The source with an underscore before each of the names, unless it is an attribute there."""
     places = []
+    previous = ""
     for token in tokenize.generate_tokens(io.StringIO(source).readline):
         if token.type == tokenize.NAME and token.string in names and previous != ".":
             places.append(token.start)
         previous = token.string
+    lines = source.split("\n")
     for row, column in reversed(places):
         lines[row - 1] = f"{lines[row - 1][:column]}_{lines[row - 1][column:]}"
-    return re.sub(r'TypeVar\("', 'TypeVar("_', "\n".join(lines))
+    return "\n".join(lines).replace('TypeVar("', 'TypeVar("_')
