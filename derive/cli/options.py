@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,13 +12,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from derive.errors import DeriveError, Problem
+from derive.notation.brackets import split_at_commas
 from derive.places import Place
 
 if TYPE_CHECKING:
     from derive.solve.solver import Solver
 
-# A state may be named (0,2).
-_COMMA = re.compile(r",(?![^(\[{]*[)\]}])")
 Command = Callable[..., None]
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -48,7 +46,12 @@ class Choices:
     @property
     def down_states(self) -> list[str] | None:
         return (
-            [state.strip() for text in self.down for state in _COMMA.split(text) if state.strip()]
+            [
+                state.strip()
+                for text in self.down
+                for state in split_at_commas(text)
+                if state.strip()
+            ]
             if self.down
             else None
         )

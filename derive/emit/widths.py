@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from derive.notation.words import closing_brace
+from derive.notation.brackets import closing_brace
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 

@@ -9,19 +9,25 @@ from functools import lru_cache
 
 from derive.audit.printed.formula import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
+from derive.notation.brackets import depth_change, outside_brackets
 from derive.notation.lexer import LAYOUT
 
 _WRAPPER = (
     r"\\(?:begin|end)\{(?:aligned|split|gathered|multlined|align\*?|equation\*?|subequations)\}"
 )
 _STRUCTURE = re.compile(
-    r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\(?:begin|end)\{[^{}]*\}|\\left(?![a-zA-Z])"
-    r"|\\right(?![a-zA-Z])|\\.|[{}]"
+    r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?"
+    r"|(?P<opens>\\begin\{[^{}]*\}|\\left(?![a-zA-Z])|\{)"
+    r"|(?P<closes>\\end\{[^{}]*\}|\\right(?![a-zA-Z])|\})|\\."
 )
 _BETWEEN = re.compile(
     r"\\(?:text|mbox|textrm)\s*\{[\s,;]*(?:and|where|with|so|hence|thus|for|then)[\s,]*\}|\\qquad"
-    r"|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;{}]|[,;(){}\[\]]|&(?=[^&=]+&=)"
+    r"|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;]|[,;]|&(?=[^&=]+&=)"
+    r"|(?P<opens>\\\{|[({\[])|(?P<closes>\\\}|[)}\]])"
 )
+_THIN_SPACES = ("\\,", "\\;")
+# The most characters in which to look for the equals sign of a next equation.
+_LOOK_AHEAD = 500
 _TAG = re.compile(
     r"\\tag\*?\s*\{([^{}]*)\}"
     r"|(?:(?:\\(?:q?quad|hfill|eqno|[lc]?dots)\s*|…\s*){1,9}|\.{3,40}\s*|\s{2,9}"
@@ -98,9 +104,7 @@ def rows_of(text: str, nested: bool = True) -> list[tuple[int, str]]:
     for token in _STRUCTURE.finditer(text):
         if nested and re.fullmatch(_WRAPPER, token[0]):
             continue
-        depth += token[0].startswith(("{", "\\begin", "\\left")) - token[0].startswith(
-            ("}", "\\end", "\\right")
-        )
+        depth += depth_change(token)
         if token.start() >= start and (depth < 0 or (depth == 0 and token[0].startswith("\\\\"))):
             # A converter's stray brace ends a row too.
             rows.append((start, text[start : token.start()]))
@@ -113,32 +117,28 @@ def rows_of(text: str, nested: bool = True) -> list[tuple[int, str]]:
 
 
 def pieces_of(text: str) -> Iterator[tuple[int, str]]:
-    """Equations that share a row."""
-    start, depth, text = 0, 0, _ROUNDED.sub("=", text)
-    for token in _BETWEEN.finditer(text) if "\\begin{cases}" not in text else ():
-        depth += (token[0][-1] in "({[" and len(token[0]) < 3) - (
-            token[0][-1] in ")}]" and len(token[0]) < 3
-        )
-        if (
-            depth == 0
-            and token[0][-1] not in "(){}[]" * (len(token[0]) < 3)
-            and token[0] not in ("\\,", "\\;")
-            and "=" in text[start : token.start()]
-        ):
-            head = re.split(
-                r"=|,(?![^{}]*\})|\\q?quad",
-                rest := _stripped(text[token.end() : token.end() + 500]),
-                maxsplit=1,
-            )[0]
-            if (
-                head.strip()
-                and head[0] not in "+-"
-                and not head.startswith(("\\times", "\\cdot"))
-                and rest[len(head) :].startswith("=")
-            ) or token[0].startswith(("\\text", "\\mbox")):
-                yield start, text[start : token.start()]
+    """The equations that share a row, each with its offset."""
+    text = _ROUNDED.sub("=", text)
+    start = 0
+    if "\\begin{cases}" not in text:
+        for token in outside_brackets(_BETWEEN, text):
+            piece = text[start : token.start()]
+            if token[0] in _THIN_SPACES or "=" not in piece:
+                continue
+            is_word = token[0].startswith(("\\text", "\\mbox"))
+            if is_word or _starts_equation(text[token.end() : token.end() + _LOOK_AHEAD]):
+                yield start, piece
                 start = token.end()
     yield start, text[start:]
+
+
+def _starts_equation(text: str) -> bool:
+    """Whether `text` begins with a left side and its equals sign."""
+    text = _stripped(text)
+    left_side = re.split(r"=|,(?![^{}]*\})|\\q?quad", text, maxsplit=1)[0]
+    if not left_side.strip() or left_side.startswith(("+", "-", "\\times", "\\cdot")):
+        return False
+    return text.startswith("=", len(left_side))
 
 
 def _stripped(text: str) -> str:
@@ -219,10 +219,9 @@ def parts_of(text: str) -> list[str]:
     text = _FROM_ZERO.sub(lambda found: f"= {found[1]}", text)
     if "=" not in text:
         return [text] * bool(text)
-    depth, first = 0, text.index("=")
-    for token in _REMARK.finditer(text):
-        depth += bool(token["opens"]) - bool(token["closes"])
-        if depth == 0 and token.start() > first and not (token["opens"] or token["closes"]):
+    first = text.index("=")
+    for token in outside_brackets(_REMARK, text):
+        if token.start() > first:
             rest = text[token.start() :]
             return [*parts_of(text[: token.start()]), *[rest] * bool(token["bound"])]
     if roots := _BOTH_ROOTS.fullmatch(text):

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from derive import limits
 from derive.errors import LimitError, NotationError
+from derive.notation.brackets import closing_brace
 from derive.notation.names import FUNCTIONS, SELECTORS, Names
 from derive.notation.numerals import exact_decimal
 from derive.notation.tree import D_DT, INFINITY, PI
-from derive.notation.words import Word, WordReader, closing_brace
+from derive.notation.words import Word, WordReader
 
 _SIZE = r"\\(?:left|right|[bB]igg?[lrm]?)(?![a-zA-Z])\s*"
 LAYOUT = (

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from derive.notation import tree
+from derive.notation.brackets import BRACES, left_open
 from derive.notation.evaluate import constant_value
 from derive.notation.names import ACCENTS, FUNCTIONS, GREEK, split_name
 from derive.notation.numerals import exact_text
@@ -279,18 +280,12 @@ _SYMBOL_COMMANDS = GREEK | {
 
 def is_plain_symbol(latex: str) -> bool:
     """Whether a user's LaTeX for a symbol can do nothing but typeset it."""
-    depth = 0
-    for character in latex:
-        depth += {"{": 1, "}": -1}.get(character, 0)
-        if depth < 0:
-            return False
-    plain = (
-        re.fullmatch(r"(?:\\[A-Za-z]+|[-+A-Za-z0-9 _^{}(),.'*/]){0,80}+", latex)
-        and "^^" not in latex
-    )
-    return (
-        bool(plain) and depth == 0 and set(re.findall(r"\\([A-Za-z]+)", latex)) <= _SYMBOL_COMMANDS
-    )
+    if not re.fullmatch(r"(?:\\[A-Za-z]+|[-+A-Za-z0-9 _^{}(),.'*/]){0,80}+", latex):
+        return False
+    if "^^" in latex:  # TeX's way to write any character by its code.
+        return False
+    commands = set(re.findall(r"\\([A-Za-z]+)", latex))
+    return left_open(latex, BRACES) == 0 and commands <= _SYMBOL_COMMANDS
 
 
 def with_plain_exponentials(node: Expr) -> Expr:

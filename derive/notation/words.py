@@ -6,6 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from derive.notation.brackets import closing_brace
 from derive.notation.names import (
     FUNCTIONS,
     GREEK,
@@ -53,16 +54,6 @@ class Word(NamedTuple):
             r"[A-Za-z0-9]+", subscript.replace("+", "p").replace("-", "m").replace(" ", "")
         )
         return name_key("_".join([self.base, *pieces, *self.marks]))
-
-
-def closing_brace(text: str, start: int) -> int | None:
-    """The position of the brace that closes the one at `start`."""
-    depth = 0
-    for match in re.compile(r"\\.|[{}]").finditer(text, start):
-        depth += {"{": 1, "}": -1}.get(match[0], 0)
-        if depth == 0:
-            return match.start()
-    return None
 
 
 class WordReader:

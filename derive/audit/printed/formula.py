@@ -13,6 +13,7 @@ from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
 from derive.model.queries import AT_TIME, LONG_RUN, Query, at_time
+from derive.notation.brackets import ANY_BRACKET, spans_between
 from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
 from derive.notation.lexer import LAYOUT
@@ -35,18 +36,15 @@ from derive.notation.tree import (
 )
 
 _TRAILING = re.compile(rf"(?:[.,;]|{LAYOUT}){{1,40}}$")
+_EQUALS_SIGNS = re.compile(
+    rf"{ANY_BRACKET.pattern}|(?P<separator>:?=|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z]))"
+)
 MAIN = ""
 
 
 def sides_of(text: str) -> list[tuple[int, int]]:
     """The spans between the equals signs that stand outside all brackets."""
-    spans, start, depth = [], 0, 0
-    for match in re.finditer(r"\\[{}]|\\[A-Za-z]+|[(){}\[\]]|:?=", text):
-        depth += 1 if match[0][-1] in "({[" else -1 if match[0][-1] in ")}]" else 0
-        if depth <= 0 and match[0] in ("=", ":=", r"\equiv", r"\coloneqq", r"\triangleq"):
-            spans.append((start, match.start()))
-            start = match.end()
-    return [*spans, (start, len(text))]
+    return spans_between(_EQUALS_SIGNS, text)
 
 
 def without_punctuation(text: str) -> str:

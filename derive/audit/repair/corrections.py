@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import accumulate
 
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair.editing import Change, spliced
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
 from derive.audit.results import Edit
+from derive.notation.brackets import left_open
 from derive.notation.tree import Expr, walk
 from derive.places import NOWHERE
 
@@ -102,9 +102,11 @@ def _unique(text: str, start: int, end: int) -> tuple[int, int]:
     """A span that stands elsewhere too, with enough before it to tell the place."""
     marks = [mark.start() for mark in _START.finditer(text, max(0, start - 60), start)]
     for first in [start, *reversed(marks)]:
-        depths = list(accumulate((c in "({[") - (c in ")}]") for c in text[first:end]))
-        last = end + (depths[-1] if depths else 0)
-        whole = min(depths, default=0) >= 0 and not text[end:last].strip(")}]")
+        unclosed = left_open(text[first:end])
+        if unclosed is None:
+            continue
+        last = end + unclosed
+        whole = not text[end:last].strip(")}]")
         if whole and text.count(text[first:last]) == 1:
             return first, last
     return start, end

@@ -17,7 +17,7 @@ from derive.manuscript.formats.macros import expand_macros
 from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.manuscript.statements import rows_of
-from derive.notation.words import closing_brace
+from derive.notation.brackets import closing_brace
 from derive.places import Place
 
 _INPUT = re.compile(

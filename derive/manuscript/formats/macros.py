@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from derive import limits
 from derive.errors import LimitError
+from derive.notation.brackets import closing_brace
 from derive.notation.names import GREEK
-from derive.notation.words import closing_brace
 from derive.places import Place
 
 _DEFINITION = re.compile(
