@@ -11,6 +11,7 @@ from pathlib import Path
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.text import read_text
+from derive.notation.arrays import split_cells, split_rows
 from derive.places import Place
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".md", ".markdown", ".tex")
@@ -196,10 +197,10 @@ def tabular_grid(path: str, body: str, line: int, environment: str) -> Grid:
     rows: list[Row] = []
     # For each column, the row until which a \multirow fills it, and its text.
     merged: dict[int, tuple[int, str]] = {}
-    for raw in re.split(r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\tabularnewline", body[position:]):
+    for _, raw in split_rows(body[position:]):
         text = _RULES.sub("", raw)
         cells: list[str] = []
-        for cell in re.split(r"(?<!\\)&", text):
+        for _, cell in split_cells(text):
             tall = _MULTIROW.search(cell)
             cell = _MULTIROW.sub(lambda m: m[2][1:-1], cell).strip()
             if tall and tall[1].isdecimal():

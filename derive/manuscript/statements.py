@@ -9,17 +9,10 @@ from functools import lru_cache
 
 from derive.audit.printed.formula import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
-from derive.notation.brackets import depth_change, outside_brackets
+from derive.notation.arrays import WRAPPER, display_rows
+from derive.notation.brackets import outside_brackets
 from derive.notation.lexer import LAYOUT
 
-_WRAPPER = (
-    r"\\(?:begin|end)\{(?:aligned|split|gathered|multlined|align\*?|equation\*?|subequations)\}"
-)
-_STRUCTURE = re.compile(
-    r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?"
-    r"|(?P<opens>\\begin\{[^{}]*\}|\\left(?![a-zA-Z])|\{)"
-    r"|(?P<closes>\\end\{[^{}]*\}|\\right(?![a-zA-Z])|\})|\\."
-)
 _BETWEEN = re.compile(
     r"\\(?:text|mbox|textrm)\s*\{[\s,;]*(?:and|where|with|so|hence|thus|for|then)[\s,]*\}|\\qquad"
     r"|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;]|[,;]|&(?=[^&=]+&=)"
@@ -98,24 +91,6 @@ def trimmed_sides(text: str) -> tuple[str, ...]:
     return tuple(without_punctuation(text[a:b]).strip(" &\n") for a, b in sides_of(text))
 
 
-def rows_of(text: str, nested: bool = True) -> list[tuple[int, str]]:
-    """Each row with its offset. With `nested`, the rows of a `split` within count too."""
-    rows, start, depth = [], 0, 0
-    for token in _STRUCTURE.finditer(text):
-        if nested and re.fullmatch(_WRAPPER, token[0]):
-            continue
-        depth += depth_change(token)
-        if token.start() >= start and (depth < 0 or (depth == 0 and token[0].startswith("\\\\"))):
-            # A converter's stray brace ends a row too.
-            rows.append((start, text[start : token.start()]))
-            start, depth = token.end(), 0
-            if token[0] == "}" and text.startswith("{", start):
-                start, depth = start + 1, -1
-        elif token.start() < start:
-            depth = 0
-    return [(offset, row) for offset, row in [*rows, (start, text[start:])] if row.strip()]
-
-
 def pieces_of(text: str) -> Iterator[tuple[int, str]]:
     """The equations that share a row, each with its offset."""
     text = _ROUNDED.sub("=", text)
@@ -149,13 +124,13 @@ def _stripped(text: str) -> str:
 def split_display(display: Display) -> list[Statement]:
     tag = _TAG.search(display.text)
     whole = [found[1] for found in _LABEL.finditer(display.text)], tag and (tag[1] or tag[2])
-    rows = rows_of(display.text)
+    rows = display_rows(display.text)
     if (
         len(rows) == 1
         and (system := _SYSTEM.fullmatch(_LABEL.sub("", _TAG.sub("", display.text))))
         and system[2].count("=") > 1
     ):
-        rows = [(offset + system.start(2), row) for offset, row in rows_of(system[2])]
+        rows = [(offset + system.start(2), row) for offset, row in display_rows(system[2])]
     numbers: Sequence[str] = (
         display.numbers
         if len(display.numbers) == len(rows)
@@ -169,7 +144,7 @@ def split_display(display: Display) -> list[Statement]:
             f"eq {own_tag[1] or own_tag[2]}" if own_tag else "",
             f"eq {number}" if number else "",
         ]
-        bare = _stripped(_ROUNDED.sub("=", _TAG.sub("", re.sub(_WRAPPER, "", _LABEL.sub("", row)))))
+        bare = _stripped(_ROUNDED.sub("=", _TAG.sub("", WRAPPER.sub("", _LABEL.sub("", row)))))
         continues = groups and (
             len(sides_of(bare)) == 1
             or bare[:1] in "=+"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from derive import limits
 from derive.errors import LimitError, NotationError
+from derive.notation.arrays import LINE_BREAK
 from derive.notation.brackets import closing_brace
 from derive.notation.names import FUNCTIONS, SELECTORS, Names
 from derive.notation.numerals import exact_decimal
@@ -16,7 +17,7 @@ from derive.notation.words import Word, WordReader
 
 _SIZE = r"\\(?:left|right|[bB]igg?[lrm]?)(?![a-zA-Z])\s*"
 LAYOUT = (
-    r"[\s&~$\u200b\u2061\u2062]+|\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\\[,;:! ]|\{\}|</?(?:i|em|b)>"
+    rf"[\s&~$\u200b\u2061\u2062]+|{LINE_BREAK}|\\[,;:! ]|\{{\}}|</?(?:i|em|b)>"
     r"|\\(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|qedhere|hfill"
     r"|mathstrut|rm|it|bf|small|footnotesize)(?![a-zA-Z])"
     r"|\\(?:label|tag\*?|hspace\*?|[hv]?phantom|color)\{[^{}]*\}|\\(?:left|right)\s*\."

@@ -16,7 +16,7 @@ from derive.files.text import read_text
 from derive.manuscript.formats.macros import expand_macros
 from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
-from derive.manuscript.statements import rows_of
+from derive.notation.arrays import display_rows
 from derive.notation.brackets import closing_brace
 from derive.places import Place
 
@@ -223,7 +223,7 @@ class _Reader:
         )
         numbers = []
         for row in (
-            [text for _, text in rows_of(body, nested=False)] if name in _EACH_ROW else [body]
+            [text for _, text in display_rows(body, nested=False)] if name in _EACH_ROW else [body]
         ):
             counts = (
                 name in (*_ONE_NUMBER, *_EACH_ROW)
