@@ -14,19 +14,10 @@ from derive.algebra.floats import precise_value
 from derive.algebra.infinite import Infinite, extended_quotient
 from derive.errors import LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
+from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import Call, Expr, Integral, Pow
 
 ZERO = fmpq(0)
-_METHODS = {"Gamma": "gamma", "abs": "__abs__"}
-_EXACT = {
-    ("exp", 0): 1,
-    ("expm1", 0): 0,
-    ("log", 1): 0,
-    ("sqrt", 0): 0,
-    ("sqrt", 1): 1,
-    ("sin", 0): 0,
-    ("cos", 0): 1,
-}
 
 
 def to_flint(value: Fraction) -> Any:
@@ -85,18 +76,11 @@ class Intervals(Evaluator):
             if node.name == "exp":
                 return ZERO if arguments[0].sign < 0 else arguments[0]
             raise UndefinedError(f"{node.name} has an infinite argument", "Check the formula.")
-        last = arguments[-1]
-        if isinstance(last, fmpq) and last in (0, 1) and (node.name, int(last.p)) in _EXACT:
-            return fmpq(_EXACT[node.name, int(last.p)])
-        if node.name.endswith("ergamma"):
-            return getattr(
-                arb(last), "gamma_upper" if node.name == "uppergamma" else "gamma_lower"
-            )(arb(arguments[0]))
-        return (
-            arb(last).expint(1)
-            if node.name == "E1"
-            else getattr(arb(last), _METHODS.get(node.name, node.name))()
-        )
+        function = FUNCTIONS[node.name]
+        for argument, value in function.exact.items():
+            if isinstance(arguments[0], fmpq) and arguments[0] == argument:
+                return fmpq(value)
+        return function.interval(*map(arb, arguments))
 
     def other(self, node: Expr) -> Any:
         if not isinstance(node, Integral):

@@ -14,8 +14,9 @@ from derive import limits
 from derive.errors import AmbiguousSlashError, LimitError
 from derive.notation import tree
 from derive.notation.evaluate import constant_value
+from derive.notation.functions import ARITY
 from derive.notation.lexer import Lexeme, error_at
-from derive.notation.names import ARITY, Names, split_name
+from derive.notation.names import Names, split_name
 from derive.notation.tree import (
     Add,
     Call,

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from derive.errors import NoClosedFormError
 from derive.notation.evaluate import whole_number
+from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import (
     INFINITY,
     ONE,
-    PI,
     ZERO,
     Add,
     Call,
@@ -27,38 +27,9 @@ from derive.notation.tree import (
     divide,
     multiply,
     negate,
-    number,
     power,
     substitute,
 )
-
-
-def _call(name: str, argument: Expr) -> Expr:
-    return Call(name, (argument,))
-
-
-def _bell(x: Expr) -> Expr:
-    return divide(multiply([number(2), _call("exp", negate(power(x, 2)))]), _call("sqrt", PI))
-
-
-_SLOPES: dict[str, Callable[[Expr], Expr]] = {
-    "exp": lambda x: _call("exp", x),
-    "expm1": lambda x: _call("exp", x),
-    "log": lambda x: divide(ONE, x),
-    "sqrt": lambda x: divide(ONE, multiply([number(2), _call("sqrt", x)])),
-    "Gamma": lambda x: multiply([_call("Gamma", x), _call("digamma", x)]),
-    "erf": _bell,
-    "erfc": lambda x: negate(_bell(x)),
-    "E1": lambda x: negate(divide(_call("exp", negate(x)), x)),
-    "abs": lambda x: divide(x, _call("abs", x)),
-    "sin": lambda x: _call("cos", x),
-    "cos": lambda x: negate(_call("sin", x)),
-    "tan": lambda x: divide(ONE, power(_call("cos", x), 2)),
-    "atan": lambda x: divide(ONE, add([ONE, power(x, 2)])),
-    "sinh": lambda x: _call("cosh", x),
-    "cosh": lambda x: _call("sinh", x),
-    "tanh": lambda x: divide(ONE, power(_call("cosh", x), 2)),
-}
 
 
 def differentiate(
@@ -108,7 +79,7 @@ def differentiate(
         return add(
             [
                 multiply([node.exponent, lowered, slope(node.base)]),
-                multiply([node, _call("log", node.base), slope(node.exponent)]),
+                multiply([node, Call("log", (node.base,)), slope(node.exponent)]),
             ]
         )
     if isinstance(node, Integral):
@@ -126,16 +97,11 @@ def differentiate(
         slopes = [slope(argument) for argument in node.arguments]
         if all(part == ZERO for part in slopes):
             return ZERO
-        if node.name in _SLOPES:
-            return multiply([_SLOPES[node.name](node.arguments[0]), slopes[0]])
-        if node.name in ("uppergamma", "lowergamma"):
-            (shape, end), u = node.arguments, Sym("u_")
-            body = multiply([Pow(u, add([shape, Neg(ONE)])), _call("exp", Neg(u))])
-            return slope(
-                Integral(
-                    body, u.name, *((end, INFINITY) if node.name == "uppergamma" else (ZERO, end))
-                )
-            )
+        function = FUNCTIONS.get(node.name)
+        if function and function.derivative:
+            return multiply([function.derivative(node.arguments[0]), slopes[0]])
+        if function and function.definition:
+            return slope(function.definition(*node.arguments))
     raise NoClosedFormError(
         f"the derivative in {name} has no closed form here", "Ask for the measure itself."
     )

@@ -10,9 +10,10 @@ from derive import limits
 from derive.errors import LimitError, NotationError
 from derive.notation.arrays import LINE_BREAK
 from derive.notation.brackets import closing_brace
-from derive.notation.names import FUNCTIONS, SELECTORS, Names
+from derive.notation.functions import CALL_NAMES, CONSTANTS
+from derive.notation.names import SELECTORS, Names
 from derive.notation.numerals import exact_decimal
-from derive.notation.tree import D_DT, INFINITY, PI
+from derive.notation.tree import D_DT, INFINITY
 from derive.notation.words import Word, WordReader
 
 _SIZE = r"\\(?:left|right|[bB]igg?[lrm]?)(?![a-zA-Z])\s*"
@@ -237,7 +238,7 @@ class _Lexer:
         round_bracket = bracket is not None and bracket[1] == "("
         free = name not in names
         if (
-            name in FUNCTIONS
+            name in CALL_NAMES
             and (free or (text[self.position] == "\\" and name != "Gamma"))
             and (bracket or (name != "Gamma" and name != "E1"))
         ):
@@ -248,7 +249,7 @@ class _Lexer:
                     "a root with an index cannot be read",
                     "Write it as a power, such as x^{1/3}.",
                 )
-            self._emit("FUNCTION" if bracket else "BARE_FUNCTION", FUNCTIONS[name], word.end)
+            self._emit("FUNCTION" if bracket else "BARE_FUNCTION", CALL_NAMES[name], word.end)
         elif name in SELECTORS and round_bracket and bracket and (free or self._selects(bracket)):
             self._select(name, bracket.end())
         elif _AT_INFINITY.match(text, word.end) or (
@@ -263,8 +264,8 @@ class _Lexer:
                 f"{name} does not depend on the time",
                 f"Use a measure in t, such as {hint}, or write * for a product.",
             )
-        elif free and name in ("pi", "inf"):
-            self._emit("CONSTANT", PI if name == "pi" else INFINITY, word.end)
+        elif free and name in CONSTANTS:
+            self._emit("CONSTANT", CONSTANTS[name], word.end)
         else:
             self._emit("NAME", word, word.end)
 

@@ -23,20 +23,7 @@ GREEK_LETTERS = {chr(ord("α") + i): name for i, name in enumerate(_LOWER)} | _U
 GREEK = frozenset(GREEK_LETTERS.values()) - {"omicron"}
 ACCENTS = ("bar", "hat", "tilde")
 
-# Function names as people write them, with the name and the number of arguments that the tree has.
-ARITY = {
-    **dict.fromkeys("exp expm1 log sqrt Gamma digamma erf erfc E1 abs".split(), 1),
-    **dict.fromkeys("sin cos tan atan sinh cosh tanh".split(), 1),
-    **dict.fromkeys("uppergamma lowergamma derivative elasticity".split(), 2),
-    **dict.fromkeys(("laplace", "accumulated"), 1),
-}
-FUNCTIONS = {name: name for name in ARITY} | {
-    "Exp": "exp",
-    "EXP": "exp",
-    "ln": "log",
-    "log10": "log10",
-    "arctan": "atan",
-}
+# What takes states or a reward in its brackets, and not a formula.
 SELECTORS = ("P", "time_in", "reward", "reward_until_down")
 
 _FONT = re.compile(

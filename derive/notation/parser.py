@@ -13,8 +13,9 @@ from lark import Lark, Token, UnexpectedToken
 
 from derive.errors import NotationError
 from derive.notation.builder import Builder, Slash
+from derive.notation.functions import CALL_NAMES, CONSTANTS
 from derive.notation.lexer import error_at, tokenize
-from derive.notation.names import FUNCTIONS, Names
+from derive.notation.names import Names
 from derive.notation.tree import (
     Expr,
     Mul,
@@ -51,7 +52,7 @@ def parse(
     names = Names() if names is None else names
     # Most rates are a name or a multiple of one, and the grammar has nothing to say about those.
     simple = None if names.printed else _SIMPLE.fullmatch(text)
-    if simple and simple[2] not in FUNCTIONS and simple[2] not in ("pi", "inf"):
+    if simple and simple[2] not in CALL_NAMES and simple[2] not in CONSTANTS:
         name = Sym(names.add(simple[2]), span=simple.span(2))
         return (
             Mul((Num(Fraction(int(simple[1])), span=simple.span(1)), name), span=simple.span())

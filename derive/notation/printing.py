@@ -10,7 +10,8 @@ from fractions import Fraction
 from derive.notation import tree
 from derive.notation.brackets import BRACES, left_open
 from derive.notation.evaluate import constant_value
-from derive.notation.names import ACCENTS, FUNCTIONS, GREEK, split_name
+from derive.notation.functions import CALL_NAMES, FUNCTIONS
+from derive.notation.names import ACCENTS, GREEK, split_name
 from derive.notation.numerals import exact_text
 from derive.notation.tree import (
     Add,
@@ -195,7 +196,7 @@ class LatexPrinter(TextPrinter):
         is_call = (
             takes_bracket
             and right.startswith(("(", "\\left("))
-            and (takes_bracket[1] or "exp") in FUNCTIONS
+            and (takes_bracket[1] or "exp") in CALL_NAMES
         )
         if (
             right[0].isdigit()
@@ -239,12 +240,9 @@ class LatexPrinter(TextPrinter):
             and constant_value(node.arguments[0]) is None
         ):
             return f"e^{{{inner}}}"
-        special = {"log": "\\ln", "Gamma": "\\Gamma", "uppergamma": "\\Gamma", "atan": "\\arctan"}
-        standard = node.name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")
-        name = special.get(node.name) or (
-            f"\\{node.name}" if standard else f"\\operatorname{{{node.name}}}"
-        )
-        return name + self.bracket(inner, node)
+        function = FUNCTIONS.get(node.name)
+        command = function.latex if function else None
+        return (command or f"\\operatorname{{{node.name}}}") + self.bracket(inner, node)
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):

@@ -11,24 +11,13 @@ import sympy
 from derive.errors import DeriveError
 from derive.notation import tree
 from derive.notation.evaluate import Evaluator
+from derive.notation.functions import FUNCTIONS
 from derive.notation.names import Names, ascii_name
 from derive.notation.tree import Call, Expr, Integral, Mul, Pow, RootSum, Sym
 
+_CONSTANTS = {"inf": sympy.oo, "pi": sympy.pi}
 _FUNCTIONS: dict[str, Any] = {
-    **{
-        name: getattr(sympy, name)
-        for name in "exp log erf erfc sin cos tan atan sinh cosh tanh uppergamma lowergamma".split()
-    },
-    "Gamma": sympy.gamma,
-    "abs": sympy.Abs,
-}
-_ONE_WAY: dict[str, Any] = {
-    "sqrt": sympy.sqrt,
-    "expm1": lambda x: sympy.exp(x) - 1,
-    "E1": sympy.E1,
-    "digamma": sympy.digamma,
-    "inf": lambda: sympy.oo,
-    "pi": lambda: sympy.pi,
+    name: getattr(sympy, function.sympy) for name, function in FUNCTIONS.items() if function.sympy
 }
 _NAMES = {function: name for name, function in _FUNCTIONS.items()}
 
@@ -52,9 +41,14 @@ class _ToSympy(Evaluator):
         return sympy.Add(*terms)
 
     def call(self, node: Call) -> Any:
-        if node.name not in _FUNCTIONS and node.name not in _ONE_WAY:
-            return self.other(node)
-        return (_FUNCTIONS.get(node.name) or _ONE_WAY[node.name])(*map(self, node.arguments))
+        if node.name in _CONSTANTS:
+            return _CONSTANTS[node.name]
+        if node.name in _FUNCTIONS:
+            return _FUNCTIONS[node.name](*map(self, node.arguments))
+        function = FUNCTIONS.get(node.name)
+        if function and function.definition:
+            return self(function.definition(*node.arguments))
+        return self.other(node)
 
     def other(self, node: Expr) -> Any:
         if isinstance(node, Integral):

@@ -7,8 +7,8 @@ import unicodedata
 from typing import NamedTuple
 
 from derive.notation.brackets import closing_brace
+from derive.notation.functions import CALL_NAMES
 from derive.notation.names import (
-    FUNCTIONS,
     GREEK,
     GREEK_LETTERS,
     SELECTORS,
@@ -92,9 +92,9 @@ class WordReader:
             return self._decorated(Word(name, "", font.end())) if _PLAIN.fullmatch(name) else None
         if command := _COMMAND.match(text, start):
             letter = greek_command(command[1]) or (
-                command[1] if command[1] in FUNCTIONS or command[1] == "ell" else None
+                command[1] if command[1] in CALL_NAMES or command[1] == "ell" else None
             )
-            if letter in FUNCTIONS and letter not in GREEK:
+            if letter in CALL_NAMES and letter not in GREEK:
                 return Word(letter, "", command.end())
             return self._letter(letter, command.end()) if letter else None
         character = text[start : start + 1]
@@ -135,7 +135,7 @@ class WordReader:
         if (
             name in self.names
             or name_key(name) in self.names.timed
-            or name in FUNCTIONS
+            or name in CALL_NAMES
             or name in SELECTORS
         ):
             return True

@@ -15,6 +15,28 @@ KIND: ContextVar[Any] = ContextVar("kind", default=float)
 # A difference must keep this share of its operands.
 LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 SMALLEST = 1e-290
+# Each function of the notation: its name in mpmath, and its name in NumPy or else in SciPy.
+LIBRARY_NAMES = {
+    "exp": ("exp", "exp"),
+    "expm1": ("expm1", "expm1"),
+    "log": ("log", "log"),
+    "sqrt": ("sqrt", "sqrt"),
+    "abs": ("fabs", "abs"),
+    "Gamma": ("gamma", "gamma"),
+    "digamma": ("digamma", "digamma"),
+    "uppergamma": ("gammainc", "gammaincc"),
+    "lowergamma": ("gammainc", "gammainc"),
+    "erf": ("erf", "erf"),
+    "erfc": ("erfc", "erfc"),
+    "E1": ("e1", "exp1"),
+    "sin": ("sin", "sin"),
+    "cos": ("cos", "cos"),
+    "tan": ("tan", "tan"),
+    "atan": ("atan", "atan"),
+    "sinh": ("sinh", "sinh"),
+    "cosh": ("cosh", "cosh"),
+    "tanh": ("tanh", "tanh"),
+}
 
 
 class CancellationError(FloatingPointError):
@@ -50,30 +72,37 @@ def special(name: str, *arguments: Any) -> Any:
     """A function or constant by its name in Derive's notation."""
     if KIND.get() is Fraction:
         raise FloatingPointError
-    if KIND.get() is not float:
+    if KIND.get() is float:
+        return special_in_floats(name, *arguments)
+    return special_in_mpmath(name, *arguments)
+
+
+def special_in_mpmath(name: str, *arguments: Any) -> Any:
+    if not arguments:
+        return +getattr(mpmath, name)  # The sign rounds a constant to the working precision.
+    first = arguments[0]
+    if name in ("exp", "expm1") and abs(first) > 1e300 and not first.imag:
         # mpmath would spend hours on the exponent of such a number.
-        if name in ("exp", "expm1") and abs(arguments[0]) > 1e300 and not arguments[0].imag:
-            arguments = (arguments[0] * mpmath.inf,)
-        if name == "lowergamma":
-            return mpmath.gammainc(arguments[0], 0, arguments[1])
-        found = getattr(
-            mpmath,
-            {"Gamma": "gamma", "uppergamma": "gammainc", "E1": "e1", "abs": "fabs"}.get(name, name),
-        )
-        return found(*arguments) if arguments else +found
+        arguments = (first * mpmath.inf,)
+    if name == "lowergamma":
+        arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
+    mpmath_name, _ = LIBRARY_NAMES[name]
+    return getattr(mpmath, mpmath_name)(*arguments)
+
+
+def special_in_floats(name: str, *arguments: Any) -> Any:
     if not arguments:
         return getattr(np, name)
+    _, float_name = LIBRARY_NAMES[name]
     with np.errstate(under="ignore"):
-        if hasattr(np, name):
-            return unrounded(getattr(np, name)(*arguments))
+        if hasattr(np, float_name):
+            return unrounded(getattr(np, float_name)(*arguments))
         import scipy.special as library
 
-        if name.endswith("ergamma"):
-            regular = library.gammaincc if name == "uppergamma" else library.gammainc
-            return unrounded(regular(*arguments)) * library.gamma(arguments[0])
-        return unrounded(
-            getattr(library, {"Gamma": "gamma", "E1": "exp1"}.get(name, name))(*arguments)
-        )
+        value = unrounded(getattr(library, float_name)(*arguments))
+        if name in ("uppergamma", "lowergamma"):  # SciPy divides these by Gamma(shape).
+            return value * library.gamma(arguments[0])
+        return value
 
 
 def exp(value: Any) -> Any:
