@@ -83,3 +83,15 @@ def closing_brace(text: str, start: int) -> int | None:
         if depth == 0:
             return token.start()
     return None
+
+
+def partners(brackets: re.Pattern[str], text: str) -> dict[int, int]:
+    """For each bracket that is closed, its position and that of the bracket that closes it."""
+    closed = {}
+    waiting = []
+    for token in brackets.finditer(text):
+        if token["opens"]:
+            waiting.append(token.start())
+        elif token["closes"] and waiting:
+            closed[waiting.pop()] = token.start()
+    return closed

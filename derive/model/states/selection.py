@@ -3,88 +3,94 @@
 from __future__ import annotations
 
 import operator
-import re
 from fractions import Fraction
 from typing import Any
 
-from derive import limits
-from derive.errors import DeriveError, LimitError, suggest
+from derive.errors import DeriveError, suggest
 from derive.model.states.graph import StateGraph
 from derive.model.states.names import state_key, state_number
+from derive.notation.conditions import (
+    And,
+    Bracketed,
+    Comparison,
+    Condition,
+    Name,
+    Not,
+    Or,
+    parse_condition,
+)
 from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.names import Names
 from derive.notation.parser import parse
 
 _COMPARISONS = {
-    "<=": operator.le,
-    "≤": operator.le,
-    ">=": operator.ge,
-    "≥": operator.ge,
-    "!=": operator.ne,
-    "≠": operator.ne,
-    "==": operator.eq,
-    "=": operator.eq,
     "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
     ">": operator.gt,
 }
-_COMPARISON = re.compile(f"({'|'.join(_COMPARISONS)})")
-_OR, _AND, _NOT = (
-    re.compile(r"\bor\b|\|+|[()]"),
-    re.compile(r"\band\b|&+|[()]"),
-    re.compile(r"not\b|!(?!=)"),
-)
+_MOST_SUGGESTED = 2000
 
 
-def select(chain: StateGraph, text: str, depth: int = 0) -> frozenset[int]:
+def select(chain: StateGraph, text: str) -> frozenset[int]:
+    """The states that `text` names, or else those in which it holds as a condition."""
     text = text.strip()
-    if depth > limits.NESTING:
-        raise LimitError(f"a condition is nested more than {limits.NESTING} deep", "Simplify it.")
-    labels = {"up": chain.up, "down": chain.down, **chain.labels}
-    if text in chain.labels:
-        return chain.labels[text]
-    if (state := chain.index.get(state_key(text))) is not None:
-        return frozenset([state])
-    if text.strip("\"'") in labels:
-        return labels[text.strip("\"'")]
-    for separator, join in ((_OR, frozenset.union), (_AND, frozenset.intersection)):
-        if len(pieces := _split(text, separator)) > 1:
-            return join(*(select(chain, piece, depth + 1) for piece in pieces))
-    if negation := _NOT.match(text):
-        return (chain.up | chain.down) - select(chain, text[negation.end() :], depth + 1)
-    if (
-        text.startswith("(")
-        and text.endswith(")")
-        and len(_split(text, re.compile(r"[<>=≤≥≠]|[()]"))) == 1
-    ):
-        return select(chain, text[1:-1], depth + 1)
-    if chain.variables and (_COMPARISON.search(text) or text in chain.variables):
-        return _compared(chain, text if _COMPARISON.search(text) else f"{text} != 0")
-    if len(numbered := states_numbered(chain, text)) == 1:
-        return frozenset(numbered)
-    raise DeriveError(
-        f"'{text}' is not a state", suggest(text, [*chain.labels, *chain.states[:2000]], "states")
-    )
+    named = _named(chain, text)
+    return _satisfying(chain, parse_condition(text)) if named is None else named
 
 
 def states_numbered(chain: StateGraph, number: str) -> list[int]:
-    return (
-        [i for i, name in enumerate(chain.states) if state_number(name) == number]
-        if number.isdigit()
-        else []
+    """The states whose names end in this number, as `S3` does in 3."""
+    if not number.isdigit():
+        return []
+    return [state for state, name in enumerate(chain.states) if state_number(name) == number]
+
+
+def _named(chain: StateGraph, text: str) -> frozenset[int] | None:
+    """The states of a label, or the one state that has this name or number."""
+    if text in chain.labels:
+        return chain.labels[text]
+    state = chain.index.get(state_key(text))
+    if state is not None:
+        return frozenset([state])
+    labels = {"up": chain.up, "down": chain.down, **chain.labels}
+    unquoted = text.strip("\"'")
+    if unquoted in labels:
+        return labels[unquoted]
+    numbered = states_numbered(chain, text)
+    return frozenset(numbered) if len(numbered) == 1 else None
+
+
+def _satisfying(chain: StateGraph, condition: Condition) -> frozenset[int]:
+    def states_of(part: Condition) -> frozenset[int]:
+        # A name comes first, even one that reads as a condition too.
+        named = _named(chain, part.text)
+        return _satisfying(chain, part) if named is None else named
+
+    match condition:
+        case Or(parts=parts):
+            return frozenset.union(*map(states_of, parts))
+        case And(parts=parts):
+            return frozenset.intersection(*map(states_of, parts))
+        case Not(operand=operand):
+            return (chain.up | chain.down) - states_of(operand)
+        case Bracketed(inner=inner):
+            return states_of(inner)
+        case Comparison() if chain.variables:
+            return _compared(chain, condition)
+        case Name(variable) if variable in chain.variables:
+            return _compared(chain, Comparison(f"{variable} != 0", (variable, "0"), ("!=",)))
+    known = [*chain.labels, *chain.states[:_MOST_SUGGESTED]]
+    raise DeriveError(
+        f"'{condition.text}' is not a state", suggest(condition.text, known, "states")
     )
 
 
-def _split(text: str, separator: re.Pattern[str]) -> list[str]:
-    pieces, depth, start = [], 0, 0
-    for match in separator.finditer(text):
-        depth += {"(": 1, ")": -1}.get(match[0], 0)
-        if depth == 0 and match[0] not in "()":
-            pieces.append(text[start : match.start()])
-            start = match.end()
-    return [*pieces, text[start:]]
-
-
 class _OverStates(Evaluator):
+    """A formula of the chain's variables, as an array with a value for each state."""
+
     def __init__(self, chain: StateGraph) -> None:
         self.variables = chain.variables
 
@@ -102,20 +108,22 @@ class _OverStates(Evaluator):
         return np.asarray(self.variables[name], dtype=float)
 
 
-def _compared(chain: StateGraph, text: str) -> frozenset[int]:
+def _compared(chain: StateGraph, comparison: Comparison) -> frozenset[int]:
     import numpy as np
 
-    names, pieces = Names(), _COMPARISON.split(text)
+    names = Names()
     for name in chain.variables:
         names.add(name)
-    holds = np.ones(len(chain.states), dtype=bool)
+    evaluate = _OverStates(chain)
     try:
         with np.errstate(all="raise"):
-            sides = [_OverStates(chain)(parse(side.strip(), names)) for side in pieces[::2]]
+            sides = [evaluate(parse(side, names)) for side in comparison.sides]
     except (NotRationalError, ArithmeticError):
         raise DeriveError(
-            f"cannot evaluate the condition '{text}'", "Use sums and products of the variables."
+            f"cannot evaluate the condition '{comparison.text}'",
+            "Use sums and products of the variables.",
         ) from None
-    for left, sign, right in zip(sides, pieces[1::2], sides[1:], strict=False):
+    holds = np.ones(len(chain.states), dtype=bool)
+    for left, sign, right in zip(sides, comparison.signs, sides[1:], strict=False):
         holds &= _COMPARISONS[sign](left, right)
     return frozenset(np.flatnonzero(holds).tolist())

@@ -1,0 +1,121 @@
+"""Conditions of `and`, `or`, `not` and comparisons, read into a small tree.
+
+The tree gives no meaning to names. A name may itself look like a condition, as a state called
+`R&D` or `(0,2)` does. So every text has a tree, and each node keeps its text, which a reader can
+look up before it goes into the parts.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Tree
+
+from derive import limits
+from derive.errors import LimitError
+from derive.notation.brackets import partners
+
+_ASCII_SIGNS = {"≤": "<=", "≥": ">=", "≠": "!=", "==": "="}
+# Square brackets are paired too, since a name may be an interval such as `(0,1]`.
+_BRACKETS = re.compile(r"(?P<opens>[(\[])|(?P<closes>[)\]])")
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Name(Condition):
+    """Any text with no connective and no comparison outside its brackets."""
+
+
+@dataclass(frozen=True, slots=True)
+class Or(Condition):
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class And(Condition):
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Not(Condition):
+    operand: Condition
+
+
+@dataclass(frozen=True, slots=True)
+class Bracketed(Condition):
+    """Brackets stay in the tree, since they may belong to a name."""
+
+    inner: Condition
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison(Condition):
+    """`0 < A + B <= 2`. The sides are the texts of formulas, and a sign is one of < <= = != >= >."""
+
+    sides: tuple[str, ...]
+    signs: tuple[str, ...]
+
+
+@cache
+def _lark() -> Lark:
+    grammar = files(__package__).joinpath("conditions.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+
+
+def parse_condition(text: str) -> Condition:
+    """The tree of `text`. `not` binds more tightly than `and`, and `and` than `or`.
+
+    >>> parse_condition("A or both failed")
+    Or(text='A or both failed', parts=(Name(text='A'), Name(text='both failed')))
+    """
+    grouping = _grouping_brackets(text)
+    parser: Any = _lark().parse_interactive(text)
+    for token in parser.iter_parse():
+        if token.type in ("OPEN", "CLOSE") and token.start_pos not in grouping:
+            token.type = "TEXT"
+    return _build(parser.feed_eof(), text, depth=0)
+
+
+def _grouping_brackets(text: str) -> set[int]:
+    """The positions of the round brackets that make pairs. Any other is part of a name."""
+    positions = set()
+    for opening, closing in partners(_BRACKETS, text).items():
+        if text[opening] == "(" and text[closing] == ")":
+            positions |= {opening, closing}
+    return positions
+
+
+def _build(node: Tree[Any], source: str, depth: int) -> Condition:
+    if depth > limits.NESTING:
+        raise LimitError(f"a condition is nested more than {limits.NESTING} deep", "Simplify it.")
+
+    def inner(child: Tree[Any]) -> Condition:
+        return _build(child, source, depth + 1)
+
+    text = _text_of(node, source)
+    match node.data, node.children:
+        case "any_of", children:
+            return Or(text, tuple(map(inner, children[::2])))
+        case "all_of", children:
+            return And(text, tuple(map(inner, children[::2])))
+        case "negated", [_, operand]:
+            return Not(text, inner(operand))
+        case "comparison", children:
+            sides = tuple(_text_of(side, source) for side in children[::2])
+            signs = tuple(_ASCII_SIGNS.get(sign, sign) for sign in map(str, children[1::2]))
+            return Comparison(text, sides, signs)
+        case "operand", [Tree(children=[_, inside, _])]:
+            return Bracketed(text, inner(inside))
+    return Name(text)
+
+
+def _text_of(node: Tree[Any], source: str) -> str:
+    return "" if node.meta.empty else source[node.meta.start_pos : node.meta.end_pos]
