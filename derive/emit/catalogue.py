@@ -17,14 +17,9 @@ from derive.model.measures import built_ins, measure_names, read_measure
 from derive.model.queries import LONG_RUN, Query, queries
 from derive.model.states.names import subscripts
 from derive.model.states.selection import select
+from derive.notation.latex_symbols import latex_name
 from derive.notation.names import fresh_name, split_name, without_markup
-from derive.notation.printing import (
-    LatexPrinter,
-    latex_name,
-    quoted,
-    to_text,
-    with_plain_exponentials,
-)
+from derive.notation.printing import LatexPrinter, quoted, to_text, with_plain_exponentials
 from derive.notation.tree import Expr, Select, Sym, map_children, symbols
 from derive.solve.closed_forms import Writer
 

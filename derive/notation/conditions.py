@@ -58,7 +58,7 @@ class Bracketed(Condition):
 
 @dataclass(frozen=True, slots=True)
 class Comparison(Condition):
-    """`0 < A + B <= 2`. The sides are the texts of formulas, and a sign is one of < <= = != >= >."""
+    """`0 < A + B <= 2`. A side is the text of a formula. A sign is one of < <= = != >= >."""
 
     sides: tuple[str, ...]
     signs: tuple[str, ...]

@@ -9,7 +9,8 @@ from functools import cached_property
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair.terms import Term
 from derive.model.queries import Query
-from derive.notation.printing import PRODUCT, LatexPrinter, TextPrinter, latex_name
+from derive.notation.latex_symbols import latex_name
+from derive.notation.printing import PRODUCT, LatexPrinter, TextPrinter
 from derive.notation.tree import (
     Expr,
     Sym,

@@ -15,10 +15,10 @@ from derive.model.parameters import Parameter, read_value
 from derive.model.reading.schema import ModelFile, ParameterEntry
 from derive.notation.evaluate import exact_value
 from derive.notation.expansion import check_size, extent
+from derive.notation.latex_symbols import is_plain_symbol
 from derive.notation.names import Names, ascii_name, name_key
 from derive.notation.numerals import exact_text
 from derive.notation.parser import parse
-from derive.notation.printing import is_plain_symbol
 from derive.notation.tree import Call, Expr, Select, Sym, Timed, substitute, symbols, walk
 from derive.places import Place
 
