@@ -15,8 +15,8 @@ from derive.errors import AmbiguousSlashError, LimitError
 from derive.notation import tree
 from derive.notation.evaluate import constant_value
 from derive.notation.functions import ARITY
-from derive.notation.lexer import Lexeme, error_at
 from derive.notation.names import Names, split_name
+from derive.notation.scanner import Lexeme, error_at
 from derive.notation.tree import (
     Add,
     Call,

@@ -1,22 +1,26 @@
-"""Plain text and LaTeX, cut into the terminals of grammar.lark."""
+"""Plain text and LaTeX, cut into the terminals of grammar.lark.
+
+The lexer is written by hand, since a lexeme depends on the known names and on TeX's rules for
+arguments. words.py finds where a name ends, times.py decides whether a time follows it, and
+calculus_signs.py reads derivatives, integrals and sums.
+"""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from typing import Any, NamedTuple
 
-from derive import limits
-from derive.errors import LimitError, NotationError
 from derive.notation.arrays import LINE_BREAK
-from derive.notation.brackets import closing_brace
+from derive.notation.calculus_signs import CalculusSigns
 from derive.notation.functions import CALL_NAMES, CONSTANTS
 from derive.notation.names import SELECTORS, Names
-from derive.notation.numerals import exact_decimal
+from derive.notation.numerals import exact_decimal, read_exponent
+from derive.notation.scanner import BRACKET_SIZE, Lexeme, Scanner
+from derive.notation.times import check_no_time, is_at_a_time
 from derive.notation.tree import D_DT, INFINITY
 from derive.notation.words import Word, WordReader
 
-_SIZE = r"\\(?:left|right|[bB]igg?[lrm]?)(?![a-zA-Z])\s*"
+# Spacing, alignment, fonts and labels: all that changes how a formula looks and nothing else.
 LAYOUT = (
     rf"[\s&~$\u200b\u2061\u2062]+|{LINE_BREAK}|\\[,;:! ]|\{{\}}|</?(?:i|em|b)>"
     r"|\\(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|qedhere|hfill"
@@ -25,325 +29,207 @@ LAYOUT = (
     r"|\\begin\{(?:array|alignedat)\}\{[^{}]*\}|\\(?:begin|end)\{(?:array|aligned(?:at)?|split"
     r"|gathered|multlined)\}"
 )
+
 _SKIP = re.compile(f"(?:{LAYOUT})+")
 _NUMBER = re.compile(
-    r"([1-9]\d{0,2}(?:(?:\\,|\{,\})\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)(?:[eE]([-+−]?\d+))?",
+    r"(?P<digits>[1-9]\d{0,2}(?:(?:\\,|\{,\})\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)"
+    r"(?:[eE](?P<exponent>[-+−]?\d+))?",
     re.ASCII,
 )
-_OPEN = re.compile(rf"(?:{_SIZE})?(\(|\[|\\\{{|\{{)")
-_CLOSE = re.compile(rf"(?:{_SIZE})?(\)|\]|\\\}}|\}})")
-_PAIRS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}"}
+_THOUSANDS_MARK = re.compile(r"[^\d.]")
+_OPEN = re.compile(rf"{BRACKET_SIZE}(?P<bracket>\(|\[|\\\{{|\{{)")
+_CLOSE = re.compile(rf"{BRACKET_SIZE}(?P<bracket>\)|\]|\\\}}|\}})")
+# Each group has the name of its terminal.
 _OPERATORS = re.compile(
     r"(?P<CARET>\^|\*\*)|(?P<SIGN>[-+−–‒])|(?P<TIMES>[*×·⋅∗]|\\(?:times|cdot|ast)(?![a-zA-Z]))"
     r"|(?P<SLASH>[/÷∕⁄]|\\div(?![a-zA-Z]))|(?P<COMMA>,)|(?P<OVER>\\over(?![a-zA-Z]))"
 )
-_SUPERSCRIPT = re.compile("([⁺⁻]?)([⁰¹²³⁴-⁹]+)|<sup>([-−]?)([0-9]+)</sup>")
 _FRAC = re.compile(r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])")
-_BIG = re.compile(r"(?:\\(sum|prod)|([∑∏]))(?:\\limits)?\s*_\s*\{\s*([A-Za-z])\s*=")
-_ROOTS = re.compile(r"\\sum_\{\s*([a-z])(?:_\{(\d+)\})?\s*:")
-_IS_ZERO = re.compile(r"=\s*0\s*(?=\})")
-_INTEGRAL = re.compile(r"(?:\\int|∫)(?:\\limits)?\s*_")
-_INFINITY = r"(?:\\infty(?![a-zA-Z])|∞)"
-_AT_INFINITY = re.compile(rf"\s*(?:{_SIZE})?\(\s*{_INFINITY}\s*(?:{_SIZE})?\)")
-_AT_TIME = re.compile(rf"\s*(?:{_SIZE})?\(\s*t\s*(?:{_SIZE})?\)")
-_LONE_TIME = re.compile(r"\(\s*(?:t|[\d.]+(?:[eE][-+]?\d+)?)\s*\)")
 _DOTS = re.compile(r"\\[lc]?dots[bc]?(?![a-zA-Z])|\.\.\.|[…⋯]")
-_D = r"(?:\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|\\partial|d)(?:\s|\\[,!])*"
-_D_DT = re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{\s*{_D}t\s*\}}|{_D}/\s*{_D}t\b")
-_D_OF = re.compile(rf"\\[dt]?frac\s*(\{{)\s*{_D}")
-_BY_DT = re.compile(rf"\s*\{{\s*{_D}t\s*\}}")
-_D_INLINE = re.compile(rf"d\s*(?=[Pp][^/+=-]{{0,30}}?(/\s*{_D}t\b))")
-_DIFFERENTIAL = re.compile(rf"{_D}(\\tau|[a-z])(?![A-Za-z_])")
+_SUPERSCRIPT = re.compile("([⁺⁻]?)([⁰¹²³⁴-⁹]+)|<sup>([-−]?)([0-9]+)</sup>")
+_INFINITY = re.compile(r"\\infty(?![a-zA-Z])|∞")
+_COMMAND_OR_CHARACTER = re.compile(r"\\[A-Za-z]{1,30}|.", re.DOTALL)
 _SELECTOR = re.compile(
-    r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|((?:[^(),]|\((?:[^()]|\([^()]*\))*\))+))\s*(?=[,)])"""
+    r"""\s*(?:"(?P<double_quoted>(?:[^"\\]|\\.)*)"|'(?P<single_quoted>[^']*)'"""
+    r"|(?P<bare>(?:[^(),]|\((?:[^()]|\([^()]*\))*\))+))\s*(?=[,)])"
 )
-
-
-class Lexeme(NamedTuple):
-    kind: str
-    value: Any
-    start: int
-    end: int
-
-
-def error_at(
-    text: str,
-    position: int,
-    cause: str,
-    remedy: str = "",
-    kind: type[NotationError] = NotationError,
-) -> NotationError:
-    """An error that shows the text around `position` and points at it."""
-    first = max(0, position - 40)
-    shown = "".join(c if c.isprintable() else " " for c in text[first : position + 30])
-    pointer = f"  {shown}\n    {' ' * (position - first)}^"
-    return kind(
-        f"{cause} (character {position + 1})", f"{pointer}\n  {remedy}" if remedy else pointer
-    )
+_QUOTE_OR_LONE_WORD = re.compile(r'"|(?P<word>\w+)\s*[,)]')
+# The marks on a name that make it a derivative in time.
+_DERIVATIVE_MARKS = (("prime",), ("dot",))
+# Without a bracket, these are symbols and not functions.
+_ALSO_SYMBOLS = ("Gamma", "E1")
 
 
 def tokenize(text: str, names: Names) -> list[Lexeme]:
     return _Lexer(text, names).run()
 
 
-class _Lexer:
+class _Lexer(Scanner):
     def __init__(self, text: str, names: Names) -> None:
-        self.text, self.names = text, names
-        self.tex = "\\" in text or "{" in text
-        self.words = WordReader(text, names, self.tex)
-        self.found: list[Lexeme] = []
-        self.position = 0
-        self.brackets: list[tuple[str, int]] = []
-        self.jumps: dict[int, int] = {}
-        # Depths at which TeX still wants an argument, which without braces is one character.
-        self.arguments: list[int] = []
-        self.integrals = 0
+        super().__init__(text)
+        self.names = names
+        self.is_tex = "\\" in text or "{" in text
+        self.words = WordReader(text, names, self.is_tex)
+        self.calculus = CalculusSigns(self)
 
     def run(self) -> list[Lexeme]:
         text = self.text
         while True:
             self.position = self.jumps.get(self.position, self.position)
-            if skipped := _SKIP.match(text, self.position):
-                self.position = skipped.end()
-            elif self.position < len(text):
-                self._next()
-            elif self.brackets:
-                bracket, start = self.brackets[-1]
-                raise error_at(
-                    text,
-                    start,
-                    f"the bracket '{bracket}' is never closed",
-                    f"Add '{_PAIRS[bracket]}'.",
-                )
+            if layout := _SKIP.match(text, self.position):
+                self.position = layout.end()
+            elif self.position >= len(text):
+                self.check_all_closed()
+                return self.lexemes
+            elif operator := _OPERATORS.match(text, self.position):
+                self._operator(operator)
+            elif closing := _CLOSE.match(text, self.position):
+                self.close(closing["bracket"], closing.end())
             else:
-                return self.found
+                self._operand()
 
-    def _emit(self, kind: str, value: Any, end: int) -> None:
-        self.found.append(Lexeme(kind, value, self.position, end))
-        self.position = end
-
-    def _next(self) -> None:
-        text, start = self.text, self.position
-        if (match := _OPERATORS.match(text, start)) and match.lastgroup:
-            self._operator(match.lastgroup, match)
-            return
-        if match := _CLOSE.match(text, start):
-            self._close(match)
-            return
-        single = bool(self.arguments) and self.arguments[-1] == len(self.brackets)
-        if single:
-            self.arguments.pop()
-        if match := _NUMBER.match(text, start):
-            self._number(match, single)
-        elif self.names.printed and self._derivative():
-            pass
-        elif self.integrals and (match := _DIFFERENTIAL.match(text, start)):
-            self.integrals -= 1
-            self._emit("DIFFERENTIAL", match[1].lstrip("\\"), match.end())
-        elif word := self.words.read(start, single):
-            self._word(word, single)
-        elif match := _OPEN.match(text, start):
-            self._open(match[1], match.end())
-        else:
-            self._special()
-
-    def _operator(self, kind: str, match: re.Match[str]) -> None:
-        previous = self.found[-1] if self.found else None
-        # An operator at the end of a line is often repeated at the start of the next.
-        repeated = (
-            previous and previous.kind == kind and "\\\\" in self.text[previous.end : self.position]
-        )
-        if repeated and previous and self.text[previous.start : previous.end] == match[0]:
+    def _operator(self, match: re.Match[str]) -> None:
+        kind, symbol = str(match.lastgroup), match[0]
+        if self.is_tex and self._repeats_line_end(kind, symbol):
             self.position = match.end()
             return
-        self._emit(
-            kind, "+" if match[0] == "+" else "-" if kind == "SIGN" else match[0], match.end()
-        )
-        if kind == "CARET" and self.tex and match[0] == "^":
-            self.arguments.append(len(self.brackets))
+        if kind == "SIGN" and symbol != "+":
+            symbol = "-"
+        self.emit(kind, symbol, match.end())
+        if self.is_tex and symbol == "^":
+            self.want_arguments(1)
 
-    def _number(self, match: re.Match[str], single: bool) -> None:
-        start = self.position
-        if single and len(match[0]) > 1:
-            if self.found[-1].kind in ("CARET", "SIGN"):
-                remedy = (
-                    f"TeX raises only '{match[0][0]}'. Write ^{{{match[0]}}} if you mean all of it."
-                )
-                raise error_at(self.text, start, f"the exponent '{match[0]}' is ambiguous", remedy)
-            if match[0][0].isdigit():
-                self._emit("NUMBER", exact_decimal(match[0][0]), start + 1)
-                return
-        exponent = int((match[2] or "0").replace("−", "-")[:9])
-        self._emit("NUMBER", exact_decimal(re.sub(r"[^\d.]", "", match[1]), exponent), match.end())
-
-    def _open(self, bracket: str, end: int, kind: str = "OPEN", value: Any = None) -> None:
-        self.brackets.append((bracket, self.position))
-        if len(self.brackets) > limits.NESTING:
-            raise LimitError(
-                f"brackets are nested more than {limits.NESTING} deep",
-                "Give the inner parts names.",
-            )
-        self._emit(kind, value, end)
-
-    def _close(self, match: re.Match[str]) -> None:
-        if not self.brackets:
-            raise error_at(
-                self.text,
-                self.position,
-                f"the bracket '{match[1]}' closes nothing",
-                "Remove it, or open it.",
-            )
-        bracket, start = self.brackets.pop()
-        if _PAIRS[bracket] != match[1]:
-            raise error_at(
-                self.text,
-                start,
-                f"the bracket '{bracket}' is closed by '{match[1]}'",
-                f"Close it with '{_PAIRS[bracket]}'.",
-            )
-        self._emit("CLOSE", None, match.end())
-
-    def _derivative(self) -> bool:
-        text, start = self.text, self.position
-        if match := _D_DT.match(text, start):
-            self._emit("CONSTANT", D_DT, match.end())
-        elif match := _D_INLINE.match(text, start):
-            self.jumps[match.start(1)] = match.end(1)
-            self._emit("CONSTANT", D_DT, match.end())
-        elif (match := _D_OF.match(text, start)) and (last := closing_brace(text, match.start(1))):
-            if not (below := _BY_DT.match(text, last + 1)):
-                return False
-            self._emit("CONSTANT", D_DT, start)
-            self._open("{", match.end())
-            self.jumps[last + 1] = below.end()
-        else:
+    def _repeats_line_end(self, kind: str, symbol: str) -> bool:
+        """An operator at the end of a line is often repeated at the start of the next."""
+        if not self.lexemes or self.lexemes[-1].kind != kind:
             return False
-        return True
+        previous = self.lexemes[-1]
+        between = self.text[previous.end : self.position]
+        return "\\\\" in between and self.text[previous.start : previous.end] == symbol
 
-    def _word(self, word: Word, single: bool) -> None:
-        text, names = self.text, self.names
+    def _operand(self) -> None:
+        text, start = self.text, self.position
+        is_argument = self.take_argument()
+        if number := _NUMBER.match(text, start):
+            self._number(number, is_argument)
+            return
+        # These come before words, since their `d` would be read as a name.
+        if self.names.printed and self.calculus.read_derivative():
+            return
+        if self.calculus.open_integrals and self.calculus.read_differential():
+            return
+        if word := self.words.read(start, one_letter=is_argument):
+            self._word(word, is_argument)
+        elif opening := _OPEN.match(text, start):
+            self.open(opening["bracket"], opening.end())
+        elif fraction := _FRAC.match(text, start):
+            self.emit("FRAC", None, fraction.end())
+            self.want_arguments(2)
+        elif not self.calculus.read_big_operator():
+            self._rare_sign()
+
+    def _number(self, match: re.Match[str], is_argument: bool) -> None:
+        typed = match[0]
+        if is_argument and len(typed) > 1:
+            if self.lexemes[-1].kind in ("CARET", "SIGN"):
+                remedy = f"TeX raises only '{typed[0]}'. Write ^{{{typed}}} if you mean all of it."
+                raise self.error(f"the exponent '{typed}' is ambiguous", remedy)
+            if typed[0].isdigit():  # `\frac12` is a half.
+                self.emit("NUMBER", exact_decimal(typed[0]), self.position + 1)
+                return
+        digits = _THOUSANDS_MARK.sub("", match["digits"])
+        exponent = read_exponent(match["exponent"] or "")
+        self.emit("NUMBER", exact_decimal(digits, exponent), match.end())
+
+    def _word(self, word: Word, is_argument: bool) -> None:
+        """A function, a selection of states, a quantity at a time, a constant or a symbol."""
         if word.late_subscript:
-            self.jumps[word.late_subscript[0]] = word.late_subscript[1]
-        bare = word._replace(marks=())
-        if (
-            word.marks in (("prime",), ("dot",))
-            and names.printed
-            and names.takes_time(bare.spelled())
-        ):
-            self._emit("CONSTANT", D_DT, self.position)
-            word = bare
+            start, end = word.late_subscript
+            self.jumps[start] = end
+        if word.marks in _DERIVATIVE_MARKS and self.names.printed:
+            word = self._primed(word)
         name = word.spelled()
-        after = skipped.end() if (skipped := _SKIP.match(text, word.end)) else word.end
-        bracket = None if single else _OPEN.match(text, after)
-        round_bracket = bracket is not None and bracket[1] == "("
-        free = name not in names
-        if (
-            name in CALL_NAMES
-            and (free or (text[self.position] == "\\" and name != "Gamma"))
-            and (bracket or (name != "Gamma" and name != "E1"))
-        ):
-            if text.startswith("\\sqrt", self.position) and bracket and bracket[1] == "[":
-                raise error_at(
-                    text,
-                    self.position,
-                    "a root with an index cannot be read",
-                    "Write it as a power, such as x^{1/3}.",
-                )
-            self._emit("FUNCTION" if bracket else "BARE_FUNCTION", CALL_NAMES[name], word.end)
-        elif name in SELECTORS and round_bracket and bracket and (free or self._selects(bracket)):
-            self._select(name, bracket.end())
-        elif _AT_INFINITY.match(text, word.end) or (
-            round_bracket and self._takes_time(name, word.end)
-        ):
-            self._emit("TIMED", word, word.end)
-        elif name in names.timeless and not names.printed and _LONE_TIME.match(text, word.end):
-            hint = "point_availability" if "availability" in name else "reliability"
-            raise error_at(
-                text,
-                word.end,
-                f"{name} does not depend on the time",
-                f"Use a measure in t, such as {hint}, or write * for a product.",
-            )
-        elif free and name in CONSTANTS:
-            self._emit("CONSTANT", CONSTANTS[name], word.end)
+        bracket, inside = ("", word.end) if is_argument else self._bracket_after(word)
+        if name in CALL_NAMES and self._is_call(name, bracket):
+            self._function(name, word.end, bracket)
+        elif name in SELECTORS and bracket == "(" and self._is_selection(name, inside):
+            self._selection(name, inside)
+        elif is_at_a_time(self.text, name, word.end, self.names, has_bracket=bracket == "("):
+            self.emit("TIMED", word, word.end)
+        elif name in CONSTANTS and name not in self.names:
+            self.emit("CONSTANT", CONSTANTS[name], word.end)
         else:
-            self._emit("NAME", word, word.end)
+            check_no_time(self.text, name, word.end, self.names)
+            self.emit("NAME", word, word.end)
 
-    def _selects(self, bracket: re.Match[str]) -> bool:
+    def _primed(self, word: Word) -> Word:
+        """`P_0'` is d/dt P_0, but on a name that takes no time a prime is part of the name."""
+        unmarked = word._replace(marks=())
+        if not self.names.takes_time(unmarked.spelled()):
+            return word
+        self.emit("CONSTANT", D_DT, self.position)
+        return unmarked
+
+    def _bracket_after(self, word: Word) -> tuple[str, int]:
+        """The bracket that opens after `word`, or "", and the position after it."""
+        layout = _SKIP.match(self.text, word.end)
+        opening = _OPEN.match(self.text, layout.end() if layout else word.end)
+        return (opening["bracket"], opening.end()) if opening else ("", word.end)
+
+    def _is_call(self, name: str, bracket: str) -> bool:
+        r"""A parameter hides a function of its name, but not a command such as `\exp`."""
+        if name in _ALSO_SYMBOLS and not bracket:
+            return False
+        is_command = self.text[self.position] == "\\" and name != "Gamma"
+        return is_command or name not in self.names
+
+    def _function(self, name: str, end: int, bracket: str) -> None:
+        if bracket == "[" and self.text.startswith("\\sqrt", self.position):
+            remedy = "Write it as a power, such as x^{1/3}."
+            raise self.error("a root with an index cannot be read", remedy)
+        self.emit("FUNCTION" if bracket else "BARE_FUNCTION", CALL_NAMES[name], end)
+
+    def _is_selection(self, name: str, inside: int) -> bool:
         """Where P is a parameter too, P(S1) still means a state, and P(1 - c) a product."""
-        found = re.compile(r'"|(\w+)\s*[,)]').match(self.text, bracket.end())
-        return found is not None and (found[1] or "") not in self.names
+        if name not in self.names:
+            return True
+        content = _QUOTE_OR_LONE_WORD.match(self.text, inside)
+        return content is not None and (content["word"] or "") not in self.names
 
-    def _takes_time(self, name: str, end: int) -> bool:
-        if not self.names.printed:
-            return self.names.takes_time(name)
-        if _AT_TIME.match(self.text, end):
-            return name not in self.names or self.names.takes_time(name)
-        # In `P_0(\lambda + \mu)` the bracket is a factor; in `R(10)` and `r(u)` it is a time.
-        lone = re.compile(rf"\s*(?:{_SIZE})?\(\s*([\d.]+|[a-zT]|\\tau)\s*(?:{_SIZE})?\)").match(
-            self.text, end
-        )
-        return self.names.takes_time(name) and (
-            lone is not None or not self.names.is_state_probability(name)
-        )
-
-    def _select(self, function: str, inside: int) -> None:
+    def _selection(self, function: str, inside: int) -> None:
         match = _SELECTOR.match(self.text, inside)
         if not match:
-            raise error_at(
-                self.text,
-                inside - 1,
-                f"{function}( needs a name and a closing bracket",
-                'Write P(S1) or P("2 up").',
-            )
-        if match[1] is not None:
-            selector = re.sub(r'\\(["\\])', r"\1", match[1])
+            cause = f"{function}( needs a name and a closing bracket"
+            raise self.error(cause, 'Write P(S1) or P("2 up").', inside - 1)
+        if match["double_quoted"] is not None:
+            selector = re.sub(r'\\(["\\])', r"\1", match["double_quoted"])
+        elif match["single_quoted"] is not None:
+            selector = match["single_quoted"]
         else:
-            selector = (
-                match[2]
-                if match[2] is not None
-                else match[3].strip().removesuffix("\\right").strip()
-            )
-        self._open("(", match.end(), "SELECT", (function, selector))
+            selector = match["bare"].strip().removesuffix("\\right").strip()
+        self.open("(", match.end(), "SELECT", (function, selector))
 
-    def _special(self) -> None:
+    def _rare_sign(self) -> None:
         text, start = self.text, self.position
-        if match := _FRAC.match(text, start):
-            self._emit("FRAC", None, match.end())
-            self.arguments += [len(self.brackets)] * 2
-        elif match := _BIG.match(text, start):
-            self._emit("BIG", (match[1] == "sum" or match[2] == "∑", match[3]), match.end())
-            self._open("{", match.end())
-        elif match := _ROOTS.match(text, start):
-            self._emit("ROOTS", match[1] + (match[2] or ""), match.end())
-            self._open("{", match.end())
-        elif (match := _IS_ZERO.match(text, start)) and any(x.kind == "ROOTS" for x in self.found):
-            self.position = match.end()
-        elif match := _INTEGRAL.match(text, start):
-            self._emit("INTEGRAL", None, match.end())
-            self.arguments.append(len(self.brackets))
-            self.integrals += 1
-        elif match := re.compile(_INFINITY).match(text, start):
-            self._emit("CONSTANT", INFINITY, match.end())
-        elif match := _DOTS.match(text, start):
-            self._emit("CONSTANT", None, match.end())
+        if infinity := _INFINITY.match(text, start):
+            self.emit("CONSTANT", INFINITY, infinity.end())
+        elif dots := _DOTS.match(text, start):
+            self.emit("CONSTANT", None, dots.end())
         elif self.names.printed and text[start] == "." and not text[start - 1 : start].isdigit():
-            self._emit("TIMES", ".", start + 1)
-        elif match := _SUPERSCRIPT.match(text, start):
-            self._emit("CARET", "^", start)
-            if (match[1] or match[3] or "⁺") != "⁺":
-                self._emit("SIGN", "-", start)
-            self._emit(
-                "NUMBER",
-                exact_decimal(unicodedata.normalize("NFKC", match[2] or match[4])),
-                match.end(),
-            )
+            self.emit("TIMES", ".", start + 1)  # Some papers write a.b for a product.
+        elif superscript := _SUPERSCRIPT.match(text, start):
+            self._superscript(superscript)
         else:
-            command = re.compile(r"\\[A-Za-z]{1,30}|.", re.DOTALL).match(text, start)
-            assert command is not None
-            raise error_at(
-                text,
-                start,
-                f"cannot read {command[0]!r}".replace("\\\\", "\\"),
-                "Use numbers, names, + - * / ^ and brackets.",
-            )
+            unknown = _COMMAND_OR_CHARACTER.match(text, start)
+            assert unknown is not None
+            shown = repr(unknown[0]).replace("\\\\", "\\")
+            raise self.error(f"cannot read {shown}", "Use numbers, names, + - * / ^ and brackets.")
+
+    def _superscript(self, match: re.Match[str]) -> None:
+        """`²` or `<sup>2</sup>`, as `^2`."""
+        sign = match[1] or match[3]
+        digits = unicodedata.normalize("NFKC", match[2] or match[4])
+        self.emit("CARET", "^", self.position)
+        if sign and sign != "⁺":
+            self.emit("SIGN", "-", self.position)
+        self.emit("NUMBER", exact_decimal(digits), match.end())

@@ -14,8 +14,9 @@ from lark import Lark, Token, UnexpectedToken
 from derive.errors import NotationError
 from derive.notation.builder import Builder, Slash
 from derive.notation.functions import CALL_NAMES, CONSTANTS
-from derive.notation.lexer import error_at, tokenize
+from derive.notation.lexer import tokenize
 from derive.notation.names import Names
+from derive.notation.scanner import error_at
 from derive.notation.tree import (
     Expr,
     Mul,
