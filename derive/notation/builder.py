@@ -11,11 +11,12 @@ from typing import Any, Literal
 from lark import Token, Tree
 
 from derive import limits
-from derive.errors import AmbiguousSlashError, LimitError
+from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.notation import tree
-from derive.notation.evaluate import constant_value
+from derive.notation.evaluate import constant_value, whole_number
 from derive.notation.functions import ARITY
 from derive.notation.names import Names, split_name
+from derive.notation.numerals import read_integer
 from derive.notation.scanner import Lexeme, error_at
 from derive.notation.tree import (
     Add,
@@ -38,10 +39,20 @@ from derive.notation.words import Word
 
 Slash = Literal["refuse", "tight", "loose"]
 _DOTS = Call("dots")
+# A level of brackets takes up to three of the tree: the group, a sum and a product.
+_DEEPEST = 3 * limits.NESTING
+# A long term of a sum counts as several against the limit: one more for this many characters.
+_CHARACTERS_PER_TERM = 100
+# A letter that stands alone in a subscript, and what is added to it: the `i + 1` of `P_{i + 1}`.
+_INDEX = re.compile(r"(?<![a-z])(?P<letter>[A-Za-z])(?![a-z])(?P<shift>\s*[-+]\s*\d+)?")
 
 
 class Builder:
-    """Each rule of the grammar is a method."""
+    """Each rule of the grammar is a method, which gets the rule's parts and its span in the text.
+
+    A part is a lexeme or a subtree. Subtrees are built from the top down, and not by Lark's
+    transformer, since the body of a sum is built once for each value of its index.
+    """
 
     def __init__(
         self,
@@ -52,30 +63,31 @@ class Builder:
         slash: Slash,
         indices: dict[str, int],
     ) -> None:
-        self.text, self.lexemes, self.names = text, lexemes, names
-        self.layout, self.slash, self.indices = layout, slash, indices
+        self.text = text
+        self.lexemes = lexemes
+        self.names = names
+        self.layout = layout
+        self.slash = slash
+        self.indices = indices
         self.depth = 0
-        self.expanded = 0
+        self.expanded_terms = 0
 
     def build(self, node: Tree[Token], among_terms: bool = False) -> Expr:
+        """The formula of `node`. Dots may stand only `among_terms` of a sum."""
         self._deeper(1)
         parts = [
-            self.lexemes[c.start_pos or 0] if isinstance(c, Token) else c for c in node.children
+            self.lexemes[child.start_pos or 0] if isinstance(child, Token) else child
+            for child in node.children
         ]
         built: Expr = getattr(self, f"_{node.data}")(parts, self._span(node))
         self.depth -= 1
         if built == _DOTS and not among_terms:
-            raise error_at(
-                self.text,
-                built.span[0],
-                "cannot tell what the dots stand for",
-                "Write the terms out.",
-            )
+            raise self._unclear_dots(built)
         return built
 
     def _deeper(self, levels: int) -> None:
         self.depth += levels
-        if self.depth > 3 * limits.NESTING:
+        if self.depth > _DEEPEST:
             raise LimitError(
                 f"the formula is nested more than {limits.NESTING} deep",
                 "Give the inner parts names.",
@@ -90,10 +102,6 @@ class Builder:
             last = last.children[-1]
         return self.lexemes[first.start_pos].start, self.lexemes[last.start_pos].end
 
-    def _with_signs(self, signs: list[Lexeme], node: Expr, end: int) -> Expr:
-        negative = sum(sign.value == "-" for sign in signs) % 2
-        return Neg(node, span=(signs[0].start, end)) if negative else node
-
     def _signed(self, parts: list[Any], span: Span) -> Expr:
         terms: list[Expr] = []
         signs: list[Lexeme] = []
@@ -101,9 +109,8 @@ class Builder:
             if isinstance(part, Lexeme):
                 signs.append(part)
             else:
-                terms.append(
-                    self._with_signs(signs, self.build(part, among_terms=True), self._span(part)[1])
-                )
+                term = self.build(part, among_terms=True)
+                terms.append(_with_signs(signs, term, self._span(part)[1]))
                 signs = []
         for place in reversed(range(len(terms))):
             if _DOTS in (terms[place], tree.negate(terms[place])):
@@ -112,89 +119,99 @@ class Builder:
 
     def _elided(self, terms: list[Expr], place: int) -> list[Expr]:
         """The terms that the dots stand for in `P_0 + \\dots + P_9`."""
-        span = terms[place].span
-        if 0 < place < len(terms) - 1 and terms[place] == _DOTS:
-            before, after = terms[place - 1], terms[place + 1]
-            if isinstance(before, Sym | Timed) and isinstance(after, Sym | Timed):
-                (base, first), (other, last) = split_name(before.name), split_name(after.name)
-                if base == other and first.isdigit() and last.isdigit():
-                    between = self._counted(int(first) + 1, int(last) - 1)
-                    return [
-                        replace(before, name=self._known(f"{base}{i}"), span=span) for i in between
-                    ]
-        raise error_at(
-            self.text, span[0], "cannot tell what the dots stand for", "Write the terms out."
-        )
+        dots = terms[place]
+        if dots != _DOTS or not 0 < place < len(terms) - 1:
+            raise self._unclear_dots(dots)
+        before, after = terms[place - 1], terms[place + 1]
+        if not (isinstance(before, Sym | Timed) and isinstance(after, Sym | Timed)):
+            raise self._unclear_dots(dots)
+        base, first = split_name(before.name)
+        last_base, last = split_name(after.name)
+        if base != last_base or not (first.isdigit() and last.isdigit()):
+            raise self._unclear_dots(dots)
+        between = self._counted(int(first) + 1, int(last) - 1)
+        return [replace(before, name=self._known(f"{base}{i}"), span=dots.span) for i in between]
+
+    def _unclear_dots(self, dots: Expr) -> NotationError:
+        cause = "cannot tell what the dots stand for"
+        return error_at(self.text, dots.span[0], cause, "Write the terms out.")
 
     def _counted(self, first: int, last: int, cost: int = 1) -> range:
-        self.expanded += max(0, last - first + 1) * cost
-        if self.expanded > limits.SUM_TERMS:
+        """The values of an index, each of which counts `cost` times against the limit."""
+        values = range(first, last + 1)
+        self.expanded_terms += max(0, last - first + 1) * cost
+        if self.expanded_terms > limits.SUM_TERMS:
             raise LimitError(
                 f"a sum has more than {limits.SUM_TERMS:,} terms", "Write it in closed form."
             )
-        return range(first, last + 1)
+        return values
 
     def _operated(self, parts: list[Any], span: Span) -> Expr:
+        """Products and quotients from left to right: a slash divides all that stands before it."""
         slashes = sum(isinstance(part, Lexeme) and part.kind == "SLASH" for part in parts)
-        self._deeper(2 * slashes)
-        factors, operators, reached = [self.build(parts[0])], [], self._span(parts[0])[1]
+        self._deeper(2 * slashes)  # Each puts a quotient and a product above what came before.
+        start = span[0]
+        factors = [self.build(parts[0])]
+        previous = parts[0]
+        operators: list[Lexeme] = []
         for part in parts[1:]:
             if isinstance(part, Lexeme):
                 operators.append(part)
                 continue
             operator, *signs = operators
-            operands = [part]
-            if operator.kind == "SLASH" and part.data == "juxtaposed" and self.slash != "tight":
-                if self.slash == "refuse":
-                    remedy = "Write a/(b*c) or (a/b)*c, whichever you mean."
-                    raise error_at(
-                        self.text,
-                        operator.start,
-                        "a product after '/' is ambiguous",
-                        remedy,
-                        AmbiguousSlashError,
-                    )
-                operands = part.children
-            end = self._span(operands[0])[1]
-            operand = self._with_signs(signs, self.build(operands[0]), end)
             if operator.kind == "SLASH":
-                above = (
-                    Mul(tuple(factors), span=(span[0], reached)) if len(factors) > 1 else factors[0]
-                )
-                factors = [Div(above, operand, span=(span[0], end)), *map(self.build, operands[1:])]
+                divisor, *further_factors = self._after_slash(operator, part)
+                end = self._span(divisor)[1]
+                numerator = _product(factors, (start, self._span(previous)[1]))
+                denominator = _with_signs(signs, self.build(divisor), end)
+                factors = [Div(numerator, denominator, span=(start, end))]
+                factors += map(self.build, further_factors)
             else:
-                factors.append(operand)
-            operators, reached = [], self._span(part)[1]
+                factors.append(_with_signs(signs, self.build(part), self._span(part)[1]))
+            operators = []
+            previous = part
         self.depth -= 2 * slashes
-        return Mul(tuple(factors), span=span) if len(factors) > 1 else factors[0]
+        return _product(factors, span)
+
+    def _after_slash(self, slash: Lexeme, operand: Any) -> list[Any]:
+        """The divisor, and then the factors that follow the quotient: `a/b c` has two readings."""
+        if operand.data != "juxtaposed" or self.slash == "tight":
+            return [operand]
+        if self.slash == "loose":
+            return list(operand.children)
+        cause = "a product after '/' is ambiguous"
+        remedy = "Write a/(b*c) or (a/b)*c, whichever you mean."
+        raise error_at(self.text, slash.start, cause, remedy, AmbiguousSlashError)
 
     def _juxtaposed(self, parts: list[Any], span: Span) -> Expr:
         for left, right in itertools.pairwise(parts):
-            lead = right.children[0] if right.data == "raised" else right
-            if left.data == "number" and lead.data == "number":
+            base = right.children[0] if right.data == "raised" else right
+            if left.data == "number" and base.data == "number":
+                cause = "two numbers stand side by side"
                 remedy = "Put an operator between them, or write one number without spaces."
-                raise error_at(
-                    self.text, self._span(right)[0], "two numbers stand side by side", remedy
-                )
+                raise error_at(self.text, self._span(right)[0], cause, remedy)
         return Mul(tuple(map(self.build, parts)), span=span)
 
     def _raised(self, parts: list[Any], span: Span) -> Expr:
-        exponent = self._with_signs(parts[2:-1], self.build(parts[-1]), span[1])
+        base, _, *signs, unsigned = parts
+        exponent = _with_signs(signs, self.build(unsigned), span[1])
         value = constant_value(exponent)
-        first = self._span(parts[0])
-        is_e = (
-            parts[0].data == "name"
-            and self.lexemes[parts[0].children[0].start_pos].value.spelled() == "e"
-        )
-        if is_e and (value is None or "e" not in self.names) and first[0] == span[0]:
+        # Where e is a parameter, e^2 is its square, and e^x is still the exponential.
+        if self._is_e(base) and (value is None or "e" not in self.names):
             return Call("exp", (exponent,), span=span)
         if value is not None and abs(value) > limits.EXPONENT:
             raise LimitError(
                 f"an exponent is larger than {limits.EXPONENT:,}", "Check the formula for a slip."
             )
-        raised = Pow(self.build(parts[0]), exponent, span=span)
+        raised = Pow(self.build(base), exponent, span=span)
         constant_value(raised)  # Refuses a tower of powers before anything tries to compute it.
         return raised
+
+    def _is_e(self, node: Any) -> bool:
+        if node.data != "name":
+            return False
+        word: Word = self.lexemes[node.children[0].start_pos].value
+        return word.spelled() == "e"
 
     def _number(self, parts: list[Any], span: Span) -> Expr:
         return Num(parts[0].value, span=span)
@@ -203,92 +220,100 @@ class Builder:
         constant: Expr = parts[0].value or _DOTS
         return replace(constant, span=span)
 
-    def _known(self, name: str) -> str:
-        # What a paper prints does not become a known name by being printed.
-        return (self.names.find(name) or name) if self.names.printed else self.names.add(name)
+    def _name(self, parts: list[Any], span: Span) -> Expr:
+        word = parts[0].value
+        index = self.indices.get(word.spelled())
+        if index is not None:
+            return replace(tree.number(index), span=span)
+        return Sym(self._spelled(word), span=span)
 
     def _spelled(self, word: Word) -> str:
-        def bound(match: re.Match[str]) -> str:
-            return (
-                str(self.indices[match[1]] + int((match[2] or "0").replace(" ", "")[:9]))
-                if match[1] in self.indices
-                else match[0]
-            )
-
-        subscript = (
-            re.sub(r"(?<![a-z])([A-Za-z])(?![a-z])(\s*[-+]\s*\d+)?", bound, word.subscript)
-            if self.indices
-            else None
-        )
+        """The symbol of `word`, with the values of indices in its subscript."""
+        subscript = _INDEX.sub(self._index_value, word.subscript) if self.indices else None
         return self._known(word.spelled(subscript))
 
-    def _name(self, parts: list[Any], span: Span) -> Expr:
-        index = self.indices.get(parts[0].value.spelled())
-        return (
-            Sym(self._spelled(parts[0].value), span=span)
-            if index is None
-            else replace(tree.number(index), span=span)
-        )
+    def _index_value(self, match: re.Match[str]) -> str:
+        if match["letter"] not in self.indices:
+            return match[0]
+        return str(self.indices[match["letter"]] + read_integer(match["shift"] or ""))
+
+    def _known(self, name: str) -> str:
+        """The first spelling of a symbol. What a paper prints does not become a known name."""
+        if self.names.printed:
+            return self.names.find(name) or name
+        return self.names.add(name)
 
     def _group(self, parts: list[Any], span: Span) -> Expr:
         inner = self.build(parts[1])
         return Group(inner, span=span) if self.layout else inner
 
     def _fraction(self, parts: list[Any], span: Span) -> Expr:
-        return Div(self.build(parts[1]), self.build(parts[2]), span=span)
+        _, numerator, denominator = parts
+        return Div(self.build(numerator), self.build(denominator), span=span)
 
     def _over(self, parts: list[Any], span: Span) -> Expr:
-        return Div(self.build(parts[1]), self.build(parts[3]), span=span)
+        _, numerator, _, denominator, _ = parts
+        return Div(self.build(numerator), self.build(denominator), span=span)
 
     def _call(self, parts: list[Any], span: Span) -> Expr:
+        name = parts[0].value
         arguments = tuple(self.build(part) for part in parts if isinstance(part, Tree))
-        name = "uppergamma" if parts[0].value == "Gamma" and len(arguments) == 2 else parts[0].value
+        if name == "Gamma" and len(arguments) == 2:
+            name = "uppergamma"
         if name == "log10" and len(arguments) == 1:
             return Div(Call("log", arguments), Call("log", (tree.number(10),)), span=span)
-        if len(arguments) != ARITY.get(name, 1):
-            raise error_at(
-                self.text,
-                span[0],
-                f"{name} takes {ARITY.get(name, 1)} argument(s), not {len(arguments)}",
-            )
+        arity = ARITY.get(name, 1)
+        if len(arguments) != arity:
+            cause = f"{name} takes {arity} argument(s), not {len(arguments)}"
+            raise error_at(self.text, span[0], cause)
         return Call(name, arguments, span=span)
 
     def _timed(self, parts: list[Any], span: Span) -> Expr:
-        return Timed(self._spelled(parts[0].value), self.build(parts[2]), span=span)
+        name, _, time, _ = parts
+        return Timed(self._spelled(name.value), self.build(time), span=span)
 
     def _select(self, parts: list[Any], span: Span) -> Expr:
         function, selector = parts[0].value
-        return Select(
-            function, selector, self.build(parts[2]) if len(parts) > 2 else None, span=span
-        )
+        time = self.build(parts[2]) if len(parts) > 2 else None
+        return Select(function, selector, time, span=span)
 
     def _big(self, parts: list[Any], span: Span) -> Expr:
-        is_sum, index = parts[0].value
-        first, last = constant_value(self.build(parts[1])), constant_value(self.build(parts[3]))
-        if first is None or last is None or first.denominator != 1 or last.denominator != 1:
-            raise error_at(
-                self.text,
-                span[0],
-                "the limits of a sum must be whole numbers",
-                "Write the numbers in.",
-            )
-        outer, operands = self.indices, []
-        for value in self._counted(int(first), int(last), 1 + (span[1] - span[0]) // 100):
-            self.indices = {**outer, index: value}
-            operands.append(self.build(parts[4]))
-        self.indices = outer
-        if len(operands) < 2:
-            return operands[0] if operands else Num(Fraction(not is_sum), span=span)
-        return Add(tuple(operands), span=span) if is_sum else Mul(tuple(operands), span=span)
+        """A sum or a product over an index, written out."""
+        sign, lower, _, upper, body = parts
+        is_sum, index = sign.value
+        first = whole_number(self.build(lower))
+        last = whole_number(self.build(upper))
+        if first is None or last is None:
+            cause = "the limits of a sum must be whole numbers"
+            raise error_at(self.text, span[0], cause, "Write the numbers in.")
+        cost = 1 + (span[1] - span[0]) // _CHARACTERS_PER_TERM
+        outer_indices = self.indices
+        operands = []
+        for value in self._counted(first, last, cost):
+            self.indices = {**outer_indices, index: value}
+            operands.append(self.build(body))
+        self.indices = outer_indices
+        if not operands:
+            return Num(Fraction(0 if is_sum else 1), span=span)
+        if is_sum and len(operands) > 1:
+            return Add(tuple(operands), span=span)
+        return _product(operands, span)
 
     def _roots(self, parts: list[Any], span: Span) -> Expr:
-        return RootSum(self.build(parts[2]), parts[0].value, self.build(parts[1]), span=span)
+        sign, polynomial, body = parts
+        return RootSum(self.build(body), sign.value, self.build(polynomial), span=span)
 
     def _integral(self, parts: list[Any], span: Span) -> Expr:
+        _, lower, _, upper, body, differential = parts
         return Integral(
-            self.build(parts[4]),
-            parts[5].value,
-            self.build(parts[1]),
-            self.build(parts[3]),
-            span=span,
+            self.build(body), differential.value, self.build(lower), self.build(upper), span=span
         )
+
+
+def _with_signs(signs: list[Lexeme], node: Expr, end: int) -> Expr:
+    minuses = sum(sign.value == "-" for sign in signs)
+    return Neg(node, span=(signs[0].start, end)) if minuses % 2 else node
+
+
+def _product(factors: list[Expr], span: Span) -> Expr:
+    return Mul(tuple(factors), span=span) if len(factors) > 1 else factors[0]

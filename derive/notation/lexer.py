@@ -14,7 +14,7 @@ from derive.notation.arrays import LINE_BREAK
 from derive.notation.calculus_signs import CalculusSigns
 from derive.notation.functions import CALL_NAMES, CONSTANTS
 from derive.notation.names import SELECTORS, Names
-from derive.notation.numerals import exact_decimal, read_exponent
+from derive.notation.numerals import exact_decimal, read_integer
 from derive.notation.scanner import BRACKET_SIZE, Lexeme, Scanner
 from derive.notation.times import check_no_time, is_at_a_time
 from derive.notation.tree import D_DT, INFINITY
@@ -138,7 +138,7 @@ class _Lexer(Scanner):
                 self.emit("NUMBER", exact_decimal(typed[0]), self.position + 1)
                 return
         digits = _THOUSANDS_MARK.sub("", match["digits"])
-        exponent = read_exponent(match["exponent"] or "")
+        exponent = read_integer(match["exponent"] or "")
         self.emit("NUMBER", exact_decimal(digits, exponent), match.end())
 
     def _word(self, word: Word, is_argument: bool) -> None:

@@ -33,7 +33,7 @@ _FONT = re.compile(
 _TAG = re.compile(r"</?(?:i|b|em|strong|u|span)>|</sub>")
 _SUBSCRIPT_RUN = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
 _COMMAND = re.compile(r"\\(?:var|up)?([A-Za-z]+)")
-_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
 _BEFORE_DIGIT = re.compile(r"(?<=[A-Za-z])_(?=\d)")
 _STATE_PROBABILITY = re.compile(r"(?:[Pp]|pi)(?:_|(?=\d))(.+)")
 
@@ -66,10 +66,10 @@ def ascii_name(text: str) -> str | None:
     >>> ascii_name("λ₁"), ascii_name(r"\\lambda_{AB}"), ascii_name("lambda_1"), ascii_name("2x")
     ('lambda1', 'lambda_AB', 'lambda_1', None)
     """
-    if _IDENTIFIER.fullmatch(text):
+    if IDENTIFIER.fullmatch(text):
         return text
     plain = re.sub(r"\s*,\s*", "_", without_markup(text))
-    return name_key(plain) if _IDENTIFIER.fullmatch(plain) else None
+    return name_key(plain) if IDENTIFIER.fullmatch(plain) else None
 
 
 def name_key(name: str) -> str:

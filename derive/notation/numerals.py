@@ -11,7 +11,7 @@ from fractions import Fraction
 from derive import limits
 from derive.errors import LimitError
 
-_EXPONENT_CHARACTERS = 9
+_INTEGER_CHARACTERS = 9
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹⁺⁻]+")
 _DECORATION = re.compile(
     r"\\(?:num|text(?:bf|it|rm)?|math(?:bf|rm)|emph|approx)(?![a-zA-Z])|[$≈]|^\*\*|\*\*$|</?[bi]>"
@@ -50,11 +50,11 @@ class Numeral:
         return f"{Decimal((rounded.sign, rounded.digits, -places)):f}{mark}"
 
 
-def read_exponent(text: str) -> int:
+def read_integer(text: str) -> int:
     """The whole number in `text`, or 0 for no text. One too long for any limit is cut short."""
     if not text:
         return 0
-    return int(text.replace(" ", "").replace("−", "-")[:_EXPONENT_CHARACTERS])
+    return int(text.replace(" ", "").replace("−", "-")[:_INTEGER_CHARACTERS])
 
 
 def exact_decimal(digits: str, exponent: int = 0) -> Fraction:

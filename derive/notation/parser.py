@@ -15,8 +15,8 @@ from derive.errors import NotationError
 from derive.notation.builder import Builder, Slash
 from derive.notation.functions import CALL_NAMES, CONSTANTS
 from derive.notation.lexer import tokenize
-from derive.notation.names import Names
-from derive.notation.scanner import error_at
+from derive.notation.names import IDENTIFIER, Names
+from derive.notation.scanner import Lexeme, error_at
 from derive.notation.tree import (
     Expr,
     Mul,
@@ -24,14 +24,13 @@ from derive.notation.tree import (
     Sym,
 )
 
-_SIMPLE = re.compile(r"(?:([0-9]{1,9}) ?\* ?)?([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)")
+_SIMPLE_RATE = re.compile(rf"(?:(?P<factor>[0-9]{{1,9}}) ?\* ?)?(?P<name>{IDENTIFIER.pattern})")
 
 
 @cache
 def _lark() -> Lark:
-    return Lark(
-        files(__package__).joinpath("grammar.lark").read_text("utf-8"), parser="lalr", lexer="basic"
-    )
+    grammar = files(__package__).joinpath("grammar.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic")
 
 
 def parse(
@@ -51,35 +50,47 @@ def parse(
     True
     """
     names = Names() if names is None else names
-    # Most rates are a name or a multiple of one, and the grammar has nothing to say about those.
-    simple = None if names.printed else _SIMPLE.fullmatch(text)
-    if simple and simple[2] not in CALL_NAMES and simple[2] not in CONSTANTS:
-        name = Sym(names.add(simple[2]), span=simple.span(2))
-        return (
-            Mul((Num(Fraction(int(simple[1])), span=simple.span(1)), name), span=simple.span())
-            if simple[1]
-            else name
-        )
+    if not names.printed and (rate := _simple_rate(text, names)):
+        return rate
     lexemes = tokenize(text, names)
     if not lexemes:
         raise NotationError("the formula is empty", "Write a number, a name or a formula.")
+    builder = Builder(text, lexemes, names, layout, slash, dict(indices or {}))
+    return builder.build(_parse_tree(text, lexemes))
+
+
+def _simple_rate(text: str, names: Names) -> Expr | None:
+    """A name or a whole multiple of one. Most rates are such, and need no grammar."""
+    match = _SIMPLE_RATE.fullmatch(text)
+    if not match or match["name"] in CALL_NAMES or match["name"] in CONSTANTS:
+        return None
+    symbol = Sym(names.add(match["name"]), span=match.span("name"))
+    if not match["factor"]:
+        return symbol
+    factor = Num(Fraction(int(match["factor"])), span=match.span("factor"))
+    return Mul((factor, symbol), span=match.span())
+
+
+def _parse_tree(text: str, lexemes: list[Lexeme]) -> Any:
+    """Lark's tree. The position of each of its tokens is the index of the lexeme."""
     parser: Any = _lark().parse_interactive("")
-    position = 0
+    for index, lexeme in enumerate(lexemes):
+        try:
+            parser.feed_token(Token(lexeme.kind, "", index))
+        except UnexpectedToken:
+            raise _unexpected(text, lexeme) from None
     try:
-        for position, lexeme in enumerate(lexemes):
-            parser.feed_token(Token(lexeme.kind, "", position))
-        position += 1
-        parsed = parser.feed_eof()
+        return parser.feed_eof()
     except UnexpectedToken:
-        if position == len(lexemes):
-            raise error_at(text, len(text), "the formula ends too early", "Complete it.") from None
-        _, _, start, end = lexemes[position]
-        remedy = (
-            ""
-            if text[start:end] != ","
-            else "Write decimals with a point, and no thousands separators."
-            if re.fullmatch(r"\d,\d", text[start - 1 : end + 1])
-            else "Only a known function takes several arguments."
-        )
-        raise error_at(text, start, f"did not expect '{text[start:end]}' here", remedy) from None
-    return Builder(text, lexemes, names, layout, slash, dict(indices or {})).build(parsed)
+        raise error_at(text, len(text), "the formula ends too early", "Complete it.") from None
+
+
+def _unexpected(text: str, lexeme: Lexeme) -> NotationError:
+    typed = text[lexeme.start : lexeme.end]
+    if typed != ",":
+        remedy = ""
+    elif re.fullmatch(r"\d,\d", text[lexeme.start - 1 : lexeme.end + 1]):
+        remedy = "Write decimals with a point, and no thousands separators."
+    else:
+        remedy = "Only a known function takes several arguments."
+    return error_at(text, lexeme.start, f"did not expect '{typed}' here", remedy)
