@@ -43,65 +43,86 @@ def differentiate(
     '-exp(-a*t)*a'
     """
 
-    def slope(part: Expr) -> Expr:
-        return differentiate(part, name, known)
+    return _Derivative(name, known)(node)
 
-    if (given := known(node)) is not None:
-        return given
-    if isinstance(node, Sym | Num):
-        return ONE if node == Sym(name) else ZERO
-    if isinstance(node, Group):
-        return slope(node.inner)
-    if isinstance(node, Neg):
-        return negate(slope(node.operand))
-    if isinstance(node, Add):
-        return add(map(slope, node.terms))
-    if isinstance(node, Mul):
-        factors = node.factors
+
+class _Derivative:
+    """The derivative in one variable, with a method for each rule."""
+
+    def __init__(self, variable: str, known: Callable[[Expr], Expr | None]) -> None:
+        self.variable = variable
+        self.known = known
+
+    def __call__(self, node: Expr) -> Expr:
+        given = self.known(node)
+        if given is not None:
+            return given
+        match node:
+            case Sym(name):
+                return ONE if name == self.variable else ZERO
+            case Num():
+                return ZERO
+            case Group(inner):
+                return self(inner)
+            case Neg(operand):
+                return negate(self(operand))
+            case Add(terms):
+                return add(map(self, terms))
+            case Mul(factors):
+                return self._product_rule(factors)
+            case Div(numerator, denominator):
+                return self._quotient_rule(numerator, denominator)
+            case Pow():
+                return self._power_rule(node)
+            case Integral():
+                return self._leibniz_rule(node)
+            case Call():
+                return self._chain_rule(node)
+        raise self._no_closed_form()
+
+    def _product_rule(self, factors: tuple[Expr, ...]) -> Expr:
         return add(
-            multiply([*factors[:i], slope(f), *factors[i + 1 :]]) for i, f in enumerate(factors)
+            multiply([*factors[:i], self(factor), *factors[i + 1 :]])
+            for i, factor in enumerate(factors)
         )
-    if isinstance(node, Div):
-        above, below = node.numerator, node.denominator
-        return add(
-            [
-                divide(slope(above), below),
-                negate(divide(multiply([above, slope(below)]), power(below, 2))),
-            ]
-        )
-    if isinstance(node, Pow):
-        whole = whole_number(node.exponent)
-        lowered = (
-            Pow(node.base, add([node.exponent, Neg(ONE)]))
-            if whole is None
-            else power(node.base, whole - 1)
-        )
-        return add(
-            [
-                multiply([node.exponent, lowered, slope(node.base)]),
-                multiply([node, Call("log", (node.base,)), slope(node.exponent)]),
-            ]
-        )
-    if isinstance(node, Integral):
-        inside = ZERO if node.variable == name else slope(node.body)
-        ends = [
-            ZERO
-            if end == INFINITY
-            else multiply([substitute(node.body, {node.variable: end}), slope(end)])
-            for end in (node.upper, node.lower)
-        ]
-        return add(
-            [ends[0], negate(ends[1]), ZERO if inside == ZERO else replace(node, body=inside)]
-        )
-    if isinstance(node, Call):
-        slopes = [slope(argument) for argument in node.arguments]
-        if all(part == ZERO for part in slopes):
+
+    def _quotient_rule(self, numerator: Expr, denominator: Expr) -> Expr:
+        from_numerator = divide(self(numerator), denominator)
+        from_denominator = divide(multiply([numerator, self(denominator)]), power(denominator, 2))
+        return add([from_numerator, negate(from_denominator)])
+
+    def _power_rule(self, node: Pow) -> Expr:
+        base, exponent = node.base, node.exponent
+        whole = whole_number(exponent)
+        lowered = Pow(base, add([exponent, Neg(ONE)])) if whole is None else power(base, whole - 1)
+        from_base = multiply([exponent, lowered, self(base)])
+        from_exponent = multiply([node, Call("log", (base,)), self(exponent)])
+        return add([from_base, from_exponent])
+
+    def _leibniz_rule(self, node: Integral) -> Expr:
+        """An integral changes with each of its limits, and with its body."""
+        body = ZERO if node.variable == self.variable else self(node.body)
+        from_body = ZERO if body == ZERO else replace(node, body=body)
+        from_upper = self._from_limit(node, node.upper)
+        from_lower = self._from_limit(node, node.lower)
+        return add([from_upper, negate(from_lower), from_body])
+
+    def _from_limit(self, node: Integral, limit: Expr) -> Expr:
+        if limit == INFINITY:
+            return ZERO
+        return multiply([substitute(node.body, {node.variable: limit}), self(limit)])
+
+    def _chain_rule(self, node: Call) -> Expr:
+        inner = [self(argument) for argument in node.arguments]
+        if all(derivative == ZERO for derivative in inner):
             return ZERO
         function = FUNCTIONS.get(node.name)
         if function and function.derivative:
-            return multiply([function.derivative(node.arguments[0]), slopes[0]])
+            return multiply([function.derivative(node.arguments[0]), inner[0]])
         if function and function.definition:
-            return slope(function.definition(*node.arguments))
-    raise NoClosedFormError(
-        f"the derivative in {name} has no closed form here", "Ask for the measure itself."
-    )
+            return self(function.definition(*node.arguments))
+        raise self._no_closed_form()
+
+    def _no_closed_form(self) -> NoClosedFormError:
+        cause = f"the derivative in {self.variable} has no closed form here"
+        return NoClosedFormError(cause, "Ask for the measure itself.")

@@ -57,6 +57,7 @@ class Evaluator:
         return self.other(node)
 
     def other(self, node: Expr) -> Any:
+        """The value of any node that is not arithmetic, such as an integral or a query."""
         raise NotRationalError
 
 
@@ -78,9 +79,8 @@ class _Exact(Evaluator):
         exponent: Fraction = self(node.exponent)
         if exponent.denominator != 1:
             raise NotRationalError
-        if (max(abs(base.numerator), base.denominator).bit_length() - 1) * abs(
-            exponent
-        ) > limits.POWER_BITS:
+        base_bits = max(abs(base.numerator), base.denominator).bit_length() - 1
+        if base_bits * abs(exponent) > limits.POWER_BITS:
             raise LimitError(
                 f"a power has more than {limits.POWER_BITS:,} bits", "Check the formula for a slip."
             )

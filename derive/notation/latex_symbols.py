@@ -7,6 +7,7 @@ import re
 from derive.notation.brackets import BRACES, left_open
 from derive.notation.names import ACCENTS, GREEK, split_name
 
+_RAISED_MARKS = {"prime": "'", "star": "^{*}"}
 _SYMBOL_COMMANDS = GREEK | {
     *ACCENTS,
     *"mathrm mathit mathbf mathcal mathsf text infty prime ast overline ell varepsilon varphi "
@@ -15,23 +16,37 @@ _SYMBOL_COMMANDS = GREEK | {
 
 
 def latex_name(name: str) -> str:
-    """
+    """A name with its Greek letters, subscript, accent and prime.
+
     >>> print(latex_name("lambda1"), latex_name("exp_rate"), latex_name("A_bar"))
     \\lambda_{1} \\mathit{exp}_{\\mathrm{rate}} \\bar{A}
     """
     stem, _, mark = name.rpartition("_")
-    if stem and mark in ("prime", "star") and not stem.endswith(("_prime", "_star")):
-        return latex_name(stem) + ("'" if mark == "prime" else "^{*}")
-    accent = mark if stem and mark in ACCENTS else ""
-    base, subscript = split_name(stem if accent else name)
-    text = f"\\{base}" if base in GREEK else base if len(base) == 1 else f"\\mathit{{{base}}}"
-    if accent:
-        text = f"\\{accent}{{{text}}}"
-    pieces = [
-        f"\\{p}" if p in GREEK else f"\\mathrm{{{p}}}" if re.search("[a-z]{2}", p) else p
-        for p in subscript.split("_")
-    ]
-    return f"{text}_{{{','.join(pieces)}}}" if subscript else text
+    # TeX refuses a second superscript.
+    if stem and mark in _RAISED_MARKS and not stem.endswith(("_prime", "_star")):
+        return latex_name(stem) + _RAISED_MARKS[mark]
+    has_accent = bool(stem) and mark in ACCENTS
+    base, subscript = split_name(stem if has_accent else name)
+    text = _base(base)
+    if has_accent:
+        text = f"\\{mark}{{{text}}}"
+    if not subscript:
+        return text
+    pieces = ",".join(map(_subscript_piece, subscript.split("_")))
+    return f"{text}_{{{pieces}}}"
+
+
+def _base(base: str) -> str:
+    if base in GREEK:
+        return f"\\{base}"
+    return base if len(base) == 1 else f"\\mathit{{{base}}}"
+
+
+def _subscript_piece(piece: str) -> str:
+    if piece in GREEK:
+        return f"\\{piece}"
+    is_word = re.search("[a-z]{2}", piece)
+    return f"\\mathrm{{{piece}}}" if is_word else piece
 
 
 def is_plain_symbol(latex: str) -> bool:

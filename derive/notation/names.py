@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+# In Unicode's order, which has two forms of sigma.
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "sigma sigma tau upsilon phi chi psi omega"
@@ -40,14 +41,10 @@ _STATE_PROBABILITY = re.compile(r"(?:[Pp]|pi)(?:_|(?=\d))(.+)")
 
 def greek_command(command: str) -> str | None:
     """The letter that `\\varepsilon`, `\\upmu` or `\\beta` stands for."""
-    return next(
-        (
-            n
-            for n in (command, command.removeprefix("var"), command.removeprefix("up"))
-            if n in GREEK
-        ),
-        None,
-    )
+    for name in (command, command.removeprefix("var"), command.removeprefix("up")):
+        if name in GREEK:
+            return name
+    return None
 
 
 def without_markup(text: str) -> str:
@@ -55,7 +52,7 @@ def without_markup(text: str) -> str:
     text = _TAG.sub("", text.replace("<sub>", "_"))
     text = unicodedata.normalize("NFKC", _SUBSCRIPT_RUN.sub(r"_\g<0>", text))
     text = _FONT.sub("", text).replace("\\_", "_")
-    text = _COMMAND.sub(lambda m: greek_command(m[0][1:]) or m[0], text)
+    text = _COMMAND.sub(lambda command: greek_command(command[0][1:]) or command[0], text)
     text = "".join(GREEK_LETTERS.get(c, c) for c in text if c not in "${}")
     return re.sub(r"\s*_[\s_]*", "_", text).strip()
 
@@ -93,10 +90,11 @@ def state_subscript(name: str) -> str | None:
 def fresh_name(wanted: str, taken: Iterable[str]) -> str:
     """`wanted`, or if a symbol has that name, the first free one of `wanted1`, `wanted2`, ..."""
     keys = {name_key(name) for name in taken}
-    name, count = wanted, 0
+    name = wanted
+    count = 0
     while name_key(name) in keys:
         count += 1
-        name = f"{wanted}{'_' if wanted[-1].isdigit() else ''}{count}"
+        name = f"{wanted}_{count}" if wanted[-1].isdigit() else f"{wanted}{count}"
     return name
 
 
@@ -107,6 +105,7 @@ class Names:
     `timed` holds the keys of the names that take a time in brackets. With `printed`, the text comes
     from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
     `timeless` are the measures that take no time, and so must not be multiplied by one.
+    `split_words` collects the runs of letters that were read as products, for a warning.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -120,6 +119,7 @@ class Names:
         return self.spellings.setdefault(name_key(name), name)
 
     def find(self, text: str) -> str | None:
+        """The first spelling of the symbol that `text` names in any markup, if it is known."""
         name = ascii_name(text)
         return self.spellings.get(name_key(name)) if name else None
 

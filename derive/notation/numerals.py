@@ -12,6 +12,9 @@ from derive import limits
 from derive.errors import LimitError
 
 _INTEGER_CHARACTERS = 9
+# From 0.00001 up to this many digits, a number is written with no exponent.
+_PLAIN_DIGITS = 16
+_LEAST_PLAIN_EXPONENT = -5
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹⁺⁻]+")
 _DECORATION = re.compile(
     r"\\(?:num|text(?:bf|it|rm)?|math(?:bf|rm)|emph|approx)(?![a-zA-Z])|[$≈]|^\*\*|\*\*$|</?[bi]>"
@@ -39,13 +42,13 @@ class Numeral:
 
     def written_like(self, value: Fraction, extra: int = 0) -> str:
         """`value`, rounded to the digits of this numeral and `extra` more."""
-        scale, mark = (100, "%") if self.percent else (1, "")
+        scale = 100 if self.percent else 1
+        mark = "%" if self.percent else ""
         if self.scientific or self.unit > 1:
-            return (
-                f"{to_decimal(value * scale, self.digits + extra):.{self.digits + extra - 1}e}"
-                f"{mark}"
-            )
-        places = len(str((self.unit * scale).denominator)) - 1 + extra
+            digits = self.digits + extra
+            return f"{to_decimal(value * scale, digits):.{digits - 1}e}{mark}"
+        own_places = len(str((self.unit * scale).denominator)) - 1
+        places = own_places + extra
         rounded = Decimal(round(value * scale * 10**places)).as_tuple()
         return f"{Decimal((rounded.sign, rounded.digits, -places)):f}{mark}"
 
@@ -58,6 +61,7 @@ def read_integer(text: str) -> int:
 
 
 def exact_decimal(digits: str, exponent: int = 0) -> Fraction:
+    """The fraction that `digits`, with or without a point, times 10^`exponent` is."""
     if len(digits) > limits.NUMBER_DIGITS or abs(exponent) > limits.NUMBER_DIGITS:
         raise LimitError(
             f"a number has more than {limits.NUMBER_DIGITS:,} digits",
@@ -75,43 +79,52 @@ def read_numeral(text: str) -> Numeral | None:
     >>> read_numeral(r"4.54\\times10^{-5}").unit, read_numeral("64,000").value
     (Fraction(1, 10000000), Fraction(64000, 1))
     """
-    plain = _SUPERSCRIPT.sub(r"^\g<0>", text.strip().replace("<sup>", "^").replace("</sup>", ""))
-    plain = unicodedata.normalize("NFKC", _DECORATION.sub("", plain))
-    plain = (
-        re.sub(r"\\[,;: ]|~", " ", re.sub("[−–‒—]", "-", plain)).replace("{", "").replace("}", "")
-    )
-    match = _NUMERAL.fullmatch(" ".join(plain.split()))
+    match = _NUMERAL.fullmatch(_undecorated(text))
     if not match or not (match["whole"] or match["decimals"]):
         return None
     decimals = (match["decimals"] or "").replace(" ", "")
     digits = re.sub(r"\D", "", match["whole"]) + decimals
-    power = (match["e"] or match["ten"] or "").replace(" ", "")
-    exponent = int(power[:9] or 0) - len(decimals) - (2 if match["percent"] else 0)
-    value = exact_decimal(digits, exponent) * (-1 if match["sign"] == "-" else 1)
-    significant = max(1, len(digits.lstrip("0")))
+    power = match["e"] or match["ten"] or ""
+    exponent = read_integer(power) - len(decimals)
+    if match["percent"]:
+        exponent -= 2
+    magnitude = exact_decimal(digits, exponent)
     return Numeral(
-        text.strip(),
-        value,
-        Fraction(10) ** exponent,
-        significant,
-        bool(match["percent"]),
-        bool(power),
+        text=text.strip(),
+        value=-magnitude if match["sign"] == "-" else magnitude,
+        unit=Fraction(10) ** exponent,
+        digits=max(1, len(digits.lstrip("0"))),
+        percent=bool(match["percent"]),
+        scientific=bool(power),
     )
+
+
+def _undecorated(text: str) -> str:
+    """A number without its fonts and braces, and with one kind of minus, space and exponent."""
+    text = text.strip().replace("<sup>", "^").replace("</sup>", "")
+    text = _SUPERSCRIPT.sub(r"^\g<0>", text)
+    text = unicodedata.normalize("NFKC", _DECORATION.sub("", text))
+    text = re.sub("[−–‒—]", "-", text)
+    text = re.sub(r"\\[,;: ]|~", " ", text)
+    text = text.replace("{", "").replace("}", "")
+    return " ".join(text.split())
+
+
+def _context(digits: int) -> Context:
+    return Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
 def to_decimal(value: Fraction, digits: int) -> Decimal:
-    return Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN).divide(
-        value.numerator, value.denominator
-    )
+    return _context(digits).divide(value.numerator, value.denominator)
 
 
 def decimal_text(value: Fraction, digits: int = 15) -> str:
     """`value` to `digits` significant digits; shorter only where that is exact."""
     rounded = to_decimal(value, digits)
-    if -5 <= rounded.adjusted() < max(digits, 16):
+    if _LEAST_PLAIN_EXPONENT <= rounded.adjusted() < max(digits, _PLAIN_DIGITS):
         return f"{rounded:f}"
     if Fraction(rounded) == value:
-        rounded = rounded.normalize(Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN))
+        rounded = rounded.normalize(_context(digits))
     return f"{rounded:e}"
 
 
@@ -125,4 +138,5 @@ def exact_text(value: Fraction) -> str:
             rest //= prime
     if rest != 1:
         return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}"
-    return decimal_text(value, value.numerator.bit_length() + value.denominator.bit_length())
+    enough_digits = value.numerator.bit_length() + value.denominator.bit_length()
+    return decimal_text(value, enough_digits)

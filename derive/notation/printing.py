@@ -29,7 +29,11 @@ from derive.notation.tree import (
     ungrouped,
 )
 
+# How tightly a node binds, from the loosest up.
 SUM, PRODUCT, POWER, ATOM = range(4)
+# Past these, an exponent is too large for small type: nodes of a slashed one, characters of e^{x}.
+_LARGEST_SLASHED = 3
+_LONGEST_EXPONENT = 60
 
 
 class TextPrinter:
@@ -46,25 +50,20 @@ class TextPrinter:
     def binding(self, node: Expr) -> int:
         if isinstance(node, Add | Neg):
             return SUM
-        if isinstance(node, Mul | Div) or (
-            isinstance(node, Num) and "/" in self.number(node.value)
-        ):
+        if isinstance(node, Mul | Div):
+            return PRODUCT
+        if isinstance(node, Num) and "/" in self.number(node.value):
             return PRODUCT
         return POWER if isinstance(node, Pow) else ATOM
 
     def bare(self, node: Expr) -> str:
+        """`node` with no brackets around it."""
         if isinstance(node, Sym):
             return self.symbol(node.name)
         if isinstance(node, Num):
             return self.number(node.value)
         if isinstance(node, Add):
-            rest = [
-                f" - {self(t.operand, PRODUCT)}" if isinstance(t, Neg) else f" + {self(t, PRODUCT)}"
-                for t in node.terms[1:]
-            ]
-            return self(
-                node.terms[0], SUM if isinstance(node.terms[0], Neg) else PRODUCT
-            ) + "".join(rest)
+            return self._sum(node.terms)
         if isinstance(node, Neg):
             return f"-{self(node.operand, PRODUCT)}"
         if isinstance(node, Mul):
@@ -76,6 +75,16 @@ class TextPrinter:
         if isinstance(node, Call):
             return self.call(node)
         return self.other(node)
+
+    def _sum(self, terms: tuple[Expr, ...]) -> str:
+        first, *rest = terms
+        pieces = [self(first, SUM if isinstance(first, Neg) else PRODUCT)]
+        for term in rest:
+            if isinstance(term, Neg):
+                pieces.append(f"- {self(term.operand, PRODUCT)}")
+            else:
+                pieces.append(f"+ {self(term, PRODUCT)}")
+        return " ".join(pieces)
 
     def bracket(self, text: str, node: Expr) -> str:
         return f"({text})"
@@ -93,26 +102,22 @@ class TextPrinter:
         return f"{self(node.numerator, PRODUCT)}/{self(node.denominator, POWER)}"
 
     def power(self, node: Pow) -> str:
-        base = (
-            "(e)"
-            if node.base == Sym("e") and constant_value(node.exponent) is None
-            else self(node.base, ATOM)
-        )
+        base = self(node.base, ATOM)
+        if node.base == Sym("e") and constant_value(node.exponent) is None:
+            base = "(e)"  # Bare, it would be read back as the exponential.
         return f"{base}{self.caret}{self(node.exponent, ATOM)}"
 
     def call(self, node: Call) -> str:
-        return (
-            f"{node.name}({', '.join(map(self, node.arguments))})" if node.arguments else node.name
-        )
+        if not node.arguments:
+            return node.name
+        return f"{node.name}({', '.join(map(self, node.arguments))})"
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
         if isinstance(node, Select):
-            return (
-                f"{node.function}({quoted(node.selector)}"
-                f"{'' if node.time is None else ', ' + self(node.time)})"
-            )
+            time = "" if node.time is None else f", {self(node.time)}"
+            return f"{node.function}({quoted(node.selector)}{time})"
         if isinstance(node, Integral):
             return (
                 f"integral({self(node.body)}, {node.variable} from {self(node.lower)} to "
@@ -124,11 +129,10 @@ class TextPrinter:
 
 def quoted(selector: str) -> str:
     """A state's name as `P(...)` takes it."""
-    return (
-        selector
-        if re.fullmatch(r"\w+", selector)
-        else '"' + re.sub(r'(["\\])', r"\\\1", selector) + '"'
-    )
+    if re.fullmatch(r"\w+", selector):
+        return selector
+    escaped = re.sub(r'(["\\])', r"\\\1", selector)
+    return f'"{escaped}"'
 
 
 class LatexPrinter(TextPrinter):
@@ -148,11 +152,9 @@ class LatexPrinter(TextPrinter):
         return f"\\left({text}\\right)" if re.search(r"\\(frac|sum|int)", text) else f"({text})"
 
     def symbol(self, name: str) -> str:
-        return (
-            "\\frac{d}{dt}"
-            if name == tree.D_DT.name
-            else self.symbols.get(name) or latex_name(name)
-        )
+        if name == tree.D_DT.name:
+            return "\\frac{d}{dt}"
+        return self.symbols.get(name) or latex_name(name)
 
     def number(self, value: Fraction) -> str:
         text = exact_text(value)
@@ -171,23 +173,11 @@ class LatexPrinter(TextPrinter):
 
     def joint(self, left: str, right: str) -> str:
         """What stands between two factors, so that they read as a product and nothing else."""
-        takes_bracket = re.search(r"(?<![A-Za-z_])(?:P|\\Gamma)$|\\mathit\{(\w+)\}$", left)
-        is_call = (
-            takes_bracket
-            and right.startswith(("(", "\\left("))
-            and (takes_bracket[1] or "exp") in CALL_NAMES
-        )
-        if (
-            right[0].isdigit()
-            or is_call
-            or (left[-1].isdigit() and re.match(r"\\frac\{\d+\}\{\d+\}", right))
-        ):
+        reads_as_mixed_number = left[-1].isdigit() and re.match(r"\\frac\{\d+\}\{\d+\}", right)
+        if right[0].isdigit() or reads_as_mixed_number or _reads_as_call(left, right):
             return " \\cdot "
-        return (
-            "\\,"
-            if (left.endswith("}") and "\\mathit" in left) or right.startswith("\\mathit")
-            else " "
-        )
+        beside_a_word = (left.endswith("}") and "\\mathit" in left) or right.startswith("\\mathit")
+        return "\\," if beside_a_word else " "
 
     def quotient(self, node: Div) -> str:
         return f"\\frac{{{self(node.numerator)}}}{{{self(node.denominator)}}}"
@@ -202,7 +192,7 @@ class LatexPrinter(TextPrinter):
         """An exponent, where a slash is easier to read than a stacked fraction."""
         if isinstance(node, Neg) and isinstance(node.operand, Div):
             return "-" + self._inline(node.operand)
-        if isinstance(node, Div) and tree.size(node) <= 3:
+        if isinstance(node, Div) and tree.size(node) <= _LARGEST_SLASHED:
             return f"{self(node.numerator, POWER)}/{self(node.denominator, POWER)}"
         return self(node)
 
@@ -212,12 +202,9 @@ class LatexPrinter(TextPrinter):
         inner = ", ".join(map(self, node.arguments))
         if node.name == "sqrt":
             return f"\\sqrt{{{inner}}}"
-        if (
-            node.name == "exp"
-            and "\\frac" not in inner
-            and len(inner) < 60
-            and constant_value(node.arguments[0]) is None
-        ):
+        is_short = "\\frac" not in inner and len(inner) < _LONGEST_EXPONENT
+        # e^{2} would be read back as a square where e is a parameter.
+        if node.name == "exp" and is_short and constant_value(node.arguments[0]) is None:
             return f"e^{{{inner}}}"
         function = FUNCTIONS.get(node.name)
         command = function.latex if function else None
@@ -227,12 +214,10 @@ class LatexPrinter(TextPrinter):
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
         if isinstance(node, Select):
-            inside = ",".join(re.findall("[A-Za-z0-9]+", node.selector)) + (
-                "" if node.time is None else f", {self(node.time)}"
-            )
-            return (
-                f"P({inside})" if node.function == "P" else f"{latex_name(node.function)}({inside})"
-            )
+            inside = ",".join(re.findall("[A-Za-z0-9]+", node.selector))
+            if node.time is not None:
+                inside += f", {self(node.time)}"
+            return f"{latex_name(node.function)}({inside})"
         if isinstance(node, Integral):
             return (
                 f"\\int_{{{self(node.lower)}}}^{{{self(node.upper)}}} {self(node.body, PRODUCT)} "
@@ -245,14 +230,24 @@ class LatexPrinter(TextPrinter):
         )
 
 
+def _reads_as_call(left: str, right: str) -> bool:
+    """Whether a symbol that has the name of a function would stand before a bracket."""
+    if not right.startswith(("(", "\\left(")):
+        return False
+    if word := re.search(r"\\mathit\{(\w+)\}$", left):
+        return word[1] in CALL_NAMES
+    return re.search(r"(?<![A-Za-z_])(?:P|\\Gamma)$", left) is not None
+
+
 to_text = TextPrinter()
 to_latex = LatexPrinter()
 
 
 def with_plain_exponentials(node: Expr) -> Expr:
     """`expm1` keeps digits in code, but people write `1 - exp(x)`."""
-    inner = node.operand if isinstance(node, Neg) else node
-    if isinstance(inner, Call) and inner.name == "expm1":
-        grown = Call("exp", (with_plain_exponentials(inner.arguments[0]),))
-        return Add((grown, Neg(tree.ONE)) if inner is node else (tree.ONE, Neg(grown)))
+    match node:
+        case Call("expm1", (exponent,)):
+            return Add((Call("exp", (with_plain_exponentials(exponent),)), Neg(tree.ONE)))
+        case Neg(Call("expm1", (exponent,))):
+            return Add((tree.ONE, Neg(Call("exp", (with_plain_exponentials(exponent),)))))
     return tree.map_children(node, with_plain_exponentials)

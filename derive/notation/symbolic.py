@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -27,9 +28,9 @@ class _ToSympy(Evaluator):
         self.values = values
 
     def __call__(self, node: Expr) -> Any:
-        return (
-            sympy.Mul(*map(self, node.factors)) if isinstance(node, Mul) else super().__call__(node)
-        )
+        if isinstance(node, Mul):  # Factor by factor, SymPy would multiply 2*(a + b) out.
+            return sympy.Mul(*map(self, node.factors))
+        return super().__call__(node)
 
     def number(self, value: Fraction) -> Any:
         return sympy.Rational(value.numerator, value.denominator)
@@ -71,6 +72,8 @@ def to_sympy(node: Expr, values: Mapping[str, Any] | None = None) -> Any:
 
 
 def from_sympy(value: Any, names: Names | None = None) -> Expr:
+    """A SymPy expression as a tree. Its symbols take the spellings in `names`, or join them."""
+
     def convert(part: Any) -> Expr:
         return from_sympy(part, names)
 
@@ -79,17 +82,17 @@ def from_sympy(value: Any, names: Names | None = None) -> Expr:
     if value.is_Integer:
         return tree.number(int(value))
     if value.is_Float:
-        return tree.number(Fraction(repr(float(value)) if value._prec <= 53 else str(value)))
+        # A Python float means the shortest decimal that gives it, so 0.1 is 1/10.
+        digits = repr(float(value)) if value._prec <= sys.float_info.mant_dig else str(value)
+        return tree.number(Fraction(digits))
     if value in (sympy.oo, sympy.pi):
         return tree.INFINITY if value == sympy.oo else tree.PI
     if value == sympy.E:
         return Call("exp", (tree.ONE,))
     if value.is_Add:
-        return tree.add(
-            sorted(
-                map(convert, value.as_ordered_terms()), key=lambda term: isinstance(term, tree.Neg)
-            )
-        )
+        terms = map(convert, value.as_ordered_terms())
+        positive_first = sorted(terms, key=lambda term: isinstance(term, tree.Neg))
+        return tree.add(positive_first)
     if value.is_Rational or value.is_Mul or value.is_Pow:
         return _product(value, names)
     if value.func in _NAMES:
@@ -103,24 +106,26 @@ def from_sympy(value: Any, names: Names | None = None) -> Expr:
 
 
 def _product(value: Any, names: Names | None) -> Expr:
-    above: list[Expr] = []
-    below: list[Expr] = []
+    """A product as one fraction. SymPy has no quotients, only negative powers."""
+    numerator: list[Expr] = []
+    denominator: list[Expr] = []
     for factor in value.as_ordered_factors():
         if factor.is_Rational:
-            above.append(tree.number(factor.p))
-            below.append(tree.number(factor.q))
-        elif factor.is_Pow:
-            inverse = factor.exp.is_Rational and factor.exp < 0
-            base, exponent = from_sympy(factor.base, names), -factor.exp if inverse else factor.exp
-            half = exponent == sympy.S.Half
-            raised = (
-                base
-                if exponent == 1
-                else Call("sqrt", (base,))
-                if half
-                else Pow(base, from_sympy(exponent, names))
-            )
-            (below if inverse else above).append(raised)
+            numerator.append(tree.number(factor.p))
+            denominator.append(tree.number(factor.q))
+        elif not factor.is_Pow:
+            numerator.append(from_sympy(factor, names))
+        elif factor.exp.is_Rational and factor.exp < 0:
+            denominator.append(_power(factor.base, -factor.exp, names))
         else:
-            above.append(from_sympy(factor, names))
-    return tree.divide(tree.multiply(above), tree.multiply(below))
+            numerator.append(_power(factor.base, factor.exp, names))
+    return tree.divide(tree.multiply(numerator), tree.multiply(denominator))
+
+
+def _power(base: Any, exponent: Any, names: Names | None) -> Expr:
+    converted = from_sympy(base, names)
+    if exponent == 1:
+        return converted
+    if exponent == sympy.S.Half:
+        return Call("sqrt", (converted,))
+    return Pow(converted, from_sympy(exponent, names))

@@ -70,9 +70,11 @@ def tidied(node: Expr) -> Expr:
 
 
 def _with_powers(product: Expr) -> Expr:
+    """`a*b*a` as `a^2*b`."""
     if not isinstance(product, Mul):
         return product
     counts = Counter(factor for factor in product.factors if isinstance(factor, Sym))
+    # After its first place a symbol has the power 0, and so drops out.
     return multiply(
         power(factor, counts.pop(factor, 0)) if isinstance(factor, Sym) else factor
         for factor in product.factors

@@ -117,8 +117,10 @@ _CHILD_FIELDS: dict[type, tuple[str, ...]] = {}
 
 
 def _child_fields(node: Expr) -> tuple[str, ...]:
-    if (kind := type(node)) not in _CHILD_FIELDS:
-        _CHILD_FIELDS[kind] = tuple(f.name for f in fields(node) if "Expr" in str(f.type))
+    """The fields that hold subtrees. Their annotations tell, so a new node needs no entry here."""
+    kind = type(node)
+    if kind not in _CHILD_FIELDS:
+        _CHILD_FIELDS[kind] = tuple(each.name for each in fields(node) if "Expr" in str(each.type))
     return _CHILD_FIELDS[kind]
 
 
@@ -134,6 +136,7 @@ def children(node: Expr) -> list[Expr]:
 
 
 def map_children(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    """A copy of `node` with `change` applied to each of its children."""
     if isinstance(node, Mul):  # The commonest node, without the cost of `replace`.
         return Mul(tuple(map(change, node.factors)), span=node.span)
     changed = {}
@@ -148,7 +151,8 @@ def walk(node: Expr) -> Iterator[Expr]:
     """Every node, parents first, from left to right."""
     stack = [node]
     while stack:
-        yield (node := stack.pop())
+        node = stack.pop()
+        yield node
         if _child_fields(node):
             stack.extend(reversed(children(node)))
 
@@ -169,27 +173,27 @@ def symbols(*nodes: Expr) -> list[str]:
             found.update((name, None) for name in symbols(*children(node)) if name != node.variable)
         elif isinstance(node, Integral):
             found.update((name, None) for name in symbols(node.body) if name != node.variable)
-            stack.extend(reversed(children(node)[1:]))
+            stack += [node.upper, node.lower]
         else:
             stack.extend(reversed(children(node)))
     return list(found)
 
 
 def substitute(node: Expr, values: Mapping[str, Expr]) -> Expr:
+    """`node` with `values` in place of the free symbols that they name."""
     if not values:
         return node
     if isinstance(node, Sym):
         return values.get(node.name, node)
-    changed = map_children(node, lambda child: substitute(child, values))
     if isinstance(node, Integral | RootSum) and node.variable in values:
-        assert isinstance(changed, Integral | RootSum)
         free = {name: value for name, value in values.items() if name != node.variable}
-        return (
-            replace(changed, body=substitute(node.body, free))
-            if isinstance(node, Integral)
-            else substitute(node, free)
-        )
-    return changed
+        if isinstance(node, RootSum):
+            return substitute(node, free)
+        # An integral binds its variable in the body, and not in the limits.
+        lower = substitute(node.lower, values)
+        upper = substitute(node.upper, values)
+        return replace(node, body=substitute(node.body, free), lower=lower, upper=upper)
+    return map_children(node, lambda child: substitute(child, values))
 
 
 def ungrouped(node: Expr) -> Expr:
@@ -216,7 +220,9 @@ def add(terms: Iterable[Expr]) -> Expr:
             flat.extend(term.terms)
         elif term != ZERO:
             flat.append(term)
-    return Add(tuple(flat)) if len(flat) > 1 else flat[0] if flat else ZERO
+    if not flat:
+        return ZERO
+    return Add(tuple(flat)) if len(flat) > 1 else flat[0]
 
 
 def multiply(factors: Iterable[Expr]) -> Expr:
@@ -246,15 +252,23 @@ def multiply(factors: Iterable[Expr]) -> Expr:
 def collected(terms: Iterable[Expr]) -> Expr:
     """A sum in which `a + 2*a` has become `3*a`."""
     total = add(terms)
-    counts: dict[Expr, Fraction] = {}
-    for term in total.terms if isinstance(total, Add) else [total]:
-        first, *rest = term.factors if isinstance(term, Mul) else [term]
-        count, rest = (first.value, rest) if isinstance(first, Num) else (Fraction(1), [term])
-        counts[multiply(rest)] = counts.get(multiply(rest), Fraction(0)) + count
-    return add(multiply([number(count), term]) for term, count in counts.items())
+    flat = total.terms if isinstance(total, Add) else (total,)
+    coefficients: dict[Expr, Fraction] = {}
+    for term in flat:
+        coefficient, rest = _split_coefficient(term)
+        coefficients[rest] = coefficients.get(rest, Fraction(0)) + coefficient
+    return add(multiply([number(coefficient), rest]) for rest, coefficient in coefficients.items())
+
+
+def _split_coefficient(term: Expr) -> tuple[Fraction, Expr]:
+    first, *rest = term.factors if isinstance(term, Mul) else [term]
+    if isinstance(first, Num):
+        return first.value, multiply(rest)
+    return Fraction(1), multiply([term])
 
 
 def divide(numerator: Expr, denominator: Expr) -> Expr:
+    """A quotient with its sign in front. 0/0 stays, for whoever evaluates it to refuse."""
     if denominator == ONE or (numerator == ZERO and denominator != ZERO):
         return numerator
     if isinstance(denominator, Neg):
@@ -265,4 +279,6 @@ def divide(numerator: Expr, denominator: Expr) -> Expr:
 
 
 def power(base: Expr, exponent: int) -> Expr:
-    return ONE if exponent == 0 else base if exponent == 1 else Pow(base, number(exponent))
+    if exponent == 0:
+        return ONE
+    return base if exponent == 1 else Pow(base, number(exponent))
