@@ -18,6 +18,10 @@ from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import Call, Expr, Integral, Pow
 
 ZERO = fmpq(0)
+_MOST_QUADRATURE_BITS = 1200
+# Quadrature works with this many digits fewer than the intervals, and its last ones are in doubt.
+_SPARED_DIGITS = 8
+_DOUBTFUL_DIGITS = 3
 
 
 def to_flint(value: Fraction) -> Any:
@@ -31,6 +35,7 @@ def to_mpf(value: Any) -> Any:
 
 
 def from_mpf(value: Any, relative_error: Any) -> Any:
+    """The interval around an mpmath number that allows for its error."""
     if mpmath.isinf(value):
         return Infinite(1 if value > 0 else -1)
     sign, mantissa, exponent, _ = mpmath.mpf(value)._mpf_
@@ -39,10 +44,15 @@ def from_mpf(value: Any, relative_error: Any) -> Any:
 
 
 class Intervals(Evaluator):
-    """`answer` gives the values of queries."""
+    """The value of a formula as a fraction, an interval that holds it, or `Infinite`.
+
+    The width of an interval tells the caller whether to start again with more bits. It is proved,
+    except for integrals. `answer` gives the values of queries, which only a solver knows.
+    """
 
     def __init__(self, values: Mapping[str, Any], answer: Callable[[Any, Intervals], Any]) -> None:
-        self.values, self.answer = values, answer
+        self.values = values
+        self.answer = answer
 
     def number(self, value: Fraction) -> Any:
         return to_flint(value)
@@ -54,19 +64,19 @@ class Intervals(Evaluator):
         return extended_quotient(numerator, denominator, ZERO)
 
     def power(self, node: Pow) -> Any:
-        base, exponent = self(node.base), self(node.exponent)
+        base = self(node.base)
+        exponent = self(node.exponent)
         if isinstance(exponent, Infinite):
             raise UndefinedError("a power has an infinite exponent", "Check the formula.")
         if isinstance(base, Infinite):
             return base**exponent
         if base == 0:
-            return ZERO if exponent > 0 else fmpq(1) if exponent == 0 else Infinite()
-        if isinstance(exponent, fmpq) and exponent.q == 1:
-            small = (
-                isinstance(base, fmpq) and base.height_bits() * abs(exponent) <= limits.POWER_BITS
-            )
-            return base ** int(exponent.p) if small else arb(base) ** exponent.p
-        return arb(base) ** arb(exponent)
+            return _power_of_zero(exponent)
+        if not (isinstance(exponent, fmpq) and exponent.q == 1):
+            return arb(base) ** arb(exponent)
+        if isinstance(base, fmpq) and base.height_bits() * abs(exponent) <= limits.POWER_BITS:
+            return base ** int(exponent.p)
+        return arb(base) ** exponent.p
 
     def call(self, node: Call) -> Any:
         if not node.arguments:
@@ -83,24 +93,31 @@ class Intervals(Evaluator):
         return function.interval(*map(arb, arguments))
 
     def other(self, node: Expr) -> Any:
-        if not isinstance(node, Integral):
-            return self.answer(node, self)
-        if ctx.prec > 1200:
+        return self._integral(node) if isinstance(node, Integral) else self.answer(node, self)
+
+    def _integral(self, node: Integral) -> Any:
+        """By quadrature in mpmath, so the width of the result is an estimate."""
+        if ctx.prec > _MOST_QUADRATURE_BITS:
             raise LimitError("quadrature cannot give this many digits", "Ask for fewer.")
-        digits = ctx.prec * 3 // 10 - 8
-
-        def answer(query: Expr, inner: Any) -> Any:
-            values = {name: from_mpf(value, 0) for name, value in inner.values.items()}
-            return to_mpf(Intervals(values, self.answer)(query))
-
+        digits = ctx.prec * 3 // 10 - _SPARED_DIGITS  # A bit is about 0.3 digits.
         with mpmath.workdps(digits):
             try:
-                value = precise_value(
-                    node, {name: to_mpf(value) for name, value in self.values.items()}, answer
-                )
+                values = {name: to_mpf(value) for name, value in self.values.items()}
+                value = precise_value(node, values, self._answer_in_mpmath)
             except (ValueError, ArithmeticError) as error:
                 raise UndefinedError(
                     f"an integral cannot be evaluated: {error}",
                     "Check the values of the parameters.",
                 ) from None
-            return from_mpf(value, arb(10) ** (3 - digits))
+            return from_mpf(value, arb(10) ** (_DOUBTFUL_DIGITS - digits))
+
+    def _answer_in_mpmath(self, query: Expr, integrand: Any) -> Any:
+        """A query inside an integral, at the point that the quadrature has reached."""
+        values = {name: from_mpf(value, 0) for name, value in integrand.values.items()}
+        return to_mpf(Intervals(values, self.answer)(query))
+
+
+def _power_of_zero(exponent: Any) -> Any:
+    if exponent > 0:
+        return ZERO
+    return fmpq(1) if exponent == 0 else Infinite()

@@ -11,6 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+# The kind of number in use: float, Fraction or mpmath.mpf.
 KIND: ContextVar[Any] = ContextVar("kind", default=float)
 # A difference must keep this share of its operands.
 LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
@@ -50,11 +51,9 @@ def convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
-    return (
-        mpmath.mpf(value.numerator) / value.denominator
-        if isinstance(value, Fraction)
-        else mpmath.mpf(value)
-    )
+    if isinstance(value, Fraction):
+        return mpmath.mpf(value.numerator) / value.denominator
+    return mpmath.mpf(value)
 
 
 def number(numerator: int, denominator: int = 1) -> Any:
@@ -114,8 +113,10 @@ def expm1(value: Any) -> Any:
 
 
 def difference(left: Any, right: Any) -> Any:
+    """A difference that gives up where too many digits cancel."""
     result = left - right
-    if (share := LEAST_SHARE.get()) and np.any(abs(result) < abs(left) * share):
+    share = LEAST_SHARE.get()
+    if share and np.any(abs(result) < abs(left) * share):
         raise CancellationError
     return result
 
@@ -138,8 +139,9 @@ def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
     width = upper - lower
 
     def stretched(x: Any) -> Any:
+        u = mpmath.exp(x)
         # Where the integrand cancels to nearly nothing, it adds nearly nothing.
-        u, token = mpmath.exp(x), LEAST_SHARE.set(0)
+        token = LEAST_SHARE.set(0)
         try:
             if width == mpmath.inf:
                 return body(lower + u) * u
@@ -156,53 +158,71 @@ def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
         places = sorted(heights)
         kept = [i for i, x in enumerate(places) if heights[x] > top * goal / 1000]
         points = places[max(kept[0] - 1, 0) : kept[-1] + 2]
-        pieces = list(itertools.pairwise(points))
-        total = mpmath.mpf(0)
-        for _ in range(600):
-            if not pieces:
-                return total * top
-            a, b = pieces.pop()
-            value, error = mpmath.quad(
-                lambda x: stretched(x) / top,
-                [a, b],
-                error=True,
-                method="gauss-legendre",
-                maxdegree=3 + mpmath.mp.dps // 25,
-            )
-            if error > goal:
-                pieces += [(a, (a + b) / 2), ((a + b) / 2, b)]
-            else:
-                total += value
+        return adaptive_quadrature(lambda x: stretched(x) / top, points, goal) * top
+
+
+def adaptive_quadrature(body: Callable[[Any], Any], points: list[Any], goal: Any) -> Any:
+    """Gauss-Legendre between each two points. A piece whose error passes `goal` is halved."""
+    most_pieces = 600
+    degree = 3 + mpmath.mp.dps // 25
+    pieces = list(itertools.pairwise(points))
+    total = mpmath.mpf(0)
+    for _ in range(most_pieces):
+        if not pieces:
+            return total
+        start, end = pieces.pop()
+        value, error = mpmath.quad(
+            body, [start, end], error=True, method="gauss-legendre", maxdegree=degree
+        )
+        if error > goal:
+            middle = (start + end) / 2
+            pieces += [(start, middle), (middle, end)]
+        else:
+            total += value
     raise ValueError("the quadrature did not converge")
 
 
 def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
     """Heights from 0 outwards in both directions, until they have died away."""
-    heights = {mpmath.mpf(0): abs(body(mpmath.mpf(0)))}
+    search_width = 40  # How far to look while every height is zero.
+    farthest = 1e5
+    origin = mpmath.mpf(0)
+    heights = {origin: abs(body(origin))}
     for sign in (-1, 1):
-        x, last = mpmath.mpf(0), heights[mpmath.mpf(0)]
+        x = origin
         while True:
+            previous = heights[x]
             x += sign * max(1, abs(x) / 6)
-            heights[x] = height = abs(body(x))
-            if (
-                height <= last
-                and height <= max(heights.values()) * goal / 1000
-                and (height or abs(x) > 40 or max(heights.values()))
-            ):
+            height = heights[x] = abs(body(x))
+            top = max(heights.values())
+            has_died_away = height <= previous and height <= top * goal / 1000
+            if has_died_away and (top or abs(x) > search_width):
                 break
-            if abs(x) > 1e5:
-                if height < last * (1 - goal):
+            if abs(x) > farthest:
+                if height < previous * (1 - goal):
                     raise ValueError("the integrand dies away too slowly for quadrature")
                 return {x: mpmath.inf}
-            last = height
-    for _ in range(40):  # A narrow peak may stand between the steps.
-        places, best = sorted(heights), max(heights, key=heights.__getitem__)
-        beside = places[max(places.index(best) - 1, 0) : places.index(best) + 2]
-        if min(heights[x] for x in beside) * 1e6 >= heights[best]:
+    return with_peak_resolved(body, heights)
+
+
+def with_peak_resolved(body: Callable[[Any], Any], heights: dict[Any, Any]) -> dict[Any, Any]:
+    """More heights around the highest, since a narrow peak may stand between the steps."""
+    most_halvings = 40
+    steepest = 1e6
+    for _ in range(most_halvings):
+        places = sorted(heights)
+        peak = max(heights, key=heights.__getitem__)
+        at = places.index(peak)
+        beside = places[max(at - 1, 0) : at + 2]
+        if min(heights[x] for x in beside) * steepest >= heights[peak]:
             break
-        heights |= {(x + best) / 2: abs(body((x + best) / 2)) for x in beside}
+        middles = [(x + peak) / 2 for x in beside]
+        heights = heights | {x: abs(body(x)) for x in middles}
     return heights
 
 
 def finite_if(holds: Any, value: Any) -> Any:
-    return np.where(holds, value, np.inf) if np.ndim(holds) else value if holds else float("inf")
+    """`value` where the condition holds, and infinity elsewhere."""
+    if np.ndim(holds):
+        return np.where(holds, value, np.inf)
+    return value if holds else float("inf")
