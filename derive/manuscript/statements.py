@@ -9,10 +9,11 @@ from functools import lru_cache
 
 from derive.audit.printed.formula import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
-from derive.notation.arrays import WRAPPER, display_rows
+from derive.notation.arrays import WRAPPER, Piece, display_rows
 from derive.notation.brackets import outside_brackets
 from derive.notation.lexer import LAYOUT
 
+# What may stand between two equations in one row.
 _BETWEEN = re.compile(
     r"\\(?:text|mbox|textrm)\s*\{[\s,;]*(?:and|where|with|so|hence|thus|for|then)[\s,]*\}|\\qquad"
     r"|\\quad|\\(?:Longrightarrow|Rightarrow|implies)|\\[,;]|[,;]|&(?=[^&=]+&=)"
@@ -21,21 +22,25 @@ _BETWEEN = re.compile(
 _THIN_SPACES = ("\\,", "\\;")
 # The most characters in which to look for the equals sign of a next equation.
 _LOOK_AHEAD = 500
+# An equation's number: in `\tag`, or typed in brackets after a gap.
 _TAG = re.compile(
     r"\\tag\*?\s*\{([^{}]*)\}"
     r"|(?:(?:\\(?:q?quad|hfill|eqno|[lc]?dots)\s*|…\s*){1,9}|\.{3,40}\s*|\s{2,9}"
     r"|(?<=[^\w\s])(?<!_\{\w\})(?<![-+*/=^_]) )\(\s*([1-9]\d*(?:\.\d+)?[a-z]?)\s*\)\s*$"
 )
+# An arrow or a word that leads into an equation.
 _ARROW = re.compile(
     r"^(?:\\(?:Longrightarrow|Rightarrow|implies|therefore|iff)(?![a-zA-Z])|[⇒∴]"
     r"|\\(?:text|mbox)\s*\{\s*(?:i\.e\.|or|and|so|hence|thus|where|for|if|when|at|with)"
     r"[\s,]*\})(?:[\s&]|\\q?quad|\\[,; ])*"
 )
 _APPROXIMATELY = r"(?:\\(?:approx|simeq|cong|doteq)(?![a-zA-Z])|[≈≃≅])"
+# An approximation sign before a bare number, which is a rounded equality.
 _ROUNDED = re.compile(
     rf"{_APPROXIMATELY}(?=\s*-?[\d.,]*\d(?:\s*\\(?:times|cdot)\s*10|(?![\d\s/^(]*\\(?!text|mathrm"
     r"|q?quad|\W))))"
 )
+# Other ways to write an equals sign.
 _EQUALS = re.compile(
     r"&\s*=\s*&?|=\s*&|\\(?:overset|stackrel)\{(?:[^{}]|\{[^{}]*\})*\}\{=\}"
     r"|\\(?:triangleq|coloneqq|equiv)(?![a-zA-Z])"
@@ -44,6 +49,7 @@ _ORDER = (
     r"(?:<(?![/a-z]+>)|(?<!su[bp])(?<![</][ib])>|[≤≥≠∈]"
     r"|\\(?:[lg]eq?(?:slant)?|neq?|in|ll|gg)(?![a-zA-Z]))"
 )
+# The two cases of a function of time that is zero before 0.
 _FROM_ZERO = re.compile(
     r"=\s*\\begin\{cases\}([^&]*?)[,\s]*&[^&]*t\s*(?:>|≥|\\geq?(?:slant)?)\s*0[\s,$}]*\\\\"
     r"\s*0\s*,?\s*&[^&]*\\end\{cases\}$"
@@ -55,13 +61,16 @@ _REMARK = re.compile(
     rf"|(?P<bound>{_APPROXIMATELY}|{_ORDER})"
     r"|(?P<opens>[({\[]|\\begin)|(?P<closes>[)}\]]|\\end)"
 )
+# `s_{1,2} = a \pm b`
 _BOTH_ROOTS = re.compile(r"(\\?\w+)_\{(\d),\s*(\d)\}\s*=([^=]*)\\pm(?![a-zA-Z])([^=]*)")
 _TUPLE = re.compile(r"(?:\\left)?[(\[]([^=&]+,[^=&]+?)(?:\\right)?[)\]](?:\^\{?(?:T|\\top)\}?)?")
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _LEADING = re.compile(rf"(?:{LAYOUT})*+")
+# Equations that are gathered behind one brace.
 _SYSTEM = re.compile(
     r"\s*(?:\\left\s*(?:\\\{|\.)\s*)?\\begin\{(cases|array"
-    r"|aligned)\}(?:(?<=array\})\s*\{[^{}]*\})?(.*)\\end\{\1\}\s*(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
+    r"|aligned)\}(?:(?<=array\})\s*\{[^{}]*\})?(?P<body>.*)\\end\{\1\}"
+    r"\s*(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
     re.DOTALL,
 )
 
@@ -88,6 +97,7 @@ class Statement:
 
 @lru_cache(maxsize=4096)
 def trimmed_sides(text: str) -> tuple[str, ...]:
+    """The sides of an equation, without punctuation and alignment marks."""
     return tuple(without_punctuation(text[a:b]).strip(" &\n") for a, b in sides_of(text))
 
 
@@ -117,98 +127,152 @@ def _starts_equation(text: str) -> bool:
 
 
 def _stripped(text: str) -> str:
+    """`text` without the layout at its start."""
     leading = _LEADING.match(text)
     return text[leading.end() :] if leading else text
 
 
+@dataclass(frozen=True, slots=True)
+class _Equation:
+    """One or more rows of a display, and the three things by which they may be named."""
+
+    line: int
+    text: str
+    label: str
+    tag: str
+    number: str
+
+    def continued_by(self, row: _Equation) -> _Equation:
+        return _Equation(
+            self.line,
+            f"{self.text} \\\\\n{row.text}",
+            label=self.label or row.label,
+            tag=self.tag or row.tag,
+            number=self.number or row.number,
+        )
+
+
 def split_display(display: Display) -> list[Statement]:
-    tag = _TAG.search(display.text)
-    whole = [found[1] for found in _LABEL.finditer(display.text)], tag and (tag[1] or tag[2])
-    rows = display_rows(display.text)
-    if (
-        len(rows) == 1
-        and (system := _SYSTEM.fullmatch(_LABEL.sub("", _TAG.sub("", display.text))))
-        and system[2].count("=") > 1
-    ):
-        rows = [(offset + system.start(2), row) for offset, row in display_rows(system[2])]
-    numbers: Sequence[str] = (
-        display.numbers
-        if len(display.numbers) == len(rows)
-        else [next(iter(display.numbers), "")] * len(rows)
-    )
-    groups: list[tuple[int, str, list[str]]] = []
+    """The statements of a display, each named by its label or else by its number."""
+    rows = _rows(display.text)
+    numbers = _row_numbers(display, len(rows))
+    # A lone label or tag names the whole display, wherever in it it stands.
+    labels = _LABEL.findall(display.text)
+    shared_label = labels[0] if len(labels) == 1 and len(set(numbers)) == 1 else ""
+    shared_tag = _tag_in(display.text) if len(_TAG.findall(display.text)) == 1 else ""
+    statements = []
+    for equation in _equations(display, rows, numbers):
+        name = equation.label or shared_label or equation.tag or equation.number or shared_tag
+        for offset, piece in pieces_of(equation.text):
+            line = equation.line + _lines_before(equation.text, offset, piece)
+            statements += [Statement(line, part, name) for part in parts_of(piece)]
+    return statements
+
+
+def _rows(text: str) -> list[Piece]:
+    """The rows of a display, or of the system of equations that is all of it."""
+    rows = display_rows(text)
+    if len(rows) != 1:
+        return rows
+    system = _SYSTEM.fullmatch(_LABEL.sub("", _TAG.sub("", text)))
+    if not system or system["body"].count("=") < 2:
+        return rows
+    return [(system.start("body") + offset, row) for offset, row in display_rows(system["body"])]
+
+
+def _row_numbers(display: Display, count: int) -> Sequence[str]:
+    """The number of each row. Unless each has its own, all have the display's first."""
+    if len(display.numbers) == count:
+        return display.numbers
+    first = display.numbers[0] if display.numbers else ""
+    return [first] * count
+
+
+def _equations(display: Display, rows: list[Piece], numbers: Sequence[str]) -> list[_Equation]:
+    """The rows, with each that goes on from the one above joined to it."""
+    equations: list[_Equation] = []
     for (offset, row), number in zip(rows, numbers, strict=True):
-        own_tag, own_label = _TAG.search(row), _LABEL.search(row)
-        names = [
-            own_label[1] if own_label else "",
-            f"eq {own_tag[1] or own_tag[2]}" if own_tag else "",
-            f"eq {number}" if number else "",
-        ]
-        bare = _stripped(_ROUNDED.sub("=", _TAG.sub("", WRAPPER.sub("", _LABEL.sub("", row)))))
-        continues = groups and (
-            len(sides_of(bare)) == 1
-            or bare[:1] in "=+"
-            or "=" not in groups[-1][1]
-            or re.search(r"[-+]\s*$", groups[-1][1])
+        label = _LABEL.search(row)
+        equation = _Equation(
+            display.line + _lines_before(display.text, offset, row),
+            _mathematics_of(row),
+            label=label[1] if label else "",
+            tag=_tag_in(row),
+            number=f"eq {number}" if number else "",
         )
-        if continues:
-            groups[-1] = (
-                groups[-1][0],
-                f"{groups[-1][1]} \\\\\n{bare}",
-                [a or b for a, b in zip(groups[-1][2], names, strict=True)],
-            )
-        elif bare:
-            groups.append(
-                (
-                    display.line
-                    + display.text.count("\n", 0, offset + len(row) - len(_stripped(row))),
-                    bare,
-                    names,
-                )
-            )
-    found = []
-    for line, text, names in groups:
-        shared = whole[0][0] if len(whole[0]) == 1 and len(set(numbers)) == 1 else ""
-        name = (
-            names[0]
-            or shared
-            or names[1]
-            or names[2]
-            or (f"eq {whole[1]}" if whole[1] and len(_TAG.findall(display.text)) == 1 else "")
-        )
-        found += [
-            Statement(
-                line + text.count("\n", 0, offset + len(piece) - len(_stripped(piece))), tidy, name
-            )
-            for offset, piece in pieces_of(text)
-            for tidy in parts_of(piece)
-        ]
-    return found
+        if equations and _continues(equations[-1].text, equation.text):
+            equations[-1] = equations[-1].continued_by(equation)
+        elif equation.text:
+            equations.append(equation)
+    return equations
+
+
+def _tag_in(text: str) -> str:
+    tag = _TAG.search(text)
+    number = (tag[1] or tag[2]) if tag else ""
+    return f"eq {number}" if number else ""
+
+
+def _mathematics_of(row: str) -> str:
+    for markup in (_LABEL, WRAPPER, _TAG):
+        row = markup.sub("", row)
+    return _stripped(_ROUNDED.sub("=", row))
+
+
+def _continues(above: str, row: str) -> bool:
+    """Whether `row` cannot stand alone, or the equation `above` it is not finished."""
+    if len(sides_of(row)) == 1 or row.startswith(("=", "+")):
+        return True
+    return "=" not in above or above.rstrip().endswith(("+", "-"))
+
+
+def _lines_before(text: str, offset: int, part: str) -> int:
+    """The line ends in `text` before the first sign of `part`, which stands at `offset`."""
+    layout = len(part) - len(_stripped(part))
+    return text.count("\n", 0, offset + layout)
 
 
 def parts_of(text: str) -> list[str]:
     """The statements in one piece: its equations, and any approximation or bound that follows."""
-    text = re.sub(r"\s{40,}", " ", text)
-    text = _ARROW.sub("", without_punctuation(_stripped(text)).strip())
-    text = _EQUALS.sub("=", _ROUNDED.sub("=", text))
-    text = _FROM_ZERO.sub(lambda found: f"= {found[1]}", text)
+    text = _normalized(text)
+    if not text:
+        return []
     if "=" not in text:
-        return [text] * bool(text)
-    first = text.index("=")
-    for token in outside_brackets(_REMARK, text):
-        if token.start() > first:
-            rest = text[token.start() :]
-            return [*parts_of(text[: token.start()]), *[rest] * bool(token["bound"])]
-    if roots := _BOTH_ROOTS.fullmatch(text):
-        return [
-            f"{roots[1]}_{roots[k]} = {roots[4]}{sign}{roots[5]}"
-            for k, sign in ((2, "+"), (3, "-"))
-        ]
+        return [text]
+    first_equals = text.index("=")
+    for remark in outside_brackets(_REMARK, text):
+        if remark.start() > first_equals:
+            equations = parts_of(text[: remark.start()])
+            return [*equations, text[remark.start() :]] if remark["bound"] else equations
+    return _both_roots(text) or _components(text) or [text]
+
+
+def _normalized(text: str) -> str:
+    """`text` without what leads into it or ends it, and with a plain `=` for each equality."""
+    text = re.sub(r"\s{40,}", " ", text)  # A long gap would make the patterns slow.
+    text = without_punctuation(_stripped(text)).strip()
+    text = _ARROW.sub("", text)
+    text = _ROUNDED.sub("=", text)
+    text = _EQUALS.sub("=", text)
+    return _FROM_ZERO.sub(r"= \1", text)
+
+
+def _both_roots(text: str) -> list[str]:
+    """The two equations that one with a plus-or-minus sign stands for."""
+    roots = _BOTH_ROOTS.fullmatch(text)
+    if not roots:
+        return []
+    name, first, second, before, after = roots.groups()
+    return [f"{name}_{first} = {before}+{after}", f"{name}_{second} = {before}-{after}"]
+
+
+def _components(text: str) -> list[str]:
+    """An equation for each component of `(a, b) = (1, 2)`."""
     sides = [_TUPLE.fullmatch(side) for side in trimmed_sides(text)]
     tuples = [side[1].split(",") for side in sides if side and "dots" not in side[1]]
-    if len(tuples) > 1 and len({len(parts) for parts in tuples}) == 1:
-        return [" = ".join(map(str.strip, parts)) for parts in zip(*tuples, strict=True)]
-    return [text]
+    if len(tuples) < 2 or len(set(map(len, tuples))) > 1:
+        return []
+    return [" = ".join(map(str.strip, parts)) for parts in zip(*tuples, strict=True)]
 
 
 def joined_displays(passages: Sequence[Passage]) -> list[Passage]:
@@ -216,15 +280,15 @@ def joined_displays(passages: Sequence[Passage]) -> list[Passage]:
     joined: list[Passage] = []
     for passage in passages:
         last = joined[-1] if joined else None
-        if (
-            isinstance(last, Display)
-            and isinstance(passage, Display)
-            and (text := _stripped(passage.text)).startswith(("+", "-", "="))
-            and (text[0] == "=" or "=" not in text)
-        ):
+        if isinstance(last, Display) and isinstance(passage, Display) and _goes_on(passage):
             gap = "\n" * (passage.line - last.line - last.text.count("\n"))
             numbers = [*last.numbers, *passage.numbers]
             joined[-1] = Display(last.line, f"{last.text} \\\\{gap}{passage.text}", numbers)
         else:
             joined.append(passage)
     return joined
+
+
+def _goes_on(display: Display) -> bool:
+    text = _stripped(display.text)
+    return text.startswith("=") or (text.startswith(("+", "-")) and "=" not in text)
