@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
 from derive.emit import escaping
-from derive.files.document import toml_key, toml_text
+from derive.files.toml_values import toml_key, toml_text
 from derive.files.writing import MARK
 
 

@@ -12,7 +12,8 @@ from derive.audit.claims import BestClaim, TableClaim
 from derive.audit.context import Context
 from derive.audit.results import Result
 from derive.errors import DeriveError, counted
-from derive.files.grids import SUFFIXES, has_decimal_commas, read_grids
+from derive.files.decimal_commas import has_decimal_commas
+from derive.files.table_files import SUFFIXES, read_grids
 from derive.model.exhibits import Axis
 from derive.model.values import read_axis
 from derive.places import Place

@@ -11,7 +11,7 @@ from pylatexenc import latexwalker
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
-from derive.files.grids import tabular_grid
+from derive.files.latex_tables import tabular_grid
 from derive.files.text import read_text
 from derive.manuscript.formats.macros import expand_macros
 from derive.manuscript.formats.numbering import Numbering

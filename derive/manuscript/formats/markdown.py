@@ -11,8 +11,8 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 from derive.errors import Problem
-from derive.files.grids import markdown_grids
 from derive.files.html_tables import html_grid
+from derive.files.markdown_tables import markdown_grids
 from derive.files.text import read_text
 from derive.manuscript.formats.latex import latex_passages
 from derive.manuscript.passages import INLINE, Display, Heading, Manuscript, Passage, Prose, Table

@@ -10,8 +10,8 @@ from typing import Any
 
 from derive.errors import DeriveError, suggest
 from derive.files.document import Document, read_document
-from derive.files.grids import SUFFIXES
 from derive.files.shape import shaped
+from derive.files.table_files import SUFFIXES
 from derive.kinds.ctmc.subsystems import read_subsystems
 from derive.kinds.lifetime.reading import read_lifetime
 from derive.model.definition import Definition

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from derive.errors import DeriveError, Problem
-from derive.files.grids import has_decimal_commas, with_decimal_points
+from derive.files.decimal_commas import has_decimal_commas, with_decimal_points
 from derive.notation.names import Names
 from derive.places import Place
 

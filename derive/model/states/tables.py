@@ -6,7 +6,8 @@ import re
 from pathlib import Path
 
 from derive.errors import DeriveError, Problem, suggest
-from derive.files.grids import Grid, Row, read_grids
+from derive.files.grids import Grid, Row
+from derive.files.table_files import read_grids
 from derive.model.states.cells import check_units, rate_formulas
 from derive.model.states.listing import Listing
 from derive.model.states.matrix import matrix_listing
