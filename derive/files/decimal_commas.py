@@ -13,12 +13,7 @@ def with_decimal_points(cell: str, grid_has_points: bool) -> str:
     """`0,5*mu` as `0.5*mu`. `1,000` is refused where it could be a thousand."""
 
     def pointed(match: re.Match[str]) -> str:
-        if (
-            grid_has_points
-            and len(match[2]) == 3
-            and len(match[1]) <= 3
-            and not match[1].startswith("0")
-        ):
+        if grid_has_points and len(match[1]) <= 3 and _could_group_thousands(match):
             raise DeriveError(
                 f"'{match[0]}' could have a decimal comma or a thousands separator",
                 f"Write {match[1]}.{match[2]} or {match[1]}{match[2]}.",
@@ -30,9 +25,10 @@ def with_decimal_points(cell: str, grid_has_points: bool) -> str:
 
 def has_decimal_commas(cells: list[str]) -> bool:
     """Whether some cell shows beyond doubt that the comma is the decimal mark."""
-    return any(
-        len(m[2]) != 3 or m[1].startswith("0")
-        for cell in cells
-        if "," in cell
-        for m in _DECIMAL_COMMA.finditer(cell)
-    )
+    numbers = (match for cell in cells if "," in cell for match in _DECIMAL_COMMA.finditer(cell))
+    return not all(map(_could_group_thousands, numbers))
+
+
+def _could_group_thousands(number: re.Match[str]) -> bool:
+    before, after = number.groups()
+    return len(after) == 3 and not before.startswith("0")

@@ -11,30 +11,23 @@ from derive.errors import DeriveError, LimitError
 from derive.files.grids import Grid, make_grid, make_row
 from derive.places import Place
 
+# Excel's way to name the delimiter, on the first line.
+_DECLARATION = re.compile(r'"?sep=(.)"?\n')
+_SAMPLE_CHARACTERS = 100_000
+_SAMPLE_LINES = 50
+
 
 def delimited_grid(path: str, text: str) -> Grid:
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    text = "\n" + text[declared.end() :] if declared else text
-    sample = [
-        re.sub(r'"[^"]*"', "", line)
-        for line in text[:100_000].split("\n")[:50]
-        if line.strip() and line[0] != "#"
-    ]
-    # A comma may be a decimal mark, so the others win wherever most lines have them.
-    delimiter = (
-        declared[1]
-        if declared
-        else next(
-            (
-                d
-                for d in "\t;|"
-                if 2 * sum(d in line.rstrip("\t" * ("," in line)) for line in sample) > len(sample)
-            ),
-            ",",
-        )
-    )
+    """The cells of a text whose delimiter is declared or guessed. `# ` starts a comment."""
+    if declaration := _DECLARATION.match(text):
+        delimiter = declaration[1]
+        text = "\n" + text[declaration.end() :]  # The other lines keep their numbers.
+    else:
+        delimiter = _guess_delimiter(text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, cells_read, line = [], 0, 1
+    rows = []
+    cells_read = 0
+    line = 1
     try:
         for cells in reader:
             cells_read += len(cells)
@@ -52,3 +45,19 @@ def delimited_grid(path: str, text: str) -> Grid:
             f"cannot read the table: {error}", "Check its quotation marks.", Place(path, line)
         ) from None
     return make_grid(path, rows)
+
+
+def _guess_delimiter(text: str) -> str:
+    """A comma may be a decimal mark, so another delimiter wins wherever most lines have it."""
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_LINES]
+    sample = [_delimiting_part(line) for line in lines if line.strip() and line[0] != "#"]
+    for delimiter in "\t;|":
+        if sum(delimiter in line for line in sample) > len(sample) / 2:
+            return delimiter
+    return ","
+
+
+def _delimiting_part(line: str) -> str:
+    """A line without its quoted cells, and without tabs that only trail after commas."""
+    unquoted = re.sub(r'"[^"]*"', "", line)
+    return unquoted.rstrip("\t") if "," in unquoted else unquoted

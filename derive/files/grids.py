@@ -7,9 +7,12 @@ from dataclasses import dataclass
 
 from derive.places import Place
 
+# An argument in LaTeX, with braces up to three deep.
 BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+# Bold, italic or code, in LaTeX or in Markdown.
 _FACE = re.compile(
-    rf"\\(?:textbf|emph|textit|underline|bfseries\s*)({BRACED})|\*{{1,3}}([^*]+)\*{{1,3}}|`([^`]*)`"
+    rf"\\(?:textbf|emph|textit|underline|bfseries\s*)(?P<braced>{BRACED})"
+    r"|\*{1,3}(?P<starred>[^*]+)\*{1,3}|`(?P<code>[^`]*)`"
 )
 
 
@@ -35,12 +38,18 @@ class Grid:
 
 
 def make_row(line: int, cells: list[str]) -> Row:
+    """A row of cells without their spaces, visible or not, and their type faces."""
     stripped = [cell.strip().strip("\u200b\ufeff") for cell in cells]
-    faced = [
-        m[1][1:-1] if (m := _FACE.fullmatch(c)) and m[1] else (m[2] or m[3] or "") if m else c
-        for c in stripped
-    ]
-    return Row(line, tuple(faced))
+    return Row(line, tuple(map(_without_face, stripped)))
+
+
+def _without_face(cell: str) -> str:
+    face = _FACE.fullmatch(cell)
+    if not face:
+        return cell
+    if face["braced"]:
+        return face["braced"][1:-1]
+    return face["starred"] or face["code"] or ""
 
 
 def make_grid(path: str, rows: list[Row], sheet: str = "") -> Grid:

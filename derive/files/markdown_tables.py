@@ -16,12 +16,21 @@ def markdown_grids(path: str, text: str) -> list[Grid]:
     for number, line in enumerate([*text.split("\n"), ""], 1):
         piped = re.split(r"(?<!\\)\|", line.strip())
         if len(piped) > 2 or (len(piped) == 2 and rows):
-            cells = piped[not piped[0] : len(piped) - (not piped[-1])]
-            if not (_RULE_ROW.fullmatch(line) and len(rows) == 1):
-                rows.append(make_row(number, [cell.replace("\\|", "|") for cell in cells]))
+            is_header_rule = len(rows) == 1 and _RULE_ROW.fullmatch(line)
+            if not is_header_rule:
+                rows.append(make_row(number, _cells(piped)))
         elif "\t" in line.lstrip("\t") or (line.startswith("\t") and rows):
             rows.append(make_row(number, line.split("\t")))
         elif rows:
             grids.append(make_grid(path, rows))
             rows = []
     return [grid for grid in grids if grid.rows]
+
+
+def _cells(piped: list[str]) -> list[str]:
+    """The cells between the pipes of a line. A pipe at either end is only a border."""
+    if not piped[0]:
+        piped = piped[1:]
+    if not piped[-1]:
+        piped = piped[:-1]
+    return [cell.replace("\\|", "|") for cell in piped]
