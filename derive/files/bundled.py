@@ -13,6 +13,7 @@ Kind = Literal["models", "checks"]
 
 
 def _folder(kind: Kind) -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     in_wheel = package / "bundled" / kind
     return in_wheel if in_wheel.is_dir() else package.parent / kind

@@ -13,22 +13,22 @@ import rtoml
 
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.text import read_text
+from derive.files.toml_lines import STRING, entry_lines
 from derive.places import Place
 
+# The keys and list indices that lead to an entry.
 Key = tuple[str | int, ...]
 
-_STRING = (
-    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{3,5}|"(?:[^"\\\n]++|\\.)*+"|\'\'\'.*?\'{3,5}|'[^'\n]*+\''''
-)
-_TOKEN = re.compile(rf"""#[^\n]*|{_STRING}|[\n\[\]{{}},=.]|[^\s\[\]{{}},=.#"']+""", re.DOTALL)
-_QUOTED = re.compile(rf"#[^\n]*|{_STRING}", re.DOTALL)
+_QUOTED = re.compile(rf"#[^\n]*|{STRING}", re.DOTALL)
 # LaTeX commands that begin like an escape which someone could mean.
 _COMMANDS = "n(?:u|onumber|otag|eq|abla|um)|r(?:ho|ight(?:arrow)?|m|ef|brace)"
 _COMMANDS += "|t(?:heta|au|imes|ext[a-z]*|frac|ilde|o|anh?|ag)"
+# A backslash and what follows it. The group matches if that is meant as TOML's escape.
 _ESCAPE = re.compile(
     rf'\\(?:(["\\\n]|u[0-9A-Fa-f]{{4}}|U[0-9A-Fa-f]{{8}}|(?!(?:{_COMMANDS})(?![A-Za-z]))[nrt])|.)',
     re.DOTALL,
 )
+# A decimal with more digits, or a larger exponent, than a float is sure to keep.
 _BEYOND_FLOATS = re.compile(r"\d(?:[\d_.]{15}|[eE][-+]?\d{3})")
 
 
@@ -38,6 +38,8 @@ class BareNumber(str):
 
 @dataclass
 class Document:
+    """Readers record each problem here and go on, so that the user sees all of them at once."""
+
     data: dict[str, Any]
     path: Path | None = None
     text: str = ""
@@ -45,9 +47,11 @@ class Document:
     warnings: list[Problem] = field(default_factory=list)
 
     def line(self, *key: str | int) -> int | None:
-        return next(
-            (self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), None
-        )
+        """The line of the entry, or else of the nearest one that holds it."""
+        for length in range(len(key), 0, -1):
+            if key[:length] in self._lines:
+                return self._lines[key[:length]]
+        return None
 
     def place(self, *key: str | int) -> Place:
         """The key's line in the file. Fields that were given in Python go by their path."""
@@ -75,10 +79,11 @@ class Document:
 
     @cached_property
     def _lines(self) -> dict[Key, int]:
-        return _locate(self.text)
+        return entry_lines(self.text)
 
 
 def read_document(path: Path, keep_digits: bool = False) -> Document:
+    """The TOML file at `path`. With `keep_digits`, each bare decimal is a `BareNumber`."""
     warnings: list[Problem] = []
     text = read_text(path, warnings)
     if "\\" in text:
@@ -88,7 +93,7 @@ def read_document(path: Path, keep_digits: bool = False) -> Document:
         try:
             return Document(rtoml.loads(text), path, text, warnings=warnings)
         except rtoml.TomlParsingError:
-            pass
+            pass  # tomllib words the error below.
     try:
         data = tomllib.loads(text, parse_float=lambda digits: BareNumber(digits.replace("_", "")))
     except RecursionError:
@@ -110,67 +115,14 @@ def _syntax_error(path: Path, text: str, message: str) -> DeriveError:
     )
     if re.match(r"[^=\"'#]*[^\x00-\x7f][^=]*=", shown):
         remedy = 'Put a name with Greek letters in quotes, as in "λ" = 0.1.'
-    cause = f"this is not valid TOML: {message[: found.start()] if found else message[:200]}"
-    return DeriveError(cause, f"  {shown}\n  {remedy}" if shown else remedy, Place(path, line))
+    if shown:
+        remedy = f"  {shown}\n  {remedy}"
+    reason = message[: found.start()] if found else message[:200]
+    return DeriveError(f"this is not valid TOML: {reason}", remedy, Place(path, line))
 
 
 def _keep_latex(token: re.Match[str]) -> str:
     """Double the backslash of `"\\beta"`, which TOML would read as a backspace and `eta`."""
-    return (
-        _ESCAPE.sub(lambda m: m[0] if m[1] else "\\" + m[0], token[0])
-        if token[0][0] == '"'
-        else token[0]
-    )
-
-
-def _locate(text: str) -> dict[Key, int]:
-    """The line of every key and list entry of a valid TOML text. No parser reports these."""
-    lines: dict[Key, int] = {}
-    counts: dict[Key, int] = {}
-    opened: list[tuple[str, Key]] = []
-    table: Key = ()
-    target: Key | None = None  # What the next value belongs to; None while a key is being read.
-    words: list[str] = []
-    header, line = 0, 1
-    for match in _TOKEN.finditer(text):
-        token = match[0]
-        if token == "\n":
-            target = target if opened else None
-        elif token[0] in "#.":
-            pass
-        elif token == "[" and target is None:
-            header += 1
-        elif token == "]" and not opened:
-            if header:
-                table = ()
-                for word in words[:-1]:
-                    table = (
-                        (*table, word, counts[*table, word])
-                        if (*table, word) in counts
-                        else (*table, word)
-                    )
-                table = (*table, words[-1])
-                lines.setdefault(table, line)
-                if header == 2:
-                    counts[table] = counts.get(table, -1) + 1
-                    table = (*table, counts[table])
-                    lines[table] = line
-            header, words = 0, []
-        elif token in "]}":
-            target = opened.pop()[1]
-        elif token == "=":
-            target, words = (*(opened[-1][1] if opened else table), *words), []
-            lines[target] = line
-        elif token == ",":
-            in_list = opened[-1][0] == "[" and target is not None
-            target = (*opened[-1][1], int(target[-1]) + 1) if in_list and target else None
-        elif target is None:
-            words.append(token[1:-1] if token[0] in "\"'" else token)
-        else:
-            if len(target) < 3 or target[0] != "transitions":
-                lines.setdefault(target, line)
-            if token in "[{":
-                opened.append((token, target))
-                target = (*target, 0) if token == "[" else None
-        line += token.count("\n")
-    return lines
+    if not token[0].startswith('"'):
+        return token[0]
+    return _ESCAPE.sub(lambda escape: escape[0] if escape[1] else "\\" + escape[0], token[0])

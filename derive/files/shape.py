@@ -11,6 +11,7 @@ from derive.errors import DeriveError, suggest
 from derive.files.document import Document, Key
 
 FORMAT = 1
+# Our words for pydantic's types.
 _EXPECTED = {
     "string": "text in quotes",
     "list": "a list",
@@ -30,10 +31,13 @@ def _as_text(value: Any) -> str:
     return repr(value)
 
 
+# Text, for which a number may be typed without quotes.
 Text = Annotated[str, PlainValidator(_as_text)]
 
 
 class Section(BaseModel):
+    """A table of a document. It refuses keys that it does not know."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
@@ -42,25 +46,12 @@ S = TypeVar("S", bound=Section)
 
 def shaped(kind: type[S], document: Document) -> S:
     """The data as a `kind`. Faulty entries are recorded and blanked, so that checking can go on."""
-    data = document.data
-    version = data.get("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
-        newer = type(version) is int and version > FORMAT
-        cause = (
-            f"format {version} is newer than this release, which reads format {FORMAT}"
-            if newer
-            else f"format must be the number {FORMAT}"
-        )
-        raise DeriveError(
-            cause,
-            "Upgrade Derive." if newer else f"Write format = {FORMAT}.",
-            document.place("format"),
-        )
+    _check_format(document)
     try:
-        return kind.model_validate(data)
+        return kind.model_validate(document.data)
     except ValidationError as error:
         faults = error.errors(include_url=False)
-    data = deepcopy(data)
+    data = deepcopy(document.data)
     for fault in faults:
         key = fault["loc"]
         _describe(kind, document, key, fault)
@@ -76,39 +67,57 @@ def shaped(kind: type[S], document: Document) -> S:
         raise DeriveError(document.problems) from None
 
 
+def _check_format(document: Document) -> None:
+    version = document.data.get("format", FORMAT)
+    is_whole = type(version) is int  # Python counts true as an int too.
+    if is_whole and version == FORMAT:
+        return
+    place = document.place("format")
+    if is_whole and version > FORMAT:
+        cause = f"format {version} is newer than this release, which reads format {FORMAT}"
+        raise DeriveError(cause, "Upgrade Derive.", place)
+    raise DeriveError(f"format must be the number {FORMAT}", f"Write format = {FORMAT}.", place)
+
+
 def _describe(kind: type[Section], document: Document, key: Key, fault: Any) -> None:
+    """Record one of pydantic's faults as a problem of the document."""
     name = next((part for part in reversed(key) if isinstance(part, str)), "the file")
     subject = f"'{name}'" if key and isinstance(key[-1], str) else f"an entry of '{name}'"
     if fault["type"] == "extra_forbidden":
-        document.refuse(
-            key, f"'{name}' is not a key here", suggest(name, _keys_at(kind, key[:-1]), "keys")
-        )
+        remedy = suggest(name, _keys_at(kind, key[:-1]), "keys")
+        document.refuse(key, f"'{name}' is not a key here", remedy)
     elif fault["type"] == "missing":
         document.refuse(key, f"{subject} is missing", "Add it.")
     else:
-        expected = (
-            _EXPECTED.get(fault["type"].split("_")[0])
-            if fault["type"].endswith(("_type", "_parsing"))
-            else None
-        )
-        message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
-        document.refuse(
-            key,
-            f"{subject} {f'must be {expected}' if expected else message}",
-            f"It is now {str(fault['input'])[:60]}.",
-        )
+        remedy = f"It is now {str(fault['input'])[:60]}."
+        document.refuse(key, f"{subject} {_requirement(fault)}", remedy)
+
+
+def _requirement(fault: Any) -> str:
+    """What a faulty value must be, as in "must be a list"."""
+    expected = fault["type"].split("_")[0]
+    if fault["type"].endswith(("_type", "_parsing")) and expected in _EXPECTED:
+        return f"must be {_EXPECTED[expected]}"
+    message: str = fault["msg"]
+    return message.removeprefix("Value error, ").replace("Input should", "must")
 
 
 def _keys_at(kind: Any, key: Key) -> list[str]:
-    def section_in(annotation: Any) -> Any:
-        if isinstance(annotation, type) and issubclass(annotation, Section):
-            return annotation
-        return next(filter(None, map(section_in, get_args(annotation))), None)
-
+    """The keys that the section at `key` may have."""
     for part in key:
         if part in kind.model_fields:
-            kind = section_in(kind.model_fields[part].annotation) or kind
+            kind = _section_in(kind.model_fields[part].annotation) or kind
     return [spec.alias or name for name, spec in kind.model_fields.items()]
+
+
+def _section_in(annotation: Any) -> Any:
+    """The section that an annotation such as `list[Part] | None` holds, if any."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    for argument in get_args(annotation):
+        if section := _section_in(argument):
+            return section
+    return None
 
 
 def _remove(data: Any, key: Key) -> None:

@@ -11,6 +11,7 @@ from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
 from derive.places import Place
 
+# UTF-32 comes first, since one of its byte order marks begins with one of UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,6 +22,10 @@ _MARKS = (
 _GREEK_ALONE = re.compile(
     rb"(?<![A-Za-z\x80-\xff])[\xe1-\xf6\xf8\xf9]{1,2}(?![A-Za-z\x80-\xff]| [a-z]{2})"
 )
+# Accents come singly, so a run of such bytes is another alphabet.
+_FOREIGN_RUN = re.compile(rb"[\x80-\xff]{4}")
+_CODE_PAGES = ["cp1251", "cp1253", "cp1252", "cp932", "gb18030", "cp949"]
+_SAMPLE_BYTES = 200
 
 
 def read_bytes(path: Path) -> bytes:
@@ -47,51 +52,60 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path, warnings: list[Problem]) -> str:
     """The text with `\\n` line ends. A guessed encoding is named in `warnings`."""
-    data = read_bytes(path)
-    marked = (name for mark, name in _MARKS if data.startswith(mark))
-    encoding = "utf-8" if data[:4].isascii() else next(marked, "utf-8")
-    # UTF-16 without a mark has many zero bytes. A stray one is damage.
-    if encoding == "utf-8" and 8 * data[:200].count(0) > len(data[:200]):
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        guess = _code_page(data) if encoding == "utf-8" else None
-        if guess is None:
-            raise DeriveError(
-                "this is not a text file, or it is cut short", "Save it as UTF-8 text.", Place(path)
-            ) from None
-        text = data.decode(guess)
-        warnings.append(
-            Problem(
-                f"the file is not UTF-8, and was read as {guess}",
-                "Save it as UTF-8 if any letter is wrong.",
-                Place(path),
-            )
-        )
+    text = _decoded(path, read_bytes(path), warnings)
     if "\0" in text:
         raise DeriveError("this is not a text file", "Save it as UTF-8 text.", Place(path))
-    return (
-        text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-        if "\r" in text or "\ufeff" in text
-        else text
-    )
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff")
+
+
+def _decoded(path: Path, data: bytes, warnings: list[Problem]) -> str:
+    encoding = _unicode_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        guess = _code_page(data) if encoding == "utf-8" else None
+    if guess is None:
+        cause = "this is not a text file, or it is cut short"
+        raise DeriveError(cause, "Save it as UTF-8 text.", Place(path))
+    cause = f"the file is not UTF-8, and was read as {guess}"
+    warnings.append(Problem(cause, "Save it as UTF-8 if any letter is wrong.", Place(path)))
+    return data.decode(guess)
+
+
+def _unicode_encoding(data: bytes) -> str:
+    """The encoding that a byte order mark names, or else UTF-16 or UTF-8."""
+    if not data[:4].isascii():
+        for mark, encoding in _MARKS:
+            if data.startswith(mark):
+                return encoding
+    sample = data[:_SAMPLE_BYTES]
+    # UTF-16 without a mark has many zero bytes. A stray one is damage.
+    if sample.count(0) <= len(sample) / 8:
+        return "utf-8"
+    zeros_come_second = sample[1::2].count(0) > sample[0::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
 
 
 def _code_page(data: bytes) -> str | None:
-    # Statistics cannot tell a lone λ from an ë, but in a model a letter that stands alone is Greek.
-    candidates = ["cp1253", "cp1252"] if _GREEK_ALONE.search(data) else ["cp1252", "cp1253"]
-    if candidates[0] == "cp1252" and re.search(rb"[\x80-\xff]{4}", data):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(
-            data, cp_isolation=["cp1251", "cp1253", "cp1252", "cp932", "gb18030", "cp949"]
-        ).best():
-            candidates.insert(0, best.encoding)
-    for encoding in candidates:
+    """The likeliest of Windows' code pages that can decode `data`."""
+    for encoding in _likely_code_pages(data):
         try:
             data.decode(encoding)
         except UnicodeDecodeError:
             continue
         return encoding
     return None
+
+
+def _likely_code_pages(data: bytes) -> list[str]:
+    # Statistics cannot tell a lone λ from an ë, but in a model a letter that stands alone is Greek.
+    if _GREEK_ALONE.search(data):
+        return ["cp1253", "cp1252"]
+    if _FOREIGN_RUN.search(data):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(data, cp_isolation=_CODE_PAGES).best():
+            return [best.encoding, "cp1252", "cp1253"]
+    return ["cp1252", "cp1253"]

@@ -11,21 +11,20 @@ from typing import Any
 def toml_text(value: Any) -> str:
     """A value as it is typed in TOML, with LaTeX in single quotes."""
     if isinstance(value, str):
-        literal = "\\" in value and "'" not in value and value.isprintable()
-        return (
-            f"'{value}'"
-            if literal
-            else json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-        )
+        return _string(value)
     if isinstance(value, dict):
-        return (
-            "{ " + ", ".join(f"{toml_key(k)} = {toml_text(v)}" for k, v in value.items()) + " }"
-            if value
-            else "{}"
-        )
+        entries = [f"{toml_key(key)} = {toml_text(entry)}" for key, entry in value.items()]
+        return f"{{ {', '.join(entries)} }}" if entries else "{}"
     if isinstance(value, Iterable):
         return f"[{', '.join(map(toml_text, value))}]"
     return json.dumps(value)
+
+
+def _string(text: str) -> str:
+    if "\\" in text and "'" not in text and text.isprintable():
+        return f"'{text}'"
+    # JSON's strings are TOML's, except that TOML forbids a bare DEL.
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def toml_key(name: str) -> str:
