@@ -76,18 +76,27 @@ def parse_condition(text: str) -> Condition:
     >>> parse_condition("A or both failed")
     Or(text='A or both failed', parts=(Name(text='A'), Name(text='both failed')))
     """
-    grouping = _grouping_brackets(text)
+    return _parse(text, depth=0)
+
+
+def _parse(text: str, depth: int) -> Condition:
+    closed = partners(_BRACKETS, text)
+    grouping = _grouping_brackets(text, closed)
     parser: Any = _lark().parse_interactive(text)
+    in_unclosed_bracket = False
     for token in parser.iter_parse():
-        if token.type in ("OPEN", "CLOSE") and token.start_pos not in grouping:
+        if token.type == "OPEN" and token.start_pos not in closed:
+            in_unclosed_bracket = True
+        is_odd_bracket = token.type in ("OPEN", "CLOSE") and token.start_pos not in grouping
+        if is_odd_bracket or in_unclosed_bracket:
             token.type = "TEXT"
-    return _build(parser.feed_eof(), text, depth=0)
+    return _build(parser.feed_eof(), text, depth)
 
 
-def _grouping_brackets(text: str) -> set[int]:
+def _grouping_brackets(text: str, closed: dict[int, int]) -> set[int]:
     """The positions of the round brackets that make pairs. Any other is part of a name."""
     positions = set()
-    for opening, closing in partners(_BRACKETS, text).items():
+    for opening, closing in closed.items():
         if text[opening] == "(" and text[closing] == ")":
             positions |= {opening, closing}
     return positions
@@ -114,6 +123,9 @@ def _build(node: Tree[Any], source: str, depth: int) -> Condition:
             return Comparison(text, sides, signs)
         case "operand", [Tree(children=[_, inside, _])]:
             return Bracketed(text, inner(inside))
+    if text.startswith("(") and text.endswith(")"):
+        # The brackets around a name that has an odd one of its own, as in `(1) ok)`.
+        return Bracketed(text, _parse(text[1:-1], depth + 1))
     return Name(text)
 
 

@@ -33,6 +33,12 @@ def test_brackets_group():
     assert parse_condition("(A or B) & C") == And("(A or B) & C", (group, Name("C")))
 
 
+@pytest.mark.parametrize("name", ["1) ok", "sad :(", "(0,1]"])
+def test_brackets_around_a_name_with_an_odd_bracket(name):
+    inner = Or(f"A or {name}", (Name("A"), Name(name)))
+    assert parse_condition(f"(A or {name})") == Bracketed(f"(A or {name})", inner)
+
+
 def test_a_comparison_keeps_its_formulas_as_text():
     text = "0 < 2*(A + B) ≤ 2"
     assert parse_condition(text) == Comparison(text, ("0", "2*(A + B)", "2"), ("<", "<="))
