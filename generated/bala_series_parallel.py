@@ -64,11 +64,9 @@ def _convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
-    return (
-        mpmath.mpf(value.numerator) / value.denominator
-        if isinstance(value, Fraction)
-        else mpmath.mpf(value)
-    )
+    if isinstance(value, Fraction):
+        return mpmath.mpf(value.numerator) / value.denominator
+    return mpmath.mpf(value)
 
 
 def _number(numerator: int, denominator: int = 1) -> Any:

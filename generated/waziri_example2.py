@@ -42,6 +42,27 @@ Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
 _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
+_LIBRARY_NAMES = {
+    "exp": ("exp", "exp"),
+    "expm1": ("expm1", "expm1"),
+    "log": ("log", "log"),
+    "sqrt": ("sqrt", "sqrt"),
+    "abs": ("fabs", "abs"),
+    "Gamma": ("gamma", "gamma"),
+    "digamma": ("digamma", "digamma"),
+    "uppergamma": ("gammainc", "gammaincc"),
+    "lowergamma": ("gammainc", "gammainc"),
+    "erf": ("erf", "erf"),
+    "erfc": ("erfc", "erfc"),
+    "E1": ("e1", "exp1"),
+    "sin": ("sin", "sin"),
+    "cos": ("cos", "cos"),
+    "tan": ("tan", "tan"),
+    "atan": ("atan", "atan"),
+    "sinh": ("sinh", "sinh"),
+    "cosh": ("cosh", "cosh"),
+    "tanh": ("tanh", "tanh"),
+}
 
 
 class _CancellationError(FloatingPointError):
@@ -55,11 +76,9 @@ def _convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
-    return (
-        mpmath.mpf(value.numerator) / value.denominator
-        if isinstance(value, Fraction)
-        else mpmath.mpf(value)
-    )
+    if isinstance(value, Fraction):
+        return mpmath.mpf(value.numerator) / value.denominator
+    return mpmath.mpf(value)
 
 
 def _unrounded(values: Any) -> Any:
@@ -73,30 +92,37 @@ def _special(name: str, *arguments: Any) -> Any:
     """A function or constant by its name in Derive's notation."""
     if _KIND.get() is Fraction:
         raise FloatingPointError
-    if _KIND.get() is not float:
+    if _KIND.get() is float:
+        return _special_in_floats(name, *arguments)
+    return _special_in_mpmath(name, *arguments)
+
+
+def _special_in_mpmath(name: str, *arguments: Any) -> Any:
+    if not arguments:
+        return +getattr(mpmath, name)  # The sign rounds a constant to the working precision.
+    first = arguments[0]
+    if name in ("exp", "expm1") and abs(first) > 1e300 and not first.imag:
         # mpmath would spend hours on the exponent of such a number.
-        if name in ("exp", "expm1") and abs(arguments[0]) > 1e300 and not arguments[0].imag:
-            arguments = (arguments[0] * mpmath.inf,)
-        if name == "lowergamma":
-            return mpmath.gammainc(arguments[0], 0, arguments[1])
-        found = getattr(
-            mpmath,
-            {"Gamma": "gamma", "uppergamma": "gammainc", "E1": "e1", "abs": "fabs"}.get(name, name),
-        )
-        return found(*arguments) if arguments else +found
+        arguments = (first * mpmath.inf,)
+    if name == "lowergamma":
+        arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
+    mpmath_name, _ = _LIBRARY_NAMES[name]
+    return getattr(mpmath, mpmath_name)(*arguments)
+
+
+def _special_in_floats(name: str, *arguments: Any) -> Any:
     if not arguments:
         return getattr(np, name)
+    _, float_name = _LIBRARY_NAMES[name]
     with np.errstate(under="ignore"):
-        if hasattr(np, name):
-            return _unrounded(getattr(np, name)(*arguments))
+        if hasattr(np, float_name):
+            return _unrounded(getattr(np, float_name)(*arguments))
         import scipy.special as library
 
-        if name.endswith("ergamma"):
-            regular = library.gammaincc if name == "uppergamma" else library.gammainc
-            return _unrounded(regular(*arguments)) * library.gamma(arguments[0])
-        return _unrounded(
-            getattr(library, {"Gamma": "gamma", "E1": "exp1"}.get(name, name))(*arguments)
-        )
+        value = _unrounded(getattr(library, float_name)(*arguments))
+        if name in ("uppergamma", "lowergamma"):  # SciPy divides these by Gamma(shape).
+            return value * library.gamma(arguments[0])
+        return value
 
 
 def _exp(value: Any) -> Any:
