@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from derive.errors import NoClosedFormError
 from derive.notation.evaluate import whole_number
+from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import (
     INFINITY,
     ONE,
-    PI,
     ZERO,
     Add,
     Call,
@@ -27,38 +27,9 @@ from derive.notation.tree import (
     divide,
     multiply,
     negate,
-    number,
     power,
     substitute,
 )
-
-
-def _call(name: str, argument: Expr) -> Expr:
-    return Call(name, (argument,))
-
-
-def _bell(x: Expr) -> Expr:
-    return divide(multiply([number(2), _call("exp", negate(power(x, 2)))]), _call("sqrt", PI))
-
-
-_SLOPES: dict[str, Callable[[Expr], Expr]] = {
-    "exp": lambda x: _call("exp", x),
-    "expm1": lambda x: _call("exp", x),
-    "log": lambda x: divide(ONE, x),
-    "sqrt": lambda x: divide(ONE, multiply([number(2), _call("sqrt", x)])),
-    "Gamma": lambda x: multiply([_call("Gamma", x), _call("digamma", x)]),
-    "erf": _bell,
-    "erfc": lambda x: negate(_bell(x)),
-    "E1": lambda x: negate(divide(_call("exp", negate(x)), x)),
-    "abs": lambda x: divide(x, _call("abs", x)),
-    "sin": lambda x: _call("cos", x),
-    "cos": lambda x: negate(_call("sin", x)),
-    "tan": lambda x: divide(ONE, power(_call("cos", x), 2)),
-    "atan": lambda x: divide(ONE, add([ONE, power(x, 2)])),
-    "sinh": lambda x: _call("cosh", x),
-    "cosh": lambda x: _call("sinh", x),
-    "tanh": lambda x: divide(ONE, power(_call("cosh", x), 2)),
-}
 
 
 def differentiate(
@@ -72,70 +43,86 @@ def differentiate(
     '-exp(-a*t)*a'
     """
 
-    def slope(part: Expr) -> Expr:
-        return differentiate(part, name, known)
+    return _Derivative(name, known)(node)
 
-    if (given := known(node)) is not None:
-        return given
-    if isinstance(node, Sym | Num):
-        return ONE if node == Sym(name) else ZERO
-    if isinstance(node, Group):
-        return slope(node.inner)
-    if isinstance(node, Neg):
-        return negate(slope(node.operand))
-    if isinstance(node, Add):
-        return add(map(slope, node.terms))
-    if isinstance(node, Mul):
-        factors = node.factors
+
+class _Derivative:
+    """The derivative in one variable, with a method for each rule."""
+
+    def __init__(self, variable: str, known: Callable[[Expr], Expr | None]) -> None:
+        self.variable = variable
+        self.known = known
+
+    def __call__(self, node: Expr) -> Expr:
+        given = self.known(node)
+        if given is not None:
+            return given
+        match node:
+            case Sym(name):
+                return ONE if name == self.variable else ZERO
+            case Num():
+                return ZERO
+            case Group(inner):
+                return self(inner)
+            case Neg(operand):
+                return negate(self(operand))
+            case Add(terms):
+                return add(map(self, terms))
+            case Mul(factors):
+                return self._product_rule(factors)
+            case Div(numerator, denominator):
+                return self._quotient_rule(numerator, denominator)
+            case Pow():
+                return self._power_rule(node)
+            case Integral():
+                return self._leibniz_rule(node)
+            case Call():
+                return self._chain_rule(node)
+        raise self._no_closed_form()
+
+    def _product_rule(self, factors: tuple[Expr, ...]) -> Expr:
         return add(
-            multiply([*factors[:i], slope(f), *factors[i + 1 :]]) for i, f in enumerate(factors)
+            multiply([*factors[:i], self(factor), *factors[i + 1 :]])
+            for i, factor in enumerate(factors)
         )
-    if isinstance(node, Div):
-        above, below = node.numerator, node.denominator
-        return add(
-            [
-                divide(slope(above), below),
-                negate(divide(multiply([above, slope(below)]), power(below, 2))),
-            ]
-        )
-    if isinstance(node, Pow):
-        whole = whole_number(node.exponent)
-        lowered = (
-            Pow(node.base, add([node.exponent, Neg(ONE)]))
-            if whole is None
-            else power(node.base, whole - 1)
-        )
-        return add(
-            [
-                multiply([node.exponent, lowered, slope(node.base)]),
-                multiply([node, _call("log", node.base), slope(node.exponent)]),
-            ]
-        )
-    if isinstance(node, Integral):
-        inside = ZERO if node.variable == name else slope(node.body)
-        ends = [
-            ZERO
-            if end == INFINITY
-            else multiply([substitute(node.body, {node.variable: end}), slope(end)])
-            for end in (node.upper, node.lower)
-        ]
-        return add(
-            [ends[0], negate(ends[1]), ZERO if inside == ZERO else replace(node, body=inside)]
-        )
-    if isinstance(node, Call):
-        slopes = [slope(argument) for argument in node.arguments]
-        if all(part == ZERO for part in slopes):
+
+    def _quotient_rule(self, numerator: Expr, denominator: Expr) -> Expr:
+        from_numerator = divide(self(numerator), denominator)
+        from_denominator = divide(multiply([numerator, self(denominator)]), power(denominator, 2))
+        return add([from_numerator, negate(from_denominator)])
+
+    def _power_rule(self, node: Pow) -> Expr:
+        base, exponent = node.base, node.exponent
+        whole = whole_number(exponent)
+        lowered = Pow(base, add([exponent, Neg(ONE)])) if whole is None else power(base, whole - 1)
+        from_base = multiply([exponent, lowered, self(base)])
+        from_exponent = multiply([node, Call("log", (base,)), self(exponent)])
+        return add([from_base, from_exponent])
+
+    def _leibniz_rule(self, node: Integral) -> Expr:
+        """An integral changes with each of its limits, and with its body."""
+        body = ZERO if node.variable == self.variable else self(node.body)
+        from_body = ZERO if body == ZERO else replace(node, body=body)
+        from_upper = self._from_limit(node, node.upper)
+        from_lower = self._from_limit(node, node.lower)
+        return add([from_upper, negate(from_lower), from_body])
+
+    def _from_limit(self, node: Integral, limit: Expr) -> Expr:
+        if limit == INFINITY:
             return ZERO
-        if node.name in _SLOPES:
-            return multiply([_SLOPES[node.name](node.arguments[0]), slopes[0]])
-        if node.name in ("uppergamma", "lowergamma"):
-            (shape, end), u = node.arguments, Sym("u_")
-            body = multiply([Pow(u, add([shape, Neg(ONE)])), _call("exp", Neg(u))])
-            return slope(
-                Integral(
-                    body, u.name, *((end, INFINITY) if node.name == "uppergamma" else (ZERO, end))
-                )
-            )
-    raise NoClosedFormError(
-        f"the derivative in {name} has no closed form here", "Ask for the measure itself."
-    )
+        return multiply([substitute(node.body, {node.variable: limit}), self(limit)])
+
+    def _chain_rule(self, node: Call) -> Expr:
+        inner = [self(argument) for argument in node.arguments]
+        if all(derivative == ZERO for derivative in inner):
+            return ZERO
+        function = FUNCTIONS.get(node.name)
+        if function and function.derivative:
+            return multiply([function.derivative(node.arguments[0]), inner[0]])
+        if function and function.definition:
+            return self(function.definition(*node.arguments))
+        raise self._no_closed_form()
+
+    def _no_closed_form(self) -> NoClosedFormError:
+        cause = f"the derivative in {self.variable} has no closed form here"
+        return NoClosedFormError(cause, "Ask for the measure itself.")

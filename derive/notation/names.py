@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+# In Unicode's order, which has two forms of sigma.
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "sigma sigma tau upsilon phi chi psi omega"
@@ -23,20 +24,7 @@ GREEK_LETTERS = {chr(ord("α") + i): name for i, name in enumerate(_LOWER)} | _U
 GREEK = frozenset(GREEK_LETTERS.values()) - {"omicron"}
 ACCENTS = ("bar", "hat", "tilde")
 
-# Function names as people write them, with the name and the number of arguments that the tree has.
-ARITY = {
-    **dict.fromkeys("exp expm1 log sqrt Gamma digamma erf erfc E1 abs".split(), 1),
-    **dict.fromkeys("sin cos tan atan sinh cosh tanh".split(), 1),
-    **dict.fromkeys("uppergamma lowergamma derivative elasticity".split(), 2),
-    **dict.fromkeys(("laplace", "accumulated"), 1),
-}
-FUNCTIONS = {name: name for name in ARITY} | {
-    "Exp": "exp",
-    "EXP": "exp",
-    "ln": "log",
-    "log10": "log10",
-    "arctan": "atan",
-}
+# What takes states or a reward in its brackets, and not a formula.
 SELECTORS = ("P", "time_in", "reward", "reward_until_down")
 
 _FONT = re.compile(
@@ -46,21 +34,17 @@ _FONT = re.compile(
 _TAG = re.compile(r"</?(?:i|b|em|strong|u|span)>|</sub>")
 _SUBSCRIPT_RUN = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
 _COMMAND = re.compile(r"\\(?:var|up)?([A-Za-z]+)")
-_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
 _BEFORE_DIGIT = re.compile(r"(?<=[A-Za-z])_(?=\d)")
 _STATE_PROBABILITY = re.compile(r"(?:[Pp]|pi)(?:_|(?=\d))(.+)")
 
 
 def greek_command(command: str) -> str | None:
     """The letter that `\\varepsilon`, `\\upmu` or `\\beta` stands for."""
-    return next(
-        (
-            n
-            for n in (command, command.removeprefix("var"), command.removeprefix("up"))
-            if n in GREEK
-        ),
-        None,
-    )
+    for name in (command, command.removeprefix("var"), command.removeprefix("up")):
+        if name in GREEK:
+            return name
+    return None
 
 
 def without_markup(text: str) -> str:
@@ -68,7 +52,7 @@ def without_markup(text: str) -> str:
     text = _TAG.sub("", text.replace("<sub>", "_"))
     text = unicodedata.normalize("NFKC", _SUBSCRIPT_RUN.sub(r"_\g<0>", text))
     text = _FONT.sub("", text).replace("\\_", "_")
-    text = _COMMAND.sub(lambda m: greek_command(m[0][1:]) or m[0], text)
+    text = _COMMAND.sub(lambda command: greek_command(command[0][1:]) or command[0], text)
     text = "".join(GREEK_LETTERS.get(c, c) for c in text if c not in "${}")
     return re.sub(r"\s*_[\s_]*", "_", text).strip()
 
@@ -79,10 +63,10 @@ def ascii_name(text: str) -> str | None:
     >>> ascii_name("λ₁"), ascii_name(r"\\lambda_{AB}"), ascii_name("lambda_1"), ascii_name("2x")
     ('lambda1', 'lambda_AB', 'lambda_1', None)
     """
-    if _IDENTIFIER.fullmatch(text):
+    if IDENTIFIER.fullmatch(text):
         return text
     plain = re.sub(r"\s*,\s*", "_", without_markup(text))
-    return name_key(plain) if _IDENTIFIER.fullmatch(plain) else None
+    return name_key(plain) if IDENTIFIER.fullmatch(plain) else None
 
 
 def name_key(name: str) -> str:
@@ -106,10 +90,11 @@ def state_subscript(name: str) -> str | None:
 def fresh_name(wanted: str, taken: Iterable[str]) -> str:
     """`wanted`, or if a symbol has that name, the first free one of `wanted1`, `wanted2`, ..."""
     keys = {name_key(name) for name in taken}
-    name, count = wanted, 0
+    name = wanted
+    count = 0
     while name_key(name) in keys:
         count += 1
-        name = f"{wanted}{'_' if wanted[-1].isdigit() else ''}{count}"
+        name = f"{wanted}_{count}" if wanted[-1].isdigit() else f"{wanted}{count}"
     return name
 
 
@@ -120,6 +105,7 @@ class Names:
     `timed` holds the keys of the names that take a time in brackets. With `printed`, the text comes
     from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
     `timeless` are the measures that take no time, and so must not be multiplied by one.
+    `split_words` collects the runs of letters that were read as products, for a warning.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -133,6 +119,7 @@ class Names:
         return self.spellings.setdefault(name_key(name), name)
 
     def find(self, text: str) -> str | None:
+        """The first spelling of the symbol that `text` names in any markup, if it is known."""
         name = ascii_name(text)
         return self.spellings.get(name_key(name)) if name else None
 

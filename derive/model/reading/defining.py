@@ -9,8 +9,8 @@ from typing import Any
 
 from derive.errors import DeriveError, suggest
 from derive.files.document import Document, read_document
-from derive.files.grids import SUFFIXES
 from derive.files.shape import shaped
+from derive.files.table_files import SUFFIXES
 from derive.model.definition import Definition
 from derive.model.measures import YIELDING, know_measures
 from derive.model.reading.exhibits import read_exhibits

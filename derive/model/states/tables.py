@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from derive.errors import DeriveError
-from derive.files.grids import Grid, read_grids
+from derive.files.grids import Grid
+from derive.files.table_files import read_grids
 from derive.model.states.graph import RATE, Weight
 from derive.model.states.list_table import list_header, read_list
 from derive.model.states.listing import Listing
