@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from derive.audit.printed.formula import Printed
+from derive.audit.printed.numbers import stated_number, without_unit
 from derive.audit.printed.vocabulary import symbol_in
 from derive.manuscript.excuses import formula_excuse, number_excuse
 from derive.manuscript.found import Found, Skipped
@@ -16,7 +17,6 @@ from derive.manuscript.glossary import Glossary
 from derive.manuscript.passages import Display, Passage, Prose
 from derive.manuscript.products import product_rows
 from derive.manuscript.prose import statements_in
-from derive.manuscript.stated_values import stated_number, without_unit
 from derive.manuscript.statements import Statement, trimmed_sides
 from derive.model.operators import variables_of
 from derive.model.queries import queries

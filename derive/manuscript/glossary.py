@@ -9,9 +9,9 @@ from typing import Any
 
 from derive.audit.claims import Helper
 from derive.audit.printed.formula import Printed, readings
+from derive.audit.printed.headers import Headers, state_measure
 from derive.audit.printed.vocabulary import symbol_in
 from derive.errors import DeriveError
-from derive.manuscript.headers import Headers, state_measure
 from derive.manuscript.passages import Manuscript
 from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement

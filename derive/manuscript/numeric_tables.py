@@ -10,25 +10,17 @@ from fractions import Fraction
 from itertools import groupby, zip_longest
 from typing import Any
 
+from derive.audit.printed.headers import SCALED, Headers
+from derive.audit.printed.numbers import is_number, stated_number
 from derive.errors import DeriveError
 from derive.manuscript.excuses import caption_excuse
 from derive.manuscript.found import Found, Skipped
-from derive.manuscript.headers import SCALED, Headers
-from derive.manuscript.passages import INLINE, Table
-from derive.manuscript.stated_values import stated_number
+from derive.manuscript.passages import Table
 from derive.manuscript.table_layout import Rows, panels, scalings, without_scale
 from derive.model.operators import variables_of
 from derive.model.parameters import read_value
-from derive.notation.numerals import exact_text, read_numeral
-
-_POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        return read_numeral(cell) is not None or bool(_POWER.fullmatch(cell))
-    except DeriveError:
-        return False
+from derive.notation.inline import INLINE
+from derive.notation.numerals import exact_text
 
 
 def parameter_table(headers: Headers, table: Table) -> dict[str, str]:
@@ -84,18 +76,18 @@ class _Reader:
             (
                 i
                 for i, row in enumerate(rows)
-                if i and _is_number(row[0]) and sum(map(_is_number, row)) > 1
+                if i and is_number(row[0]) and sum(map(is_number, row)) > 1
             ),
             len(rows),
         )
         scaled = [
-            [(cell, 0) if _is_number(cell) or "=" in cell else without_scale(cell) for cell in row]
+            [(cell, 0) if is_number(cell) or "=" in cell else without_scale(cell) for cell in row]
             for row in rows[:start]
         ]
         self.head = [[cell for cell, _ in row] for row in scaled]
         self.powers = {j: power for row in scaled for j, (_, power) in enumerate(row) if power}
-        self.body = [row for row in rows[start:] if any(map(_is_number, row))]
-        self.columns = [j for j in range(width) if any(_is_number(row[j]) for row in self.body)]
+        self.body = [row for row in rows[start:] if any(map(is_number, row))]
+        self.columns = [j for j in range(width) if any(is_number(row[j]) for row in self.body)]
 
     def _above(self, column: int) -> list[str]:
         return list(dict.fromkeys(row[column] for row in self.head if row[column]))
@@ -123,7 +115,7 @@ class _Reader:
 
     def _cell(self, row: list[str], column: int) -> str:
         percent = any("%" in cell for cell in self._above(column)) and "%" not in row[column]
-        return row[column] + "%" * (percent and _is_number(row[column]))
+        return row[column] + "%" * (percent and is_number(row[column]))
 
     def _found(
         self, kind: str, measure: str, column: int, varied: Sequence[str], **fields: Any
@@ -224,7 +216,7 @@ class _Reader:
             or not all(row[first] for row in self.body)
             or self.powers.keys() - {first}
             or any(
-                SCALED.search(cell) and not _is_number(cell) and "=" not in cell
+                SCALED.search(cell) and not is_number(cell) and "=" not in cell
                 for row in self.head
                 for cell in row
             )

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derive.files.grids import Grid
 from derive.places import Place
-
-INLINE = re.compile(r"(?<!\\)\$(?!\$)((?:[^$\\]|\\.)+?)\$|\\\((.+?)\\\)", re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from derive.manuscript.passages import INLINE, Display, Heading, Passage, Prose, Table
+from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
 from derive.manuscript.statements import Statement, parts_of, pieces_of, split_display
+from derive.notation.inline import INLINE
 
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?"
 _NAME = r"[α-ωµ][₀-₉0-9]*|[A-Za-z]+_?\d*"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from derive.audit.printed.numbers import stated_number
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.manuscript.passages import Table
-from derive.manuscript.stated_values import stated_number
 from derive.model.states.selection import select
 from derive.model.states.tables import listing_of
 from derive.notation.names import Names

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from derive.audit.printed.numbers import stated_number
 from derive.audit.results import Result
 from derive.manuscript.found import Found
 from derive.manuscript.passages import Heading, Prose, Table
 from derive.manuscript.prose import sentences_in
 from derive.manuscript.scanning import Scanner
-from derive.manuscript.stated_values import stated_number
 from derive.model.parameters import read_value
 from derive.notation.arrays import matrix_cells
 from derive.notation.numerals import exact_text, read_numeral

@@ -7,21 +7,23 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from derive.audit.printed.headers import Headers, state_measure
+from derive.audit.printed.numbers import stated_number
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Unchecked
 from derive.errors import DeriveError
 from derive.manuscript.formula_claims import INDEX, StatementReader
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
-from derive.manuscript.headers import Headers, state_measure
 from derive.manuscript.numeric_tables import parameter_table, table_claims
-from derive.manuscript.passages import INLINE, Manuscript, Table
+from derive.manuscript.passages import Manuscript, Table
 from derive.manuscript.prose import introduced_statements
 from derive.manuscript.rate_matrix import rate_matrix
-from derive.manuscript.stated_values import StatedValues, stated_number
+from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
 from derive.model.states.names import state_key
 from derive.model.states.tables import is_rate_table
+from derive.notation.inline import INLINE
 
 
 class Scanner:

@@ -5,19 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from itertools import groupby
 
-from derive.errors import DeriveError
+from derive.audit.printed.numbers import stated_number
 from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
 from derive.manuscript.prose import statements_in
 from derive.manuscript.statements import Statement
-from derive.model.parameters import read_value
-from derive.notation.numerals import exact_text, read_numeral
 
-_UNIT = re.compile(
-    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$"
-)
 _TABLE_MENTION = re.compile(
     r"Table[\s~]*(?:([0-9]+|[IVX]+)\b|\\ref\{([^{}]*)\})|\\(?:auto|[cC])ref\{(tab[^{}]*)\}"
 )
@@ -28,22 +23,6 @@ _SETTING = re.compile(
 )
 _LASTING = re.compile(r"\b(?:fix|throughout|baseline|default|we (?:set|take|use|assume))", re.I)
 _EXAMPLE = re.compile(r"\b(?:for (?:instance|example)|e\.g\.|(?:special|particular) case)", re.I)
-
-
-def without_unit(text: str) -> str:
-    return _UNIT.sub("", text).strip()
-
-
-@lru_cache(maxsize=4096)
-def stated_number(text: str) -> str | None:
-    """The number that a right-hand side states, without its unit."""
-    if len(text) > 300:
-        return None
-    text = without_unit(text)
-    try:
-        return exact_text(numeral.value if (numeral := read_numeral(text)) else read_value(text))
-    except DeriveError:
-        return None
 
 
 def _outside_cells(passage: Passage) -> Passage:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from derive.manuscript.headers import Headers
+from derive.audit.printed.headers import Headers
+from derive.audit.printed.numbers import stated_number
 from derive.manuscript.passages import Prose, Table
 from derive.manuscript.prose import statements_in
-from derive.manuscript.stated_values import stated_number
 
 Rows = list[list[str]]
 _FOOTNOTE = re.compile(

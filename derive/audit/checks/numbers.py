@@ -11,12 +11,13 @@ import mpmath
 from derive.audit.causes.search import Observation, find_cause
 from derive.audit.claims import NumberClaim, TableClaim
 from derive.audit.context import Context
+from derive.audit.printed.numbers import numeral_in
 from derive.audit.results import Cell, Edit, Result
-from derive.errors import DeriveError, UndefinedError, counted
+from derive.errors import UndefinedError, counted
 from derive.model.exhibits import Axis
 from derive.model.parameters import read_value
 from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, Query
-from derive.notation.numerals import Numeral, decimal_text, exact_text, read_numeral
+from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import Expr
 from derive.solve.evaluation import evaluate
 
@@ -24,14 +25,6 @@ Point = dict[str, Fraction]
 _MISSING = re.compile(r"[-–—\s]*|n/?a", re.IGNORECASE)
 _INFINITE = re.compile(r"\$?(?:inf(?:inity|inite)?|∞|\\infty)\$?", re.IGNORECASE)
 _NOISE = Fraction(1, 10**14)
-
-
-def numeral_in(text: str) -> Numeral | None:
-    """A fraction or a power claims to be exact, so it has no last digit."""
-    try:
-        return read_numeral(text) or Numeral(text, read_value(text.strip("$ ")), Fraction(0), 15)
-    except DeriveError:
-        return None
 
 
 def _right(

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from derive.audit.checks.numbers import grid_of, judge_cells, numeral_in
+from derive.audit.checks.numbers import grid_of, judge_cells
 from derive.audit.claims import BestClaim, TableClaim
 from derive.audit.context import Context
+from derive.audit.printed.numbers import numeral_in
 from derive.audit.results import Result
 from derive.errors import DeriveError, counted
 from derive.files.grids import SUFFIXES, has_decimal_commas, read_grids

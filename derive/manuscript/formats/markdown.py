@@ -15,7 +15,8 @@ from derive.files.grids import markdown_grids
 from derive.files.html_tables import html_grid
 from derive.files.text import read_text
 from derive.manuscript.formats.latex import latex_passages
-from derive.manuscript.passages import INLINE, Display, Heading, Manuscript, Passage, Prose, Table
+from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
+from derive.notation.inline import INLINE
 from derive.places import Place
 
 _DISPLAY = re.compile(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from derive.audit.printed.vocabulary import Vocabulary, symbol_in
-from derive.manuscript.passages import INLINE
 from derive.model.measures import measure_names
+from derive.notation.inline import INLINE
 from derive.notation.names import name_key
 from derive.notation.printing import quoted
 from derive.notation.tree import TIME, Sym, Timed

@@ -1,0 +1,47 @@
+"""The number that a cell or the side of an equation prints."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+
+from derive.errors import DeriveError
+from derive.model.parameters import read_value
+from derive.notation.numerals import Numeral, exact_text, read_numeral
+
+_UNIT = re.compile(
+    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$"
+)
+_POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")
+
+
+def numeral_in(text: str) -> Numeral | None:
+    """A fraction or a power claims to be exact, so it has no last digit."""
+    try:
+        return read_numeral(text) or Numeral(text, read_value(text.strip("$ ")), Fraction(0), 15)
+    except DeriveError:
+        return None
+
+
+def is_number(cell: str) -> bool:
+    try:
+        return read_numeral(cell) is not None or bool(_POWER.fullmatch(cell))
+    except DeriveError:
+        return False
+
+
+def without_unit(text: str) -> str:
+    return _UNIT.sub("", text).strip()
+
+
+@lru_cache(maxsize=4096)
+def stated_number(text: str) -> str | None:
+    """The number that a right-hand side states, without its unit."""
+    if len(text) > 300:
+        return None
+    text = without_unit(text)
+    try:
+        return exact_text(numeral.value if (numeral := read_numeral(text)) else read_value(text))
+    except DeriveError:
+        return None
