@@ -15,16 +15,22 @@ _UNIT = re.compile(
 )
 _POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")
 
+_LONGEST_NUMBER = 300
+_DIGITS_OF_EXACT = 15
+
 
 def numeral_in(text: str) -> Numeral | None:
-    """A fraction or a power claims to be exact, so it has no last digit."""
+    """A cell's number. A fraction or a power claims to be exact, so it has no last digit."""
     try:
-        return read_numeral(text) or Numeral(text, read_value(text.strip("$ ")), Fraction(0), 15)
+        if numeral := read_numeral(text):
+            return numeral
+        return Numeral(text, read_value(text.strip("$ ")), Fraction(0), _DIGITS_OF_EXACT)
     except DeriveError:
         return None
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a decimal, a power of ten or a fraction, and no other arithmetic."""
     try:
         return read_numeral(cell) is not None or bool(_POWER.fullmatch(cell))
     except DeriveError:
@@ -38,10 +44,11 @@ def without_unit(text: str) -> str:
 @lru_cache(maxsize=4096)
 def stated_number(text: str) -> str | None:
     """The number that a right-hand side states, without its unit."""
-    if len(text) > 300:
+    if len(text) > _LONGEST_NUMBER:
         return None
     text = without_unit(text)
     try:
-        return exact_text(numeral.value if (numeral := read_numeral(text)) else read_value(text))
+        numeral = read_numeral(text)
+        return exact_text(numeral.value if numeral else read_value(text))
     except DeriveError:
         return None
