@@ -2,193 +2,127 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import groupby, zip_longest
+from itertools import groupby
 from typing import Any
 
-from derive.audit.printed.headers import SCALED, Headers
-from derive.audit.printed.numbers import is_number, stated_number
+from derive.audit.printed.columns import Columns
+from derive.audit.printed.headers import Headers
+from derive.audit.printed.numbers import stated_number
+from derive.audit.printed.table import PrintedTable
 from derive.errors import DeriveError
 from derive.manuscript.excuses import caption_excuse
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.passages import Table
-from derive.manuscript.table_layout import Rows, panels, scalings, without_scale
+from derive.manuscript.table_layout import panels, scalings
 from derive.model.operators import variables_of
 from derive.model.parameters import read_value
-from derive.notation.inline import INLINE
 from derive.notation.numerals import exact_text
+
+# A longer cell describes a parameter, and may mention others.
+_LONGEST_NAME = 39
 
 
 def parameter_table(headers: Headers, table: Table) -> dict[str, str]:
-    """The values in a table that lists parameters."""
+    """The values in a table that lists parameters, one in each row or one in each column."""
+    rows = [row.cells for row in table.grid.rows]
+    return _values_by_row(headers, rows) or _values_by_column(headers, rows)
+
+
+def _values_by_row(headers: Headers, rows: Sequence[Sequence[str]]) -> dict[str, str]:
     found = {}
-    for row in table.grid.rows:
-        names = [
-            name
-            for cell in row.cells
-            if "=" not in cell and len(cell) < 40
-            for name in headers.parameters(cell)
-        ]
-        values = [value for cell in row.cells if (value := stated_number(cell.replace("$", "")))]
+    for row in rows:
+        labels = [cell for cell in row if "=" not in cell and len(cell) <= _LONGEST_NAME]
+        names = [name for cell in labels for name in headers.parameters(cell)]
+        values = [value for value in map(_number_in, row) if value]
         if len(set(names)) == len(values) == 1:
             found[names[0]] = values[0]
-    rows = table.grid.rows
-    if (
-        not found
-        and len(rows) == 2
-        and all(len(headers.parameters(cell)) == 1 for cell in rows[0].cells if cell)
-    ):
-        found = {
-            headers.parameters(cell)[0]: value
-            for cell, text in zip(rows[0].cells, rows[1].cells, strict=False)
-            if cell and (value := stated_number(text.replace("$", "")))
-        }
     return found
+
+
+def _values_by_column(headers: Headers, rows: Sequence[Sequence[str]]) -> dict[str, str]:
+    if len(rows) != 2:
+        return {}
+    labels, cells = rows
+    if any(len(headers.parameters(label)) != 1 for label in labels if label):
+        return {}
+    return {
+        headers.parameters(label)[0]: value
+        for label, value in zip(labels, map(_number_in, cells), strict=False)
+        if label and value
+    }
+
+
+def _number_in(cell: str) -> str | None:
+    return stated_number(cell.replace("$", ""))
 
 
 def table_claims(
     headers: Headers, table: Table, at: Mapping[str, str]
 ) -> tuple[list[Found], list[Skipped]]:
-    """The claims, and the rows and columns that gave none."""
+    """The claims, and the rows and columns that gave none.
+
+    A panel that gives no claim as it stands is read on its side.
+    """
     claims: list[Found] = []
     skipped: list[Skipped] = []
     for rows, values in panels(headers, table):
-        for cells in (rows, [list(column) for column in zip_longest(*rows, fillvalue="")]):
-            reader = _Reader(headers, cells, table, {**at, **values})
+        upright = PrintedTable(rows)
+        for panel in (upright, upright.turned()):
+            reader = _PanelReader(Columns(panel, headers), table, {**at, **values})
             with suppress(DeriveError):
                 if found := reader.claims():
-                    claims, skipped = claims + found, skipped + reader.skipped
+                    claims += found
+                    skipped += reader.skipped
                     break
     return claims, list(dict.fromkeys(skipped))
 
 
-class _Reader:
-    def __init__(self, headers: Headers, rows: Rows, table: Table, at: Mapping[str, str]) -> None:
-        self.headers, self.table, self.caption, self.at = headers, table, table.text, at
+class _PanelReader:
+    """Turns the columns of one panel into claims. `at` has the values that the text states."""
+
+    def __init__(self, columns: Columns, passage: Table, at: Mapping[str, str]) -> None:
+        self.columns = columns
+        self.table = columns.table
+        self.headers = columns.headers
+        self.line = passage.line
+        self.caption = passage.text
+        self.at = at
         self.skipped: list[Skipped] = []
-        width = max(map(len, rows), default=0)
-        rows = [row + [""] * (width - len(row)) for row in rows]
-        start = next(
-            (
-                i
-                for i, row in enumerate(rows)
-                if i and is_number(row[0]) and sum(map(is_number, row)) > 1
-            ),
-            len(rows),
-        )
-        scaled = [
-            [(cell, 0) if is_number(cell) or "=" in cell else without_scale(cell) for cell in row]
-            for row in rows[:start]
-        ]
-        self.head = [[cell for cell, _ in row] for row in scaled]
-        self.powers = {j: power for row in scaled for j, (_, power) in enumerate(row) if power}
-        self.body = [row for row in rows[start:] if any(map(is_number, row))]
-        self.columns = [j for j in range(width) if any(is_number(row[j]) for row in self.body)]
-
-    def _above(self, column: int) -> list[str]:
-        return list(dict.fromkeys(row[column] for row in self.head if row[column]))
-
-    def _measure(self, column: int) -> str | None:
-        """Its own header, or one that spans it from the left."""
-        for row in reversed(self.head):
-            cell = next((row[j] for j in range(column, 0, -1) if row[j]), "")
-            if (row[column] or self._value(column)) and (
-                found := self.headers.measure(re.sub(r"\$[^$]*=[^$]*\$", "", cell))
-            ):
-                return found
-        return None
-
-    def _value(self, column: int) -> tuple[str | None, str] | None:
-        """A column's own value, as in `0.5` or `$\\mu = 0.5$`, and its parameter if it says."""
-        for cell in reversed(self._above(column)):
-            left, _, right = (
-                next((m[1] for m in INLINE.finditer(cell) if m[1] and "=" in m[1]), None)
-                or cell.replace("$", "")
-            ).rpartition("=")
-            if (value := stated_number(right)) and (not left or self.headers.parameter(left)):
-                return (self.headers.parameter(left) if left else None), value
-        return None
-
-    def _cell(self, row: list[str], column: int) -> str:
-        percent = any("%" in cell for cell in self._above(column)) and "%" not in row[column]
-        return row[column] + "%" * (percent and is_number(row[column]))
-
-    def _found(
-        self, kind: str, measure: str, column: int, varied: Sequence[str], **fields: Any
-    ) -> Found:
-        solver = self.headers.vocabulary.solver
-        measure = "point_availability" if measure == "availability" and "t" in varied else measure
-        needed = variables_of(solver.model, solver.measure(measure))
-        at = {n: v for n, v in self.at.items() if n in needed and n not in varied}
-        first, *others = scalings([*self._above(column), self.caption], self.powers.get(column, 0))
-        return Found(
-            kind,
-            self.table.line,
-            {"of": measure + first, **fields, "at": at | fields.get("at", {})},
-            [{"of": measure + factor} for factor in others],
-            "" if self._measure(column) else caption_excuse(self.caption),
-        )
-
-    def _points(self, inputs: Mapping[int, str]) -> list[tuple[list[str], dict[str, str]]]:
-        """Each row with the values in its `inputs`. An empty cell repeats the one above it."""
-        found: list[tuple[list[str], dict[str, str]]] = []
-        above: dict[str, str | None] = {}
-        for row in self.body:
-            above |= {
-                name: self._scaled(stated_number(row[j].replace("$", "")), j)
-                for j, name in inputs.items()
-                if row[j]
-            }
-            point = {name: value for name, value in above.items() if value}
-            if len(point) == len(inputs):
-                found.append((row, point))
-            else:
-                self.skipped.append(
-                    Skipped(" | ".join(row), "this row gives no value of its parameter")
-                )
-        return found
-
-    def _scaled(self, value: str | None, column: int) -> str | None:
-        power = self.powers.get(column, 0)
-        if power > 0:
-            raise DeriveError("the values may be times the scale, or in units of it")
-        return value and exact_text(read_value(value) * Fraction(10) ** power)
 
     def claims(self) -> list[Found]:
-        if len(self.columns) < 2:
+        if len(self.table.numeric_columns) < 2:
             return []
-        if any(self._value(column) for column in self.columns[1:]):
+        if self.columns.values_across():
             return list(self._grids())
-        inputs = {
-            j: found[0]
-            for j in self.columns
-            if not self._measure(j)
-            and len(found := [n for cell in self._above(j) for n in self.headers.parameters(cell)])
-            == 1
-        }
-        if not inputs or any(SCALED.search(cell) for j in inputs for cell in self._above(j)):
-            return []
-        claims: list[Found] = []
+        return list(self._lists())
+
+    def _lists(self) -> Iterator[Found]:
+        """The claims of a table with a column for each parameter and for each measure."""
+        inputs = self.columns.inputs()
+        if not inputs:
+            return
+        numeric = self.table.numeric_columns
         # Tables may stand side by side, so a result belongs to the last run of inputs before it.
         runs = [
-            dict.fromkeys(run) for key, run in groupby(self.columns, inputs.__contains__) if key
+            list(run) for are_inputs, run in groupby(numeric, inputs.__contains__) if are_inputs
         ]
-        for column in self.columns:
-            if measure := self._measure(column):
-                run = next((run for run in reversed(runs) if min(run) < column), runs[0])
-                claims += self._column(measure, column, {j: inputs[j] for j in run})
+        for column in numeric:
+            if measure := self.columns.measure(column):
+                run = next((run for run in reversed(runs) if run[0] < column), runs[0])
+                yield from self._column(measure, column, {own: inputs[own] for own in run})
             elif column not in inputs:
-                header = " ".join(self._above(column)) or f"column {column + 1}"
+                header = " ".join(self.table.above(column)) or f"column {column + 1}"
                 self.skipped.append(Skipped(header, "this column names no measure of the model"))
-        return claims
 
     def _column(self, measure: str, column: int, inputs: Mapping[int, str]) -> list[Found]:
+        """A table over one parameter, or a number for each row where several vary."""
         names = list(inputs.values())
-        cells = [(self._cell(row, column), at) for row, at in self._points(inputs) if row[column]]
+        cells = [
+            (self.table.printed(row, column), at) for row, at in self._points(inputs) if row[column]
+        ]
         if len(names) > 1 or not cells:
             return [
                 self._found("number", measure, column, names, at=at, printed=cell)
@@ -199,81 +133,67 @@ class _Reader:
         return [self._found("table", measure, column, names, rows=rows, printed=printed)]
 
     def _grids(self) -> Iterator[Found]:
-        first, *others = self.columns
-        points = self._points({first: ""})
-        down = [at[""] for _, at in points]
-        across = {column: found for column in others if (found := self._value(column))}
-        names = [
-            name
-            for row in self.head
-            for cell in row
-            if "=" not in cell and not self.headers.measure(cell)
-            for name in self.headers.parameters(cell)
-        ]
-        names = list(dict.fromkeys([*names, *(name for name, _ in across.values() if name)]))
-        if (
-            len(names) != 2
-            or not all(row[first] for row in self.body)
-            or self.powers.keys() - {first}
-            or any(
-                SCALED.search(cell) and not is_number(cell) and "=" not in cell
-                for row in self.head
-                for cell in row
-            )
-        ):
+        """The claims of a table over two parameters, one for each measure."""
+        names = self.columns.grid_parameters()
+        if names is None:
             return
-        row_name, column_name = self._orientation(names, down, across)
+        points = self._points({self.table.numeric_columns[0]: "label"})
+        down = [at["label"] for _, at in points]
+        row_name, column_name = self.columns.oriented(names, down, self.at)
+        across = self.columns.values_across()
         groups: dict[str | None, list[int]] = {}
         for column in across:
-            groups.setdefault(
-                self._measure(column) or self.headers.measure(self.caption, in_caption=True), []
-            ).append(column)
-        for measure, columns in groups.items():
-            values = [across[column][1] for column in columns]
+            own = self.columns.measure(column)
+            measure = own or self.headers.measure(self.caption, in_caption=True)
+            groups.setdefault(measure, []).append(column)
+        for measure, group in groups.items():
+            values = [across[column].value for column in group]
             if measure and len(set(values)) == len(values):
-                yield self._found(
-                    "table",
-                    measure,
-                    columns[0],
-                    names,
-                    rows={row_name: down},
-                    columns={column_name: values},
-                    printed=[[self._cell(row, j) for j in columns] for row, _ in points],
-                )
+                printed = [
+                    [self.table.printed(row, column) for column in group] for row, _ in points
+                ]
+                axes = {"rows": {row_name: down}, "columns": {column_name: values}}
+                yield self._found("table", measure, group[0], names, **axes, printed=printed)
             else:
-                header = " | ".join(" ".join(self._above(j)) for j in columns)
-                self.skipped.append(
-                    Skipped(header, "these columns name no single measure of the model")
-                )
+                header = " | ".join(" ".join(self.table.above(column)) for column in group)
+                reason = "these columns name no single measure of the model"
+                self.skipped.append(Skipped(header, reason))
 
-    def _orientation(
-        self, names: list[str], down: list[str], across: Mapping[int, tuple[str | None, str]]
-    ) -> list[str]:
-        """As the header says. Where it only lists two names, each goes with the values nearest its
-        own.
-        """
-        if told := next((name for name, _ in across.values() if name), None):
-            return sorted(names, key=lambda name: name == told)
-        corner = " ".join(self._above(self.columns[0]))
-        usual = {
-            **self.headers.model.defaults,
-            **{name: read_value(value) for name, value in self.at.items()},
+    def _points(self, inputs: Mapping[int, str]) -> list[tuple[list[str], dict[str, str]]]:
+        """Each row with the values in its `inputs`. An empty cell repeats the one above it."""
+        found: list[tuple[list[str], dict[str, str]]] = []
+        latest: dict[str, str | None] = {}
+        for row in self.table.body:
+            for column, name in inputs.items():
+                if row[column]:
+                    latest[name] = self._scaled(_number_in(row[column]), column)
+            point = {name: value for name, value in latest.items() if value}
+            if len(point) == len(inputs):
+                found.append((row, point))
+            else:
+                reason = "this row gives no value of its parameter"
+                self.skipped.append(Skipped(" | ".join(row), reason))
+        return found
+
+    def _scaled(self, value: str | None, column: int) -> str | None:
+        power = self.table.powers.get(column, 0)
+        if power > 0:
+            raise DeriveError("the values may be times the scale, or in units of it")
+        return value and exact_text(read_value(value) * Fraction(10) ** power)
+
+    def _found(
+        self, kind: str, measure: str, column: int, varied: Sequence[str], **fields: Any
+    ) -> Found:
+        solver = self.headers.vocabulary.solver
+        if measure == "availability" and "t" in varied:
+            measure = "point_availability"
+        needed = variables_of(solver.model, solver.measure(measure))
+        at = {
+            name: value for name, value in self.at.items() if name in needed and name not in varied
         }
-        if re.search(r"backslash|diagbox|\\ |/|(?<=[^\x00-\x7f])\\", corner) or not all(
-            usual.get(name) for name in names
-        ):
-            return names
-
-        def distance(name: str, values: Sequence[str]) -> float:
-            return min(
-                (
-                    abs(math.log(abs(read_value(value) / usual[name])))
-                    for value in values
-                    if read_value(value)
-                ),
-                default=0.0,
-            )
-
-        columns = [value for _, value in across.values()]
-        kept, swapped = (distance(a, down) + distance(b, columns) for a, b in (names, names[::-1]))
-        return names[::-1] if swapped + 1 < kept else names
+        texts = [*self.table.above(column), self.caption]
+        likeliest, *others = scalings(texts, self.table.powers.get(column, 0))
+        entry = {"of": measure + likeliest, **fields, "at": at | fields.get("at", {})}
+        readings = [{"of": measure + factor} for factor in others]
+        excuse = "" if self.columns.measure(column) else caption_excuse(self.caption)
+        return Found(kind, self.line, entry, readings, excuse)

@@ -1,4 +1,4 @@
-"""What a table holds beside its plain numbers: footnote marks, panels, scales and units."""
+"""What a table holds beside its plain numbers: footnote marks, panels and units."""
 
 from __future__ import annotations
 
@@ -7,16 +7,13 @@ from collections.abc import Iterator, Sequence
 
 from derive.audit.printed.headers import Headers
 from derive.audit.printed.numbers import stated_number
+from derive.audit.printed.table import Rows
 from derive.manuscript.passages import Prose, Table
 from derive.manuscript.prose import statements_in
 
-Rows = list[list[str]]
 _FOOTNOTE = re.compile(
     r"(?<=[\d$}])\s*(?:\$?\^\{?(?:[a-z*]|\\ast|\\d?dagger)\}?\$?|[*†‡]{1,3}|<sup>[a-z*]</sup>"
     r"|\\(?:tnote|textsuperscript)\{[^{}]*\})$"
-)
-_SCALE = re.compile(
-    r"\(?\s*\$?\(?\s*(?:\\times|×)\s*\$?\s*10\s*\^\s*\{?\s*([-−]?\d\d?)\s*\}?[^()]{0,12}\)?\$?"
 )
 # How a result in this unit follows from one in the time unit of the rates.
 _UNITS = {
@@ -32,7 +29,9 @@ def panels(headers: Headers, table: Table) -> Iterator[tuple[Rows, dict[str, str
     """The parts under rows such as `$\\mu = 0.5$`, each with the header and with those values."""
     parts: list[tuple[Rows, dict[str, str]]] = [([], {})]
     for row in table.grid.rows:
-        if values := {} if any(row.cells[1:]) else _values(headers, row.cells[0]):
+        stands_alone = not any(row.cells[1:])
+        values = _values(headers, row.cells[0]) if stands_alone else {}
+        if values:
             parts.append(([], values))
         else:
             parts[-1][0].append([_FOOTNOTE.sub("", cell) for cell in row.cells])
@@ -40,21 +39,14 @@ def panels(headers: Headers, table: Table) -> Iterator[tuple[Rows, dict[str, str
     if not rest or any(stated_number(row[0]) for row in head):
         yield head, {}
         head = [row for row in head if not stated_number(row[0])]
-    yield from (([*head, *rows], values) for rows, values in rest)
+    for rows, values in rest:
+        yield [*head, *rows], values
 
 
 def _values(headers: Headers, cell: str) -> dict[str, str]:
     sides = [statement.sides for statement in statements_in(Prose(0, cell))]
     found = {headers.parameter(side[0]): stated_number(side[-1]) for side in sides}
     return {name: value for name, value in found.items() if name and value}
-
-
-def without_scale(header: str) -> tuple[str, int]:
-    """A header without its `(×10^{-3})`, and that power of ten."""
-    if (found := _SCALE.search(header)) is None:
-        return header, 0
-    rest = (header[: found.start()] + header[found.end() :]).strip()
-    return rest + "$" * (rest.count("$") % 2), int(found[1].replace("−", "-"))
 
 
 def scalings(texts: Sequence[str], power: int) -> list[str]:
