@@ -1,27 +1,34 @@
 """The formulas of a lifetime that is given by one of them.
 
+The survival R comes first, and the rest from it: the cdf is 1 - R, the density -R', the hazard
+-R'/R, and the mean the area under R. Where R is written as exp(-H), the cumulative hazard H gives
+shorter forms.
+
 A closed form is taken from SymPy only within a budget of steps, and only if quadrature confirms it.
 Otherwise the formula keeps its integral, and is evaluated by quadrature.
 """
 
 from __future__ import annotations
 
-import itertools
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from inspect import CO_GENERATOR
 from random import Random
 from typing import Any
 
 import mpmath
 
-from derive import limits
 from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
+from derive.kinds.lifetime.budget import within_budget
+from derive.kinds.lifetime.faults import fault_of
+from derive.kinds.lifetime.integrals import (
+    area_under,
+    closed_integral,
+    has_integral,
+    integration_variables,
+)
 from derive.model.distributions import Lifetime
 from derive.notation.calculus import differentiate
-from derive.notation.names import fresh_name
 from derive.notation.tree import (
     INFINITY,
     ONE,
@@ -31,6 +38,7 @@ from derive.notation.tree import (
     Div,
     Expr,
     Integral,
+    Mul,
     Neg,
     Pow,
     Sym,
@@ -44,35 +52,10 @@ from derive.notation.tree import (
     walk,
 )
 
-
-class _OutOfSteps(BaseException):
-    """Not an Exception, which SymPy would catch and go on."""
-
-
-def within_budget(work: Callable[[], Any]) -> Any:
-    """The result, or None if it fails or takes too many function calls. No clock is involved."""
-    left = limits.CALCULUS_STEPS
-
-    def count(frame: Any, event: str, argument: Any) -> None:
-        nonlocal left
-        left -= 1
-        # Python swallows what a finalizer raises, and then stops counting.
-        if (
-            left < 0
-            and event == "call"
-            and not frame.f_code.co_flags & CO_GENERATOR
-            and frame.f_globals.get("__name__", "").startswith(("sympy", "mpmath"))
-        ):
-            raise _OutOfSteps
-
-    before = sys.getprofile()
-    sys.setprofile(count)
-    try:
-        return work()
-    except (_OutOfSteps, Exception):
-        return None
-    finally:
-        sys.setprofile(before)
+# Two formulas count as the same if they agree this well at two or more of these times.
+_TRIAL_TIMES = (Fraction(7, 10), Fraction(3), Fraction(1, 9))
+_TRIAL_DIGITS = 20
+_RELATIVE_TOLERANCE = 1e-9
 
 
 def _points(formula: Expr, defaults: Mapping[str, Fraction]) -> Iterator[dict[str, Fraction]]:
@@ -85,230 +68,175 @@ def _points(formula: Expr, defaults: Mapping[str, Fraction]) -> Iterator[dict[st
         }
 
 
-def _area(formula: Expr, lower: Expr, upper: Expr) -> Integral:
-    u = fresh_name(
-        "u", [*symbols(formula), *(n.variable for n in walk(formula) if isinstance(n, Integral))]
-    )
-    return Integral(substitute(formula, {"t": Sym(u)}), u, lower, upper)
-
-
 def check_distribution(
     lifetime: Lifetime, values: Mapping[str, Fraction], in_general: bool
 ) -> None:
     """Refuse a formula that is no distribution at these values, or `in_general` near them."""
     if len(lifetime.formulas) > 1:
-        return
+        return  # It is a named family.
     ((kind, formula),) = lifetime.formulas.items()
     complete = all(name in values for name in symbols(formula) if name != "t")
-    fault = _fault(kind, formula, values) if complete else None
+    fault = fault_of(kind, formula, values) if complete else None
     if fault is None and in_general:
-        faults = (_fault(kind, formula, point) for point in _points(formula, values))
-        fault = next(faults)
-        fault = (fault and all(faults) and f"{fault} for general values of its parameters") or None
+        fault = _general_fault(kind, formula, values)
     if fault:
         raise DeriveError(
             fault, "Correct the formula. It must hold for all t from 0 to infinity.", lifetime.place
         )
 
 
-def _fault(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | None:
-    try:
-        with mpmath.workdps(12):
-            if (
-                kind == "pdf"
-                and abs((mass := precise_value(_area(formula, ZERO, INFINITY), values)) - 1) > 1e-9
-            ):
-                return f"the density integrates to {mpmath.nstr(mass, 10)}, not to 1"
-            heights = []
-            for exponent in (-3000, *range(-24, 25), 3000):
-                heights.append(precise_value(formula, {**values, "t": mpmath.mpf(2) ** exponent}))
-                if (
-                    exponent > 0
-                    and kind != "hazard"
-                    and (0 < abs(heights[-1]) < 1e-300 or (kind == "cdf" and heights[-1] == 1))
-                ):
-                    break
-                if abs(heights[-1]) > 1e300 and exponent > 0:
-                    break
-    except ZeroDivisionError:
-        return f"the {kind} divides by zero at these values"
-    except (DeriveError, ValueError, ArithmeticError):
-        return f"the {kind} cannot be evaluated or integrated over all positive times"
-    if min(heights) < -1e-11:
-        return f"the {kind} is negative at some times"
-    rising = heights if kind == "cdf" else [1 - height for height in heights]
-    if kind in ("cdf", "survival") and (
-        abs(rising[0]) > 1e-9
-        or abs(rising[-1] - 1) > 1e-9
-        or any(b < a - 1e-10 for a, b in itertools.pairwise(rising))
-    ):
-        return (
-            "the cdf does not rise from 0 to 1"
-            if kind == "cdf"
-            else "the survival does not fall from 1 to 0"
-        )
+def _general_fault(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | None:
+    """A fault that shows at every trial point. One point alone may lie outside the family."""
+    faults = (fault_of(kind, formula, point) for point in _points(formula, values))
+    first = next(faults)
+    if first and all(faults):
+        return f"{first} for general values of its parameters"
     return None
 
 
 class Distribution:
-    """Each formula is derived when it is first asked for."""
+    """The formulas of a lifetime by kind, as in `distribution["hazard"]`.
+
+    Each is derived when it is first asked for, since SymPy may take long over it.
+    """
 
     def __init__(self, lifetime: Lifetime, defaults: Mapping[str, Fraction]) -> None:
-        self.known, self.defaults = dict(lifetime.formulas), defaults
+        self.known = dict(lifetime.formulas)
+        self.defaults = defaults
         self.given = next(iter(self.known))
-        self.positive = {
-            "t",
-            *(formula.name for formula in lifetime.positive if isinstance(formula, Sym)),
-        }
+        self.positive = {part.name for part in lifetime.positive if isinstance(part, Sym)} | {"t"}
 
     def __getitem__(self, kind: str) -> Expr:
         if kind not in self.known:
-            self.known[kind] = getattr(self, f"_{kind}")()
+            derivations = {
+                "survival": self._survival,
+                "cdf": self._cdf,
+                "pdf": self._pdf,
+                "hazard": self._hazard,
+                "mean": self._mean,
+            }
+            self.known[kind] = derivations[kind]()
         return self.known[kind]
 
-    def _exponent(self) -> Expr | None:
-        """The cumulative hazard, if the survival is written as its exponential."""
+    def _cumulative_hazard(self) -> Expr | None:
+        """H, if the survival is written as exp(-H)."""
         survival = self["survival"]
-        return (
-            negate(survival.arguments[0])
-            if isinstance(survival, Call) and survival.name == "exp"
-            else None
-        )
+        if isinstance(survival, Call) and survival.name == "exp":
+            return negate(survival.arguments[0])
+        return None
 
     def _survival(self) -> Expr:
         given = self[self.given]
         if self.given == "cdf":
-            return self._tidy(add([ONE, Neg(given)]))
+            return self._simplified(add([ONE, Neg(given)]))
         if self.given == "hazard":
-            survival = Call("exp", (negate(self._integrated(_area(given, ZERO, TIME))),))
-            logarithm = any(isinstance(n, Call) and n.name == "log" for n in walk(survival))
-            return self._tidy(survival) if logarithm else survival
-        for part in walk(given):
-            if (
-                isinstance(part, Call)
-                and part.name == "exp"
-                and self._same(negate(differentiate(part, "t")), given)
-            ):
-                return Call("exp", (ungrouped(part.arguments[0]),))
-        return self._integrated(_area(given, TIME, INFINITY))
+            cumulative = self._integrated(area_under(given, ZERO, TIME))
+            survival = Call("exp", (negate(cumulative),))
+            return self._simplified(survival) if _calls(survival, "log") else survival
+        # A density is often written as h exp(-H), which shows the survival.
+        for exponential in _calls(given, "exp"):
+            if self._same(negate(differentiate(exponential, "t")), given):
+                return Call("exp", (ungrouped(exponential.arguments[0]),))
+        return self._integrated(area_under(given, TIME, INFINITY))
 
     def _cdf(self) -> Expr:
-        if (exponent := self._exponent()) is not None:
-            return Neg(Call("expm1", (negate(exponent),)))
-        return (
-            _area(self["pdf"], ZERO, TIME)
-            if isinstance(self["survival"], Integral)
-            else self._tidy(add([ONE, Neg(self["survival"])]))
-        )
+        # At early times, 1 - R would lose its digits. The first two forms keep them.
+        cumulative = self._cumulative_hazard()
+        if cumulative is not None:
+            return Neg(Call("expm1", (negate(cumulative),)))
+        if isinstance(self["survival"], Integral):
+            return area_under(self["pdf"], ZERO, TIME)
+        return self._simplified(add([ONE, Neg(self["survival"])]))
 
     def _pdf(self) -> Expr:
-        return (
-            multiply([self["hazard"], self["survival"]])
-            if self._exponent()
-            else self._tidy(negate(differentiate(self["survival"], "t")))
-        )
+        if self._cumulative_hazard() is not None:
+            return multiply([self["hazard"], self["survival"]])
+        return self._simplified(negate(differentiate(self["survival"], "t")))
 
     def _hazard(self) -> Expr:
-        if (exponent := self._exponent()) is None:
-            return self._tidy(Div(self["pdf"], self["survival"]))
-        rest = [f for f in _factors(self[self.given]) if f != self["survival"]]
-        return (
-            multiply(rest)
-            if self.given == "pdf" and len(rest) < len(_factors(self["pdf"]))
-            else self._tidy(differentiate(exponent, "t"))
-        )
+        cumulative = self._cumulative_hazard()
+        if cumulative is None:
+            return self._simplified(Div(self["pdf"], self["survival"]))
+        if self.given == "pdf":
+            factors = _factors(self["pdf"])
+            if self["survival"] in factors:
+                return multiply([factor for factor in factors if factor != self["survival"]])
+        return self._simplified(differentiate(cumulative, "t"))
 
     def _mean(self) -> Expr:
-        by_density = isinstance(self["survival"], Integral)
-        area = _area(
-            multiply([TIME, self["pdf"]]) if by_density else self["survival"], ZERO, INFINITY
-        )
-        if (exponent := self._exponent()) is not None:
-            # A cumulative hazard c*t^k is a Weibull's, which SymPy is slow to see.
-            shape = self._tidy(divide(multiply([TIME, self["hazard"]]), exponent))
-            if "t" not in symbols(shape):
-                inverse = Div(ONE, shape)
-                return self._tidy(
-                    Div(
-                        Call("Gamma", (add([ONE, inverse]),)),
-                        Pow(substitute(exponent, {"t": ONE}), inverse),
-                    ),
-                    simplify=False,
-                )
-        return self._integrated(area)
+        survival = self["survival"]
+        if isinstance(survival, Integral):
+            # The mean of t under the density takes one integral, and not two.
+            return self._integrated(area_under(multiply([TIME, self["pdf"]]), ZERO, INFINITY))
+        weibull = self._weibull_mean()
+        if weibull is not None:
+            return weibull
+        return self._integrated(area_under(survival, ZERO, INFINITY))
 
-    def _symbolic(self, formula: Expr, change: Callable[[Any, Any], Any]) -> Expr | None:
+    def _weibull_mean(self) -> Expr | None:
+        """Γ(1 + 1/k)/c^(1/k) if the cumulative hazard is c t^k, which SymPy is slow to see."""
+        cumulative = self._cumulative_hazard()
+        if cumulative is None:
+            return None
+        shape = self._simplified(divide(multiply([TIME, self["hazard"]]), cumulative))
+        if "t" in symbols(shape):
+            return None
+        coefficient = substitute(cumulative, {"t": ONE})
+        inverse = Div(ONE, shape)
+        mean = Div(Call("Gamma", (add([ONE, inverse]),)), Pow(coefficient, inverse))
+        return self._rewritten(mean, lambda sympy, value: sympy.powsimp(sympy.powdenest(value)))
+
+    def _simplified(self, formula: Expr) -> Expr:
+        return self._rewritten(formula, lambda sympy, value: sympy.powsimp(sympy.simplify(value)))
+
+    def _rewritten(self, formula: Expr, change: Callable[[Any, Any], Any]) -> Expr:
+        return formula if has_integral(formula) else self._by_sympy(formula, change)
+
+    def _integrated(self, area: Integral) -> Expr:
+        return area if has_integral(area.body) else self._by_sympy(area, closed_integral)
+
+    def _by_sympy(self, formula: Expr, change: Callable[[Any, Any], Any]) -> Expr:
+        """`change(sympy, formula)` if it ends in the budget and is confirmed, else `formula`."""
         import sympy
 
         from derive.notation.symbolic import from_sympy, to_sympy
 
-        bound = [part.variable for part in walk(formula) if isinstance(part, Integral)]
-        values = {
-            n: sympy.Symbol(n, positive=True)
-            if n in self.positive or n in bound
-            else sympy.Symbol(n, real=True)
-            for n in [*symbols(formula), *bound]
-        }
+        variables = integration_variables(formula)
+        unknowns = {}
+        for name in [*symbols(formula), *variables]:
+            if name in self.positive or name in variables:
+                unknowns[name] = sympy.Symbol(name, positive=True)
+            else:
+                unknowns[name] = sympy.Symbol(name, real=True)
         # The budget must not depend on what SymPy has seen before.
         sympy.core.cache.clear_cache()
         found: Expr | None = within_budget(
-            lambda: from_sympy(change(sympy, to_sympy(formula, values)))
-        )
-        return found
-
-    def _tidy(self, formula: Expr, simplify: bool = True) -> Expr:
-        if any(isinstance(part, Integral) for part in walk(formula)):
-            return formula
-        found = self._symbolic(
-            formula,
-            lambda sympy, value: sympy.powsimp(
-                sympy.simplify(value) if simplify else sympy.powdenest(value)
-            ),
+            lambda: from_sympy(change(sympy, to_sympy(formula, unknowns)))
         )
         return found if found is not None and self._same(found, formula) else formula
 
-    def _integrated(self, area: Integral) -> Expr:
-        if any(isinstance(part, Integral) for part in walk(area.body)):
-            return area
-        found = self._symbolic(area, _integral_of)
-        return found if found is not None and self._same(found, area) else area
-
     def _same(self, left: Expr, right: Expr) -> bool:
-        agreed = 0
-        with mpmath.workdps(20):
-            for point, time in zip(
-                _points(add([left, right]), self.defaults),
-                (Fraction(7, 10), Fraction(3), Fraction(1, 9)),
-                strict=False,
-            ):
+        """Whether they agree at every trial point where both have a value, and at two or more."""
+        agreements = 0
+        points = _points(add([left, right]), self.defaults)
+        with mpmath.workdps(_TRIAL_DIGITS):
+            for point, time in zip(points, _TRIAL_TIMES, strict=False):
                 try:
-                    a, b = (precise_value(side, {**point, "t": time}) for side in (left, right))
+                    first = precise_value(left, {**point, "t": time})
+                    second = precise_value(right, {**point, "t": time})
                 except (DeriveError, ValueError, ArithmeticError):
                     continue
-                if a != b and not abs(a - b) <= min(abs(a), abs(b)) * 1e-9:
+                tolerance = min(abs(first), abs(second)) * _RELATIVE_TOLERANCE
+                if not (first == second or abs(first - second) <= tolerance):
                     return False
-                agreed += 1
-        return agreed > 1
+                agreements += 1
+        return agreements >= 2
 
 
-def _integral_of(sympy: Any, area: Any) -> Any:
-    """SymPy manages a sum of exponentials term by term, where it fails on the whole."""
-    ((variable, *ends),) = area.limits
-    top, bottom = sympy.fraction(sympy.together(area.function))
-    scale, rest = bottom.as_independent(variable, as_Add=False)
-    terms = [
-        term.as_independent(variable, as_Add=False)
-        for term in sympy.Add.make_args(sympy.expand(top / rest))
-    ]
-    decays = [(factor, sympy.powsimp(term)) for factor, term in terms]
-    if len(decays) > 1 and all(
-        isinstance(term, sympy.exp) and not (term.exp / variable).expand().has(variable)
-        for _, term in decays
-    ):
-        total = sympy.Add(*(c * sympy.integrate(term, (variable, *ends)) for c, term in decays))
-        return total / scale if total.has(sympy.exp) else sympy.factor(total / scale)
-    return sympy.simplify(area.doit())
+def _calls(formula: Expr, function: str) -> list[Call]:
+    return [part for part in walk(formula) if isinstance(part, Call) and part.name == function]
 
 
 def _factors(formula: Expr) -> list[Expr]:
-    return list(getattr(multiply([formula]), "factors", [formula]))
+    product = multiply([formula])
+    return list(product.factors) if isinstance(product, Mul) else [formula]

@@ -1,0 +1,41 @@
+"""Integrals over the time: writing them down, and asking SymPy for their closed forms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from derive.notation.names import fresh_name
+from derive.notation.tree import Expr, Integral, Sym, substitute, symbols, walk
+
+
+def area_under(formula: Expr, lower: Expr, upper: Expr) -> Integral:
+    """The integral of a formula in `t`. It gets a variable of its own, since a limit may be `t`."""
+    variable = fresh_name("u", [*symbols(formula), *integration_variables(formula)])
+    return Integral(substitute(formula, {"t": Sym(variable)}), variable, lower, upper)
+
+
+def integration_variables(formula: Expr) -> list[str]:
+    return [part.variable for part in walk(formula) if isinstance(part, Integral)]
+
+
+def has_integral(formula: Expr) -> bool:
+    return bool(integration_variables(formula))
+
+
+def closed_integral(sympy: Any, area: Any) -> Any:
+    """SymPy manages a sum of exponentials term by term, where it fails on the whole."""
+    ((variable, *ends),) = area.limits
+    numerator, denominator = sympy.fraction(sympy.together(area.function))
+    constant, varying = denominator.as_independent(variable, as_Add=False)
+    terms = sympy.Add.make_args(sympy.expand(numerator / varying))
+    split = [term.as_independent(variable, as_Add=False) for term in terms]
+    decays = [(factor, sympy.powsimp(decay)) for factor, decay in split]
+
+    def is_exponential(decay: Any) -> bool:
+        return isinstance(decay, sympy.exp) and not (decay.exp / variable).expand().has(variable)
+
+    if len(decays) < 2 or not all(is_exponential(decay) for _, decay in decays):
+        return sympy.simplify(area.doit())
+    areas = [factor * sympy.integrate(decay, (variable, *ends)) for factor, decay in decays]
+    total = sympy.Add(*areas)
+    return total / constant if total.has(sympy.exp) else sympy.factor(total / constant)
