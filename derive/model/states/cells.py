@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from derive.errors import DeriveError, Problem
 from derive.files.grids import has_decimal_commas, with_decimal_points
@@ -11,72 +12,98 @@ from derive.notation.names import Names
 from derive.places import Place
 
 _NUMBER = r"\$?[\d.]+(?:[eE][-−+]?\d+|\s*(?:[×*·]|\\times|\\cdot)\s*10\^\{?[-−]?\d+\}?)?\$?"
-_REFUSED = (
-    (
-        r"[\d.]\s*(?:[×x*·⋅]|\\times|\\cdot)\s*10[-−–]\d",
+_QUOTED_LENGTH = 80
+_QUOTED_UNITS = 4
+
+
+class _Refusal(NamedTuple):
+    """Text that would parse as a formula, but not as the one that its author meant."""
+
+    pattern: re.Pattern[str]
+    fault: str
+    remedy: str
+
+
+_REFUSALS = (
+    _Refusal(
+        re.compile(r"[\d.]\s*(?:[×x*·⋅]|\\times|\\cdot)\s*10[-−–]\d"),
         "seems to have lost the superscript of its power of ten",
         "Write it as 2e-5 or 2*10^-5.",
     ),
-    (
-        r"\d\$?\s*\[\d+\]|\.\d+\(\d+\)|\.\d+(?:\$\^|<sup>|[¹²³⁴-⁹])",
+    _Refusal(
+        re.compile(r"\d\$?\s*\[\d+\]|\.\d+\(\d+\)|\.\d+(?:\$\^|<sup>|[¹²³⁴-⁹])"),
         "seems to carry a citation, a footnote or an uncertainty",
         "Move that to a column of its own, or write * or ^ if it is arithmetic.",
     ),
-    (
-        r"^(?i:n/?a|n\.a\.?|nan|null|none|tbd|unknown)$",
+    _Refusal(
+        re.compile(r"^(?i:n/?a|n\.a\.?|nan|null|none|tbd|unknown)$"),
         "is no rate",
         "Give the rate, or a dash or 0 for no transition.",
     ),
-    (
-        rf"^{_NUMBER}\s*(?:/\s*|per )(?P<unit>h|hrs?|hours?|d|days?|y|yrs?|years?)$"
-        rf"|^{_NUMBER}\s+FITs?$",
+    _Refusal(
+        re.compile(
+            rf"^{_NUMBER}\s*(?:/\s*|per )(?P<unit>h|hrs?|hours?|d|days?|y|yrs?|years?)$"
+            rf"|^{_NUMBER}\s+FITs?$"
+        ),
         "has a unit",
         "Give all rates as plain numbers in one unit of time.",
     ),
 )
-_CHECKS = [(re.compile(pattern), fault, remedy) for pattern, fault, remedy in _REFUSED]
 _CITATION = re.compile(r"~?\\cite[pt]?\{[^{}]*\}")
 _TIMES_TEN = re.compile(r"(?<=\d)\s*x\s*(?=10\s*(?:\^|<sup>|⁻))")
 _SCALED = re.compile(r"\bFITs?\b|\de[-−+]?\d|10\s*(?:\^|[⁻⁰-⁹³])|million|thousand|\d000", re.I)
+_PER_TIME = re.compile(r"(?:/\s*|per )(h|d|y|w|mo|mi|s)|\b([hdy])[a-z]*\W{0,3}(?:-1|⁻¹)")
 
 
 def rate_formulas(cells: Sequence[str], place: Callable[[int], Place], names: Names) -> list[str]:
-    unsure = not has_decimal_commas(list(cells))
+    """Each cell as the parser takes it. `place` says where the cell at a position stands."""
+    commas_in_doubt = not has_decimal_commas(list(cells))
     problems: list[Problem] = []
-    formulas: dict[str, str] = {}
-    for number, cell in enumerate(cells):
+    formulas: dict[str, str] = {}  # A large table repeats a few rates.
+    for position, cell in enumerate(cells):
+        if cell in formulas:
+            continue
         try:
-            if cell not in formulas:
-                formulas[cell] = _formula(with_decimal_points(cell, unsure), names)
+            formulas[cell] = _formula(with_decimal_points(cell, commas_in_doubt), names)
         except DeriveError as error:
-            problems += error.placed(place(number))
+            problems += error.placed(place(position))
     if problems:
         raise DeriveError(problems)
     return [formulas[cell] for cell in cells]
 
 
 def _formula(cell: str, names: Names) -> str:
-    cell = _TIMES_TEN.sub("×", _CITATION.sub("", cell)).strip()
-    for pattern, fault, remedy in _CHECKS:
-        # A declared parameter may have the name of a unit.
-        if (found := pattern.search(cell)) and (found.groupdict().get("unit") or cell) not in names:
-            raise DeriveError(f"'{cell[:80]}' {fault}", remedy)
+    cell = _CITATION.sub("", cell)
+    cell = _TIMES_TEN.sub("×", cell).strip()
+    for refusal in _REFUSALS:
+        found = refusal.pattern.search(cell)
+        if found is None:
+            continue
+        # A declared parameter may have the name of a unit, or be called `na`.
+        suspect = found.groupdict().get("unit") or cell
+        if suspect not in names:
+            raise DeriveError(f"'{cell[:_QUOTED_LENGTH]}' {refusal.fault}", refusal.remedy)
     return cell
 
 
 def check_units(heading: str, units: Sequence[str], place: Place, warnings: list[Problem]) -> None:
-    """`units` are the cells of a column that names each rate's unit, if there is one."""
-    spelled = {unit: text for text in units if (unit := _unit(text))}
-    if len(spelled) > 1:
+    """Refuse rates in several units, and warn of a scale such as "per million hours".
+
+    `heading` is that of the rates, and `units` are the cells of a column of units, if there is one.
+    """
+    spelling_by_unit = {unit: text for text in units if (unit := _unit(text))}
+    spellings = list(spelling_by_unit.values())
+    if len(spellings) > 1:
         raise DeriveError(
-            f"the rates have several units: {', '.join(list(spelled.values())[:4])}",
+            f"the rates have several units: {', '.join(spellings[:_QUOTED_UNITS])}",
             "Convert them to one unit of time.",
             place,
         )
-    if scaled := next(filter(_SCALED.search, (heading, *spelled.values())), None):
+    scaled = [text for text in (heading, *spellings) if _SCALED.search(text)]
+    if scaled:
         warnings.append(
             Problem(
-                f"the scale in '{scaled[:80]}' is not applied",
+                f"the scale in '{scaled[0][:_QUOTED_LENGTH]}' is not applied",
                 "The rates are taken as they stand, and times come out in their inverse unit.",
                 place,
             )
@@ -87,8 +114,7 @@ def _unit(text: str) -> str:
     """What `1/h`, `per hour` and `h^-1` have in common."""
     if _SCALED.search(text):
         return text.lower()
-    # A column headed "unit" may well name the machine instead.
-    word = re.search(
-        r"(?:/\s*|per )(h|d|y|w|mo|mi|s)|\b([hdy])[a-z]*\W{0,3}(?:-1|⁻¹)", text.lower()
-    )
-    return (word[1] or word[2]) if word else ""
+    found = _PER_TIME.search(text.lower())
+    if found is None:
+        return ""  # A column headed "unit" may well name the machine instead.
+    return found[1] or found[2]

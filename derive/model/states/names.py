@@ -9,22 +9,33 @@ from collections.abc import Sequence
 from derive.notation.names import without_markup
 
 _NUMBERED = re.compile(r"([A-Za-z]{0,8})_?([0-9]+)")
+_MARKUP = re.compile(r"[$\\{<]|[^\x00-\x7f]|_ | _")
+_PLAIN = re.compile(r"[\w -]+", re.ASCII)
+_LONGEST_SUBSCRIPT = 14
 
 
 def state_key(text: str) -> str:
-    """What all spellings of one state have in common."""
+    """What all spellings of one state have in common.
+
+    >>> state_key("$s_{0}$"), state_key("both  up")
+    ('S0', 'both up')
+    """
+    # Most names are their own key, and a large chain has many.
     if text.isalnum() and text.isascii() and text[0] != "s":
         return text
-    plain = " ".join(unicodedata.normalize("NFC", text).split())
-    bare = without_markup(plain) if re.search(r"[$\\{<]|[^\x00-\x7f]|_ | _", plain) else plain
-    if match := _NUMBERED.fullmatch(bare):
-        return ("S" if match[1] == "s" else match[1]) + match[2]
-    return plain[1:-1].strip() if len(plain) > 2 and plain[0] == plain[-1] == "$" else plain
+    name = " ".join(unicodedata.normalize("NFC", text).split())
+    bare = without_markup(name) if _MARKUP.search(name) else name
+    if numbered := _NUMBERED.fullmatch(bare):
+        letters, digits = numbered.groups()
+        return f"S{digits}" if letters == "s" else f"{letters}{digits}"
+    in_dollars = len(name) > 2 and name.startswith("$") and name.endswith("$")
+    return name[1:-1].strip() if in_dollars else name
 
 
 def shown_name(text: str, key: str) -> str:
     """The state as it was typed, or without its markup if it had any."""
-    return text if re.fullmatch(r"[\w -]+", text, re.ASCII) and text == text.strip() else key
+    is_plain = _PLAIN.fullmatch(text) and text == text.strip()
+    return text if is_plain else key
 
 
 def state_number(name: str) -> str | None:
@@ -34,15 +45,21 @@ def state_number(name: str) -> str | None:
 
 
 def squashed(name: str) -> str:
+    """Its letters and digits alone: `02` for the state `(0, 2)`."""
     return re.sub("[^A-Za-z0-9]", "", name)
 
 
 def subscripts(states: Sequence[str]) -> list[str]:
     """What follows P for each state: its number, or else its name, or else its position."""
-    for found in (
-        [state_number(name) or "" for name in states],
-        [squashed(name) for name in states],
-    ):
-        if len(set(found)) == len(found) and all(0 < len(text) <= 14 for text in found):
-            return found
+    numbers = [state_number(name) or "" for name in states]
+    if _are_subscripts(numbers):
+        return numbers
+    names = [squashed(name) for name in states]
+    if _are_subscripts(names):
+        return names
     return [str(position) for position in range(len(states))]
+
+
+def _are_subscripts(texts: Sequence[str]) -> bool:
+    distinct = len(set(texts)) == len(texts)
+    return distinct and all(0 < len(text) <= _LONGEST_SUBSCRIPT for text in texts)
