@@ -9,17 +9,8 @@ from pathlib import Path
 
 import click
 
-from derive.cli.options import (
-    FILE,
-    FOLDER,
-    Choices,
-    deliver,
-    force_option,
-    json_option,
-    model_options,
-    say,
-    warn,
-)
+from derive.cli.options import FILE, FOLDER, Choices, force_option, json_option, model_options
+from derive.cli.output import deliver, say, warn
 from derive.errors import DeriveError, counted
 from derive.places import Place
 

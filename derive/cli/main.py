@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from derive import progress
-from derive.cli import audits, forms, studies
+from derive.cli import audits, builds, decisions, forms, studies
 from derive.cli.progress_bar import ProgressBar
 from derive.errors import DeriveError
 
@@ -64,13 +64,13 @@ for command in (
     forms.init,
     forms.show,
     forms.evaluate,
-    forms.build,
+    builds.build,
     forms.export,
     audits.check,
     audits.scan,
     studies.sweep,
     studies.plot,
-    studies.rank,
-    studies.optimize,
+    decisions.rank,
+    decisions.optimize,
 ):
     main.add_command(command)

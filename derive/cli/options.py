@@ -1,4 +1,4 @@
-"""The options that several commands take, and how the commands speak."""
+"""The options that several commands take, and the model that they describe."""
 
 from __future__ import annotations
 
@@ -12,10 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from derive.cli.output import warn
 from derive.errors import DeriveError, Problem
 from derive.places import Place
 
 if TYPE_CHECKING:
+    from derive.model.definition import Definition
+    from derive.model.exhibits import Axis
     from derive.solve.solver import Solver
 
 # A state may be named (0,2).
@@ -123,25 +126,17 @@ def model_options(command: Command) -> Command:
     return with_choices
 
 
-def say(text: str, error: bool = False) -> None:
-    click.get_current_context().obj.clear()
-    click.echo(text, nl=not text.endswith("\n"), err=error)
+def read_axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> tuple[Axis, ...]:
+    from derive.model.values import read_axis
 
-
-def warn(problems: Iterable[Problem], word: str = "warning") -> None:
-    for problem in problems:
-        say(
-            f"{word}: " + "".join(c if c.isprintable() or c == "\n" else " " for c in str(problem)),
-            error=True,
+    if not 1 <= len(over) <= len(counts):
+        raise DeriveError(
+            "vary one or two names" if len(counts) == 2 else "name what to vary",
+            "Write, for example, --over mu=0.1:1:10.",
         )
-
-
-def deliver(content: str, out: Path | None, force: bool, editable: bool = False) -> None:
-    """To the file if one is named, and else to standard output."""
-    from derive.files.writing import write_files
-
-    if out is None:
-        say(content)
-    else:
-        write_files({out: content}, force, editable)
-        say(f"wrote {out}", error=True)
+    return tuple(
+        read_axis(model, name, values.split(","), count)
+        for (name, values), count in zip(
+            pairs(over, "--over", "NAME=START:STOP:COUNT"), counts, strict=False
+        )
+    )
