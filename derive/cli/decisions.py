@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
@@ -16,6 +17,26 @@ from derive.cli.options import (
 from derive.cli.output import say
 from derive.errors import DeriveError
 
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from derive.model.definition import Definition
+    from derive.model.exhibits import Axis
+    from derive.solve.evaluation import Computed
+    from derive.solve.sensitivity import Sensitivity
+
+_MOST_VARIED = 20
+# A measure is flat near its optimum, so that is placed less sharply than a crossing.
+_DIGITS_OF_OPTIMUM = 8
+_DIGITS_OF_CROSSING = 12
+
+
+class _Solution(NamedTuple):
+    """The varied parameters as they are printed, and the measure there."""
+
+    at: dict[str, str]
+    value: Computed
+
 
 @click.command()
 @click.argument("model")
@@ -27,50 +48,71 @@ def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
 
     The elasticity is the percentage by which the measure changes when a parameter grows by 1%.
     """
-    from derive.emit.escaping import one_line
-    from derive.emit.tables import Table, text_table
-    from derive.notation.numerals import exact_text
     from derive.solve import sensitivity
 
     solver, values = choices.open(model)
-    definition, found = solver.model, sensitivity.rank(solver, solver.measure(measure), values)
+    ranking = sensitivity.rank(solver, solver.measure(measure), values)
     if as_json:
-        rows = [
-            {
-                "parameter": s.parameter,
-                "value": exact_text(s.value),
-                "derivative": str(s.derivative),
-                "elasticity": s.elasticity and str(s.elasticity),
-            }
-            for s in found
-        ]
-        say(json.dumps({"measure": measure, "ranking": rows}))
+        say(json.dumps({"measure": measure, "ranking": [_as_json(entry) for entry in ranking]}))
         return
-    cells = [
+    say(_ranking_table(solver.model, ranking))
+    if leaders := _leading_rates(solver.model, ranking):
+        verb = "matters" if len(leaders) == 1 else "matter"
+        say(f"\nIn the chain, {' and '.join(leaders)} {verb} most to {measure}.")
+
+
+def _as_json(entry: Sensitivity) -> dict[str, str | None]:
+    from derive.notation.numerals import exact_text
+
+    return {
+        "parameter": entry.parameter,
+        "value": exact_text(entry.value),
+        "derivative": str(entry.derivative),
+        "elasticity": None if entry.elasticity is None else str(entry.elasticity),
+    }
+
+
+def _ranking_table(model: Definition, ranking: Sequence[Sensitivity]) -> str:
+    from derive.emit.tables import Table, text_table
+    from derive.notation.numerals import exact_text
+
+    rows = [
         [
-            s.parameter,
-            exact_text(s.value),
-            f"{s.derivative:.6}",
-            f"{s.elasticity:.6}" if s.elasticity else "undefined",
-            one_line(definition.parameters[s.parameter].description),
+            entry.parameter,
+            exact_text(entry.value),
+            f"{entry.derivative:.6}",
+            _elasticity(entry),
+            _description(model, entry.parameter),
         ]
-        for s in found
+        for entry in ranking
     ]
-    say(text_table(Table(["parameter", "value", "derivative", "elasticity", ""], cells)))
-    rates = [
-        row
-        for row in cells
-        if row[0] in definition.rate_parameters and row[3] not in ("0", "undefined")
-    ]
-    if leaders := [
-        f"{row[0]} ({row[4]})" if row[4] else row[0]
-        for row in rates
-        if row[3].lstrip("-") == rates[0][3].lstrip("-")
-    ]:
-        say(
-            f"\nIn the chain, {' and '.join(leaders)} matter{'s' * (len(leaders) == 1)} most to "
-            f"{measure}."
-        )
+    return text_table(Table(["parameter", "value", "derivative", "elasticity", ""], rows))
+
+
+def _leading_rates(model: Definition, ranking: Sequence[Sensitivity]) -> list[str]:
+    """The parameters in the rates that tie for the largest effect, at the printed digits."""
+    sizes = {
+        entry.parameter: _elasticity(entry).lstrip("-")
+        for entry in ranking
+        if entry.parameter in model.rate_parameters and _elasticity(entry) not in ("0", "undefined")
+    }
+    largest = next(iter(sizes.values()), None)
+    leaders = []
+    for name, size in sizes.items():
+        if size == largest:
+            description = _description(model, name)
+            leaders.append(f"{name} ({description})" if description else name)
+    return leaders
+
+
+def _elasticity(entry: Sensitivity) -> str:
+    return "undefined" if entry.elasticity is None else f"{entry.elasticity:.6}"
+
+
+def _description(model: Definition, parameter: str) -> str:
+    from derive.emit.escaping import one_line
+
+    return one_line(model.parameters[parameter].description)
 
 
 @click.command()
@@ -107,62 +149,62 @@ def optimize(
 
     solver, values = choices.open(model)
     formula = solver.measure(measure)
-    # For a target, a bare name stands for any positive value.
-    bounds = read_axes(
-        solver.model,
-        [
-            text
-            if "=" in text or target is None
-            else f"{text}={optimization.usual_bounds(solver.model, text)}"
-            for text in over
-        ],
-        [2] * 20,
-    )
-    if values.keys() & {axis.name for axis in bounds} or len({axis.name for axis in bounds}) < len(
-        bounds
-    ):
-        raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
     if target is None:
-        points = [optimization.optimize(solver, formula, bounds, values, -1 if minimize else 1)]
-    elif len(bounds) == 1:
-        points = [
-            {bounds[0].name: root}
-            for root in optimization.reach(solver, formula, bounds[0], values, read_value(target))
-        ]
+        bounds = _bounds(solver.model, over, values)
+        sign = -1 if minimize else 1
+        points = [optimization.optimize(solver, formula, bounds, values, sign)]
+        digits = _DIGITS_OF_OPTIMUM
     else:
+        bounds = [_bounds_for_target(solver.model, over, values)]
+        crossings = optimization.reach(solver, formula, bounds[0], values, read_value(target))
+        points = [{bounds[0].name: crossing} for crossing in crossings]
+        digits = _DIGITS_OF_CROSSING
+
+    solutions = []
+    for point in points:
+        exact = {name: read_value(value) for name, value in point.items()}
+        at = {name: f"{value:.{digits}g}" for name, value in point.items()}
+        solutions.append(_Solution(at, evaluation.evaluate(solver, formula, values | exact)))
+    if as_json:
+        entries = [{"at": at, "value": f"{value:.12}"} for at, value in solutions]
+        say(json.dumps({"measure": measure, "solutions": entries}))
+        return
+    for solution in solutions:
+        say(_solution_text(measure, solution, bounds))
+
+
+def _bounds(
+    model: Definition, over: Sequence[str], fixed: Mapping[str, Fraction]
+) -> Sequence[Axis]:
+    """Each varied parameter, as an axis with its two ends."""
+    bounds = read_axes(model, over, counts=[2] * _MOST_VARIED)
+    names = {axis.name for axis in bounds}
+    if fixed.keys() & names or len(names) < len(bounds):
+        raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
+    return bounds
+
+
+def _bounds_for_target(
+    model: Definition, over: Sequence[str], fixed: Mapping[str, Fraction]
+) -> Axis:
+    """The one varied parameter. A bare name stands for any positive value."""
+    from derive.solve.optimization import usual_bounds
+
+    ranges = [text if "=" in text else f"{text}={usual_bounds(model, text)}" for text in over]
+    bounds = _bounds(model, ranges, fixed)
+    if len(bounds) != 1:
         raise DeriveError(
             "a target is reached by varying one parameter",
             "Give --over once, and fix the others with --set.",
         )
-    results = [
-        (
-            {name: f"{x:.{8 if target is None else 12}g}" for name, x in point.items()},
-            evaluation.evaluate(
-                solver, formula, values | {n: read_value(x) for n, x in point.items()}
-            ),
-        )
-        for point in points
-    ]
-    if as_json:
-        say(
-            json.dumps(
-                {
-                    "measure": measure,
-                    "solutions": [{"at": at, "value": f"{value:.12}"} for at, value in results],
-                }
-            )
-        )
-        return
-    for at, value in results:
-        ends = {axis.name: [float(end) for end in axis.values] for axis in bounds}
-        say(
-            "\n".join(
-                [
-                    *(
-                        f"{name} = {x}{' (at its bound)' * (float(x) in ends[name])}"
-                        for name, x in at.items()
-                    ),
-                    f"{measure} = {value:.12}",
-                ]
-            )
-        )
+    return bounds[0]
+
+
+def _solution_text(measure: str, solution: _Solution, bounds: Sequence[Axis]) -> str:
+    ends = {axis.name: [float(end) for end in axis.values] for axis in bounds}
+    lines = []
+    for name, value in solution.at.items():
+        remark = " (at its bound)" if float(value) in ends[name] else ""
+        lines.append(f"{name} = {value}{remark}")
+    lines.append(f"{measure} = {solution.value:.12}")
+    return "\n".join(lines)
