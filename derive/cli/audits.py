@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,6 +14,12 @@ from derive.cli.options import FILE, FOLDER, Choices, force_option, json_option,
 from derive.cli.output import deliver, say, warn
 from derive.errors import DeriveError, counted
 from derive.places import Place
+
+if TYPE_CHECKING:
+    from derive.audit.results import Report
+    from derive.solve.solver import Solver
+
+_REPORT_SUFFIXES = (".md", ".html", ".tex")
 
 
 @click.command()
@@ -48,48 +55,67 @@ def check(
     choices: Choices,
 ) -> None:
     """Audit claims files, or .tex and .md manuscripts, against their model."""
-    from derive.emit.catalogue import module_name
     from derive.emit.reports import documents
     from derive.files.writing import write_files
     from derive.opening import audit_file
 
-    for path in reports:
-        if path.suffix.lower() not in (".md", ".html", ".tex"):
+    _check_report_names(reports)
+    solver = _named_model(model, choices)
+    found = [audit_file(source, solver) for source in sources]
+    for report in found:
+        _warn_of(report, solver)
+    files = {path: documents.document(found, path.suffix.lower()) for path in reports}
+    if out:
+        for report in found:
+            files |= _own_files(report, out)
+    write_files(files, force)
+    if as_json:
+        say(json.dumps(documents.as_json(found), indent=2))
+    else:
+        say(documents.document(found, ".txt", verbose))
+    for report in found:
+        if not report.claims:
+            raise DeriveError(
+                "no claim about the model was found, so nothing was checked",
+                "Check that the model uses the paper's symbols.",
+                Place(report.name),
+            )
+    click.get_current_context().exit(0 if all(report.agrees for report in found) else 1)
+
+
+def _check_report_names(paths: Sequence[Path]) -> None:
+    for path in paths:
+        if path.suffix.lower() not in _REPORT_SUFFIXES:
             raise DeriveError(
                 f"cannot write a '{path.suffix}' report", "Name it .md, .html or .tex.", Place(path)
             )
+
+
+def _named_model(model: str | None, choices: Choices) -> Solver | None:
+    """The model of --model. Without it, each claims file names its own."""
     if model is None and (choices.settings or choices.down or choices.initial):
         raise DeriveError(
             "--set, --down and --initial apply to the model that --model names", "Name it too."
         )
-    solver = choices.with_defaults(model) if model else None
-    found = [audit_file(source, solver) for source in sources]
-    for report in found:
-        warn(
-            warning
-            for warning in report.warnings
-            if not (solver and warning in solver.model.warnings)
-        )
-    files = {path: documents.document(found, path.suffix.lower()) for path in reports}
-    for report in found if out else ():
-        stem = module_name(Path(report.name).stem)
-        files |= {
-            Path(out or "", f"{stem}.{name}"): documents.document([report], Path(name).suffix)
-            for name in ("audit.md", "erratum.tex")
-        }
-    write_files(files, force)
-    say(
-        json.dumps(documents.as_json(found), indent=2)
-        if as_json
-        else documents.document(found, ".txt", verbose)
-    )
-    if empty := next((report for report in found if not report.claims), None):
-        raise DeriveError(
-            "no claim about the model was found, so nothing was checked",
-            "Check that the model uses the paper's symbols.",
-            Place(empty.name),
-        )
-    click.get_current_context().exit(0 if all(report.agrees for report in found) else 1)
+    return choices.with_defaults(model) if model else None
+
+
+def _warn_of(report: Report, solver: Solver | None) -> None:
+    """The warnings of a report, but for those that opening the model has already shown."""
+    shown = solver.model.warnings if solver else ()
+    warn(warning for warning in report.warnings if warning not in shown)
+
+
+def _own_files(report: Report, folder: Path) -> dict[Path, str]:
+    """The audit and the erratum of one source."""
+    from derive.emit.catalogue import module_name
+    from derive.emit.reports.documents import document
+
+    stem = module_name(Path(report.name).stem)
+    return {
+        folder / f"{stem}.audit.md": document([report], ".md"),
+        folder / f"{stem}.erratum.tex": document([report], ".tex"),
+    }
 
 
 @click.command()
@@ -102,13 +128,16 @@ def scan(paper: Path, model: str, out: Path | None, force: bool) -> None:
     from derive.emit.editable import claims_file
     from derive.manuscript.checking import check_manuscript
 
-    solver, _ = Choices((), (), None).open(model)
+    solver, _ = Choices().open(model)
     report, found = check_manuscript(paper, solver)
-    warn(warning for warning in report.warnings if warning not in solver.model.warnings)
-    name = (
-        Path(os.path.relpath(model, out.parent if out else ".")).as_posix()
-        if Path(model).is_file()
-        else model
-    )
-    deliver(claims_file(report, found, name), out, force, editable=True)
+    _warn_of(report, solver)
+    deliver(claims_file(report, found, _model_reference(model, out)), out, force, editable=True)
     say(f"{counted(len(found), 'claim')}, and {len(report.unchecked)} not checked", error=True)
+
+
+def _model_reference(model: str, claims: Path | None) -> str:
+    """How a claims file names the model: by a path from its own folder, or by a bundled name."""
+    if not Path(model).is_file():
+        return model
+    folder = claims.parent if claims else Path()
+    return Path(os.path.relpath(model, folder)).as_posix()

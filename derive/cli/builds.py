@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import click
@@ -49,17 +49,14 @@ def build(
 ) -> None:
     """Write each model as a Python module and a LaTeX file."""
     from derive.emit import building
-    from derive.files.writing import is_generated, write_files
+    from derive.files.writing import write_files
 
+    figure_folder = figures or out / "figures"
     files: dict[Path, str | bytes] = {}
     for model in models:
         try:
-            built = building.build(
-                choices.fixed(model, exhibits=not measures)[0],
-                measures,
-                out,
-                None if no_figures else figures or out / "figures",
-            )
+            solver, _ = choices.fixed(model, exhibits=not measures)
+            built = building.build(solver, measures, out, None if no_figures else figure_folder)
         except DeriveError as error:
             raise DeriveError(error.placed(Place(model))) from None
         if clash := files.keys() & built.files.keys():
@@ -71,19 +68,28 @@ def build(
         files |= built.files
         warn(built.notes, "note")
     write_files(files, force)
-    stems = {path.stem for path in files}
-    for orphan in sorted(out.iterdir()) if prune else ():
-        # A hidden file may be what another command is just writing.
-        if orphan.name.split(".")[0] not in {*stems, ""} and is_generated(orphan):
-            orphan.unlink()
-            say(f"removed {orphan}", error=True)
-    drawn = [path for path in files if path.suffix == ".pdf"]
-    say(
-        "\n".join(
-            [
-                *(f"wrote {path}" for path in files if path not in drawn),
-                *(f"wrote {len(drawn)} figures to {path.parent}" for path in drawn[:1]),
-            ]
-        ),
-        error=True,
-    )
+    if prune:
+        _remove_orphans(out, {path.stem for path in files})
+    say(_summary(files), error=True)
+
+
+def _remove_orphans(folder: Path, stems: Collection[str]) -> None:
+    """Remove the generated files that belong to none of these names."""
+    from derive.files.writing import is_generated
+
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith("."):
+            continue  # It may be what another command is just writing.
+        stem = path.name.partition(".")[0]
+        if stem not in stems and is_generated(path):
+            path.unlink()
+            say(f"removed {path}", error=True)
+
+
+def _summary(written: Collection[Path]) -> str:
+    """A line for each file, and one for all the figures."""
+    figures = [path for path in written if path.suffix == ".pdf"]
+    lines = [f"wrote {path}" for path in written if path not in figures]
+    if figures:
+        lines.append(f"wrote {len(figures)} figures to {figures[0].parent}")
+    return "\n".join(lines)

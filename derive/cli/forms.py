@@ -1,4 +1,4 @@
-"""The commands that give a model's formulas and numbers."""
+"""The commands that start a model, and give its formulas, its numbers and its PRISM program."""
 
 from __future__ import annotations
 
@@ -40,19 +40,18 @@ def init(
     from derive.emit.editable import model_file
     from derive.manuscript.drafting import BLANK, draft_from
 
-    target, warnings = out or file, list[Problem]()
+    target = out or file
     if target.suffix.lower() != ".toml":
         raise DeriveError(
             "a model file's name ends in .toml",
             f"To start from this file, write: derive init --from {target}",
             Place(target),
         )
-    draft = (
-        draft_from(source, Choices((), down, initial).down_states, initial, warnings)
-        if source
-        else BLANK
-    )
-    warn(warnings)
+    draft = BLANK
+    if source:
+        warnings: list[Problem] = []
+        draft = draft_from(source, Choices(down=down).down_states, initial, warnings)
+        warn(warnings)
     deliver(model_file(draft, target.name), target, force, editable=True)
     for assumption in draft.assumptions:
         say(f"assumed: {assumption}", error=True)
@@ -83,7 +82,9 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
         for name in measure_names(definition)
         if not (definition.graph and definition.names.takes_time(name))
     ]
-    for text, measure in [(text, solver.at_values(solver.measure(text), values)) for text in texts]:
+    # All are read first, so that a mistyped one is refused before anything is printed.
+    expressions = [solver.at_values(solver.measure(text), values) for text in texts]
+    for text, measure in zip(texts, expressions, strict=True):
         writer = Writer(solver)
         try:
             formula = writer.write(measure)
@@ -92,13 +93,14 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
                 raise DeriveError(error.placed(Place(model, entry=text))) from None
             warn(error.placed(Place(entry=text)), "note")
             continue
-        say(
-            displayed(writer, symbol_of(definition, text), formula)
-            if style == "latex"
-            else f"{text} = {formula_text(formula)}"
-        )
+        if style == "latex":
+            say(displayed(writer, symbol_of(definition, text), formula))
+            note_mark = "%"
+        else:
+            say(f"{text} = {formula_text(formula)}")
+            note_mark = " "
         if formula.note:
-            say(f"{'%' if style == 'latex' else ' '} {formula.note}")
+            say(f"{note_mark} {formula.note}")
 
 
 @click.command("eval")
@@ -126,20 +128,14 @@ def evaluate(
             measure = solver.measure(text)
             computed = evaluation.evaluate(solver, measure, values, digits)
             results[text] = computed.as_fraction() if exact else str(computed)
-            warn(
-                [
-                    Problem(note, "", Place(entry=text))
-                    for note in evaluation.remarks(solver, measure, values, computed, digits)
-                ],
-                "note",
-            )
+            remarks = evaluation.remarks(solver, measure, values, computed, digits)
+            warn([Problem(remark, "", Place(entry=text)) for remark in remarks], "note")
         except DeriveError as error:
             raise DeriveError(error.placed(Place(model, entry=text))) from None
-    say(
-        json.dumps({"values": results})
-        if as_json
-        else "\n".join(f"{text} = {value}" for text, value in results.items())
-    )
+    if as_json:
+        say(json.dumps({"values": results}))
+    else:
+        say("\n".join(f"{text} = {value}" for text, value in results.items()))
 
 
 @click.command()

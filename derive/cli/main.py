@@ -6,44 +6,69 @@ import io
 import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from derive import progress
 from derive.cli import audits, builds, decisions, forms, studies
+from derive.cli.output import printable
 from derive.cli.progress_bar import ProgressBar
 from derive.errors import DeriveError
 
+_BAD_INPUT = 2
+
+
+@contextmanager
+def _immediate_interrupt() -> Iterator[None]:
+    """Let Ctrl-C end the process. Python's own handler would wait for a native call to return."""
+    if threading.current_thread() is not threading.main_thread():
+        yield  # Only the main thread may set a handler.
+        return
+    earlier = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGINT, earlier)
+
+
+@contextmanager
+def _shown_progress() -> Iterator[ProgressBar]:
+    bar = ProgressBar()
+    token = progress.listener.set(bar.report if sys.stderr.isatty() else None)
+    try:
+        yield bar
+    finally:
+        bar.clear()
+        progress.listener.reset(token)
+
+
+def _tolerate_any_encoding() -> None:
+    """A console that has no λ prints a question mark for it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
 
 class _Commands(click.Group):
+    """Runs a command, and turns its error into a message and an exit status."""
+
     def invoke(self, ctx: click.Context) -> Any:
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        # Python sees a signal only between native calls, and the default action needs no such
-        # pause.
-        before = signal.signal(signal.SIGINT, signal.SIG_DFL) if on_main_thread else None
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
-        bar = ProgressBar()
-        ctx.obj = bar
-        token = progress.listener.set(bar.report if sys.stderr.isatty() else None)
-        try:
-            return super().invoke(ctx)
-        except DeriveError as error:
-            bar.clear()
-            click.echo(
-                "error: " + "".join(c if c.isprintable() or c == "\n" else " " for c in str(error)),
-                err=True,
-            )
-            ctx.exit(2)
-        finally:
-            bar.clear()
-            progress.listener.reset(token)
-            if before is not None:
-                signal.signal(signal.SIGINT, before)
+        _tolerate_any_encoding()
+        with _immediate_interrupt(), _shown_progress() as bar:
+            ctx.obj = bar
+            try:
+                return super().invoke(ctx)
+            except DeriveError as error:
+                bar.clear()
+                click.echo(f"error: {printable(str(error))}", err=True)
+                ctx.exit(_BAD_INPUT)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order in which they were added, and not by name."""
         return list(self.commands)
 
 

@@ -33,30 +33,34 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 
 
 def pairs(texts: Iterable[str], option: str, example: str) -> list[tuple[str, str]]:
-    found = [text.partition("=") for text in texts]
-    for name, equals, _ in found:
+    """Each NAME=VALUE that was given for an option, as its two sides."""
+    found = []
+    for text in texts:
+        name, equals, value = text.partition("=")
         if not equals:
             raise DeriveError(f"cannot read '{option} {name}'", f"Write {option} {example}.")
-    return [(name.strip(), value.strip()) for name, _, value in found]
+        found.append((name.strip(), value.strip()))
+    return found
 
 
 @dataclass(frozen=True, slots=True)
 class Choices:
     """What the user has said about the model."""
 
-    settings: Sequence[str]
-    down: Sequence[str]
-    initial: str | None
+    settings: Sequence[str] = ()
+    down: Sequence[str] = ()
+    initial: str | None = None
 
     @property
     def down_states(self) -> list[str] | None:
-        return (
-            [state.strip() for text in self.down for state in _COMMA.split(text) if state.strip()]
-            if self.down
-            else None
-        )
+        """None leaves the file's own."""
+        if not self.down:
+            return None
+        states = [state.strip() for text in self.down for state in _COMMA.split(text)]
+        return [state for state in states if state]
 
     def open(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
+        """The model and the values that were set. A Storm model takes them as its constants."""
         from derive.model.reading.defining import STORM_SUFFIXES
         from derive.model.values import read_values
         from derive.opening import open_model
@@ -69,9 +73,8 @@ class Choices:
         )
         solver = open_model(source, self.down_states, self.initial, constants)
         warn(solver.model.warnings)
-        return solver, read_values(
-            solver.model, [pair for pair in given if pair[0] not in constants]
-        )
+        others = [(name, value) for name, value in given if name not in constants]
+        return solver, read_values(solver.model, others)
 
     def with_defaults(self, source: str) -> Solver:
         """The model with the values that were set as its defaults."""
@@ -79,8 +82,8 @@ class Choices:
 
         solver, values = self.open(source)
         parameters = {
-            name: replace(p, default=values.get(name, p.default))
-            for name, p in solver.model.parameters.items()
+            name: replace(parameter, default=values.get(name, parameter.default))
+            for name, parameter in solver.model.parameters.items()
         }
         return Solver(replace(solver.model, parameters=parameters))
 
@@ -94,13 +97,21 @@ class Choices:
         if not values:
             return solver, values
         model = with_fixed(solver.model, values)
-        if exhibits and (lost := [e.id for e in solver.model.exhibits if e not in model.exhibits]):
-            cause = f"tables and figures that set that value are left out: {', '.join(lost)}"
-            warn([Problem(cause, "Build them without --set.", Place(source))], "note")
+        if exhibits:
+            _note_lost_exhibits(solver.model, model, source)
         return Solver(model), values
 
 
+def _note_lost_exhibits(before: Definition, after: Definition, source: str) -> None:
+    lost = [exhibit.id for exhibit in before.exhibits if exhibit not in after.exhibits]
+    if lost:
+        cause = f"tables and figures that set that value are left out: {', '.join(lost)}"
+        warn([Problem(cause, "Build them without --set.", Place(source))], "note")
+
+
 def model_options(command: Command) -> Command:
+    """Add --set, --down and --initial, which the command receives as one `choices`."""
+
     @click.option(
         "--set",
         "settings",
@@ -127,6 +138,7 @@ def model_options(command: Command) -> Command:
 
 
 def read_axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> tuple[Axis, ...]:
+    """The axes of --over. `counts` has the default number of points of each that may be given."""
     from derive.model.values import read_axis
 
     if not 1 <= len(over) <= len(counts):
@@ -134,9 +146,8 @@ def read_axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> 
             "vary one or two names" if len(counts) == 2 else "name what to vary",
             "Write, for example, --over mu=0.1:1:10.",
         )
+    ranges = pairs(over, "--over", "NAME=START:STOP:COUNT")
     return tuple(
         read_axis(model, name, values.split(","), count)
-        for (name, values), count in zip(
-            pairs(over, "--over", "NAME=START:STOP:COUNT"), counts, strict=False
-        )
+        for (name, values), count in zip(ranges, counts, strict=False)
     )

@@ -11,16 +11,20 @@ from derive.errors import Problem
 
 
 def say(text: str, error: bool = False) -> None:
-    click.get_current_context().obj.clear()
+    """Print a line, once the progress bar is out of its way."""
+    progress_bar = click.get_current_context().obj
+    progress_bar.clear()
     click.echo(text, nl=not text.endswith("\n"), err=error)
 
 
 def warn(problems: Iterable[Problem], word: str = "warning") -> None:
     for problem in problems:
-        say(
-            f"{word}: " + "".join(c if c.isprintable() or c == "\n" else " " for c in str(problem)),
-            error=True,
-        )
+        say(f"{word}: {printable(str(problem))}", error=True)
+
+
+def printable(message: str) -> str:
+    """A message may quote a file, whose control characters must not reach the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in message)
 
 
 def deliver(content: str, out: Path | None, force: bool, editable: bool = False) -> None:

@@ -5,35 +5,23 @@ from __future__ import annotations
 import time
 from typing import Any
 
-_PATIENCE, _INTERVAL = 0.7, 0.1
+_SECONDS_BEFORE_SHOWING = 0.7
+_SECONDS_BETWEEN_UPDATES = 0.1
 
 
 class ProgressBar:
+    """A bar on standard error that leaves no trace. Rich is imported only if it is drawn."""
+
     def __init__(self) -> None:
-        self._next = time.monotonic() + _PATIENCE
+        self._next_update = time.monotonic() + _SECONDS_BEFORE_SHOWING
         self._bar: Any = None
 
     def report(self, task: str, done: int, total: int) -> None:
-        if time.monotonic() < self._next:
+        if time.monotonic() < self._next_update:
             return
-        self._next = time.monotonic() + _INTERVAL
+        self._next_update = time.monotonic() + _SECONDS_BETWEEN_UPDATES
         if self._bar is None:
-            from rich.console import Console
-            from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-            console = Console(stderr=True)
-            self._bar = Progress(
-                "{task.description}",
-                BarColumn(),
-                MofNCompleteColumn(),
-                TimeElapsedColumn(),
-                console=console,
-                transient=True,
-                redirect_stdout=False,
-            )
-            self._bar.add_task(task)
-            self._bar.start()
-            console.show_cursor()  # Ctrl-C ends the process at once, with no chance to restore it.
+            self._bar = _started_bar(task)
         self._bar.update(
             self._bar.task_ids[0], description=task, completed=done, total=total, refresh=True
         )
@@ -42,3 +30,23 @@ class ProgressBar:
         if self._bar is not None:
             self._bar.stop()
             self._bar = None
+
+
+def _started_bar(task: str) -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    bar = Progress(
+        "{task.description}",
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task(task)
+    bar.start()
+    console.show_cursor()  # Ctrl-C ends the process at once, with no chance to restore it.
+    return bar

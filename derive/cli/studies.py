@@ -21,10 +21,18 @@ from derive.errors import DeriveError, Problem
 from derive.places import Place
 
 if TYPE_CHECKING:
+    from derive.model.definition import Definition
     from derive.model.exhibits import Exhibit
     from derive.solve.solver import Solver
+    from derive.solve.sweeps import Sweep
 
 _STYLES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_TIKZ_FORMATS = ("tex", "tikz")
+# The points of the first and the second axis, where --over gives no count.
+_TABLE_POINTS = (11, 11)
+_CURVE_POINTS = (101, 4)
+_HEATMAP_POINTS = (101, 101)
+_TABLE_DIGITS = 6
 over_option = click.option(
     "--over",
     "--vary",
@@ -36,14 +44,21 @@ over_option = click.option(
 )
 
 
-def _note_idle_axes(solver: Solver, exhibit: Exhibit) -> None:
+def _swept(solver: Solver, exhibit: Exhibit) -> Sweep:
+    """The exhibit's numbers, with a note for each axis on which they do not depend."""
     from derive.model.operators import variables_of
+    from derive.solve import sweeps
 
+    found = sweeps.sweep(solver, exhibit)
     texts = filter(None, (*exhibit.measures, exhibit.against))
     used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
-    for name in (axis.name for axis in exhibit.axes if axis.name not in used):
-        remedy = "Measures in t are point_availability and reliability, among others."
-        warn([Problem(f"nothing here depends on {name}", remedy * (name == "t"))], "note")
+    for axis in exhibit.axes:
+        if axis.name not in used:
+            remedy = ""
+            if axis.name == "t":
+                remedy = "Measures in t are point_availability and reliability, among others."
+            warn([Problem(f"nothing here depends on {axis.name}", remedy)], "note")
+    return found
 
 
 @click.command()
@@ -73,33 +88,35 @@ def sweep(
     choices: Choices,
 ) -> None:
     """Tabulate measures over a range or a grid."""
-    from derive.emit import tables
-    from derive.files.writing import MARK
     from derive.model.exhibits import Exhibit
-    from derive.solve import sweeps
 
     solver, values = choices.open(model)
-    found = sweeps.sweep(
-        solver,
-        Exhibit(
-            "table",
-            tuple(measures),
-            read_axes(solver.model, over, (11, 11)),
-            values,
-            digits=digits or 6,
-        ),
-    )
-    _note_idle_axes(solver, found.exhibit)
-    match style or _STYLES.get(out.suffix.lower() if out else "", "table"):
+    axes = read_axes(solver.model, over, _TABLE_POINTS)
+    exhibit = Exhibit("table", tuple(measures), axes, values, digits=digits or _TABLE_DIGITS)
+    found = _swept(solver, exhibit)
+    if style is None and out is not None:
+        style = _STYLES.get(out.suffix.lower())
+    deliver(_table_text(solver.model, found, style, digits, marked=out is not None), out, force)
+
+
+def _table_text(
+    model: Definition, found: Sweep, style: str | None, digits: int | None, marked: bool
+) -> str:
+    """A file is `marked` as generated where its format has comments, so it may be replaced."""
+    from derive.emit import tables
+    from derive.files.writing import MARK
+
+    match style:
         case "csv":
-            text = tables.csv_table(found, digits)
+            return tables.csv_table(found, digits)
         case "markdown":
-            text = f"<!-- {MARK} -->\n" * bool(out) + tables.markdown_table(found)
+            text = tables.markdown_table(found)
+            return f"<!-- {MARK} -->\n{text}" if marked else text
         case "latex":
-            text = f"% {MARK}\n" * bool(out) + tables.latex_table(solver.model, found) + "\n"
+            text = tables.latex_table(model, found) + "\n"
+            return f"% {MARK}\n{text}" if marked else text
         case _:
-            text = tables.text_table(tables.tabulate(found))
-    deliver(text, out, force)
+            return tables.text_table(tables.tabulate(found))
 
 
 @click.command()
@@ -139,36 +156,46 @@ def plot(
 ) -> None:
     """Draw curves, a heat map or the state diagram."""
     from derive.emit.figures import plots
-    from derive.emit.figures.diagram import picture, rate_labels, tikz
-    from derive.files.writing import MARK, write_files
+    from derive.files.writing import write_files
     from derive.model.exhibits import Exhibit
-    from derive.solve import sweeps
 
-    kind = out.suffix.lower().lstrip(".")
     if (diagram and measures) or (not measures and over):
         raise DeriveError(
             "a figure shows either measures or the state diagram",
             "Name a MEASURE with --over, or give --diagram alone.",
         )
-    if kind not in (*plots.FORMATS, *(() if measures else ("tex", "tikz"))):
-        raise DeriveError(
-            f"cannot draw this as '{out.suffix}'",
-            "Name the file .pdf, .svg or .png, or .tex for the diagram.",
-            Place(out),
-        )
+    file_format = _figure_format(out, is_diagram=not measures)
     solver, values = choices.open(model)
     content: str | bytes
     if measures:
-        axes = read_axes(solver.model, over, (101, 101 if heatmap else 4))
-        found = sweeps.sweep(
-            solver,
-            Exhibit("heatmap" if heatmap else "curves", tuple(measures), axes, values, against),
-        )
-        _note_idle_axes(solver, found.exhibit)
-        content = plots.image(partial(plots.plot, solver.model, found, log_y), kind)
-    elif kind in plots.FORMATS:
-        content = plots.image(partial(picture, *rate_labels(solver.model)), kind)
+        axes = read_axes(solver.model, over, _HEATMAP_POINTS if heatmap else _CURVE_POINTS)
+        kind = "heatmap" if heatmap else "curves"
+        found = _swept(solver, Exhibit(kind, tuple(measures), axes, values, against))
+        content = plots.image(partial(plots.plot, solver.model, found, log_y), file_format)
     else:
-        content = f"% {MARK}\n{tikz(*rate_labels(solver.model))}\n"
+        content = _diagram(solver.model, file_format)
     write_files({out: content}, force)
     say(f"wrote {out}", error=True)
+
+
+def _figure_format(out: Path, is_diagram: bool) -> str:
+    from derive.emit.figures import plots
+
+    file_format = out.suffix.lower().lstrip(".")
+    if file_format in plots.FORMATS or (is_diagram and file_format in _TIKZ_FORMATS):
+        return file_format
+    raise DeriveError(
+        f"cannot draw this as '{out.suffix}'",
+        "Name the file .pdf, .svg or .png, or .tex for the diagram.",
+        Place(out),
+    )
+
+
+def _diagram(model: Definition, file_format: str) -> str | bytes:
+    from derive.emit.figures import plots
+    from derive.emit.figures.diagram import picture, rate_labels, tikz
+    from derive.files.writing import MARK
+
+    if file_format in _TIKZ_FORMATS:
+        return f"% {MARK}\n{tikz(*rate_labels(model))}\n"
+    return plots.image(partial(picture, *rate_labels(model)), file_format)
