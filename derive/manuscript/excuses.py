@@ -33,7 +33,7 @@ def number_excuse(statement: Statement, equates_parameters: bool) -> str:
         return "it differs from the model, and its words may set other values"
     if _TARGET.search(statement.lead):
         return _speaks_of("a target")
-    return _speaks_of("a special case") * equates_parameters
+    return _speaks_of("a special case") if equates_parameters else ""
 
 
 def formula_excuse(
@@ -50,11 +50,11 @@ def formula_excuse(
         return _speaks_of("a single unit")
     if lacks_parameter and (equates_parameters or _SPECIAL.search(statement.sentence)):
         return _speaks_of("a special case")
-    return _speaks_of("an approximation") * bool(_APPROXIMATE.search(statement.lead))
+    return _speaks_of("an approximation") if _APPROXIMATE.search(statement.lead) else ""
 
 
 def caption_excuse(caption: str) -> str:
     """For a table whose measure only the caption names."""
-    return "its caption speaks of a quantity that is derived from the measure" * bool(
-        _DERIVED.search(caption)
-    )
+    if _DERIVED.search(caption):
+        return "its caption speaks of a quantity that is derived from the measure"
+    return ""

@@ -36,7 +36,8 @@ class StatementReader:
 
     def __init__(self, glossary: Glossary, statement: Statement, near: Sequence[Passage]) -> None:
         self.glossary, self.statement, self.near = glossary, statement, near
-        self.values, self.solver = glossary.values, glossary.vocabulary.solver
+        self.values = glossary.values
+        self.solver = glossary.vocabulary.solver
         self.helpers = glossary.helpers(statement)
 
     @cached_property
@@ -114,7 +115,8 @@ class StatementReader:
     def _equates_parameters(self) -> bool:
         """Whether its sentence or its display has a condition such as λ₁ = λ₂."""
         around = statements_in(Prose(0, self.statement.sentence))
-        around += [] if self.statement.inline else statements_in(self.near[0])
+        if not self.statement.inline:
+            around += statements_in(self.near[0])
         return any(len(s.sides) > 1 and all(map(self.values.parameter, s.sides)) for s in around)
 
     def _number(self, measure: str, text: str, own: dict[str, str]) -> Found:
@@ -148,7 +150,8 @@ class StatementReader:
     def about(self, measure: str, sides: Sequence[str]) -> Iterator[Found | Skipped]:
         left, *rights = sides
         needed = variables_of(self.solver.model, self.solver.measure(measure))
-        claimed, defaults = False, self.solver.model.defaults
+        defaults = self.solver.model.defaults
+        claimed = False
         for right in rights:
             printed = self.glossary.parsed(right, self.helpers)
             found: Found | Skipped
@@ -192,10 +195,13 @@ class StatementReader:
             r"\\(?:lim|Pr|mathbb|mathbf|begin|in|det)(?![a-zA-Z])|\^\{?(?:-1|T|\\top)", text
         )
         return not general and any(
-            self.values.parameter(word) not in (None, "t")
-            or (symbol_in(word) or ("",))[0] in self.glossary.definitions
+            self.values.parameter(word) not in (None, "t") or self._is_helper(word)
             for word in words
         )
+
+    def _is_helper(self, word: str) -> bool:
+        symbol = symbol_in(word)
+        return symbol is not None and symbol[0] in self.glossary.definitions
 
     def _matrices(self, texts: Sequence[str]) -> Iterator[Found | Skipped]:
         chain, statement = self.solver.model.graph, self.statement

@@ -50,12 +50,10 @@ class Glossary:
     """The symbols of a manuscript: those that name a measure, and the helpers that it defines."""
 
     def __init__(self, manuscript: Manuscript, headers: Headers, values: StatedValues) -> None:
-        self.manuscript, self.headers, self.values, self.vocabulary = (
-            manuscript,
-            headers,
-            values,
-            headers.vocabulary,
-        )
+        self.manuscript = manuscript
+        self.headers = headers
+        self.values = values
+        self.vocabulary = headers.vocabulary
         self.definitions: dict[str, list[tuple[Statement, str, str]]] = {}
         self.used: set[Statement] = set()
 
@@ -155,7 +153,7 @@ class Glossary:
 
     def helpers(self, statement: Statement) -> dict[str, Helper]:
         """Each helper's nearest definition. One after "let" serves the formulas that follow it."""
-        section, found = self.values.section(statement.line), {}
+        section = self.values.section(statement.line)
 
         def distance(option: tuple[Statement, str, str]) -> tuple[bool, bool, int]:
             line, lead = option[0].line, option[0].sentence
@@ -166,6 +164,7 @@ class Glossary:
                 abs(line - statement.line) * (1 if line >= statement.line else 3),
             )
 
+        found = {}
         for options in self.definitions.values():
             defined, name, text = min(options, key=distance)
             found[name] = Helper(printed=text, place=self.manuscript.place(defined.line))

@@ -30,7 +30,9 @@ class Scanner:
     """After `run`, `claims` and `unchecked` hold all that the manuscript has."""
 
     def __init__(self, manuscript: Manuscript, vocabulary: Vocabulary) -> None:
-        self.manuscript, self.vocabulary, self.model = manuscript, vocabulary, vocabulary.model
+        self.manuscript = manuscript
+        self.vocabulary = vocabulary
+        self.model = vocabulary.model
         self.headers = Headers(vocabulary)
         self.values = StatedValues(
             manuscript.passages, self.headers.parameter, self.headers.measure
@@ -92,7 +94,9 @@ class Scanner:
             )
 
     def _table(self, table: Table, lists_parameters: bool) -> Iterator[Found | Skipped]:
-        name = table.label or (f"table {table.number}" if table.number else "")
+        name = table.label
+        if not name and table.number:
+            name = f"table {table.number}"
         summary = table.text or " | ".join(table.grid.rows[0].cells if table.grid.rows else ())
         try:
             rates = self.model.graph and is_rate_table(table.grid)
@@ -143,7 +147,9 @@ class Scanner:
 def numbered(claims: Iterable[Found]) -> list[Found]:
     """The claims, with a count after each id that several share."""
     claims = list(claims)
-    totals, seen, found = Counter(claim.id for claim in claims), Counter[str](), []
+    totals = Counter(claim.id for claim in claims)
+    seen = Counter[str]()
+    found = []
     for claim in claims:
         seen[claim.id] += 1
         name = f"{claim.id} ({seen[claim.id]})" if totals[claim.id] > 1 else claim.id

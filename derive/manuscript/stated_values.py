@@ -143,10 +143,8 @@ class StatedValues:
         general = [s for s in self.settings if s.general and (not s.tables or len(s.values) > 1)]
         weak = [s for s in general if s.weak or s.tables]
         general = [s for s in general if not s.weak]
-        earlier, later = (
-            [s for s in general if s.line <= passage.line],
-            [s for s in reversed(general) if s.line > passage.line],
-        )
+        earlier = [s for s in general if s.line <= passage.line]
+        later = [s for s in reversed(general) if s.line > passage.line]
         cases = set(_CASE.findall(passage.text))
         order = [
             *sorted(weak, key=lambda s: (not s.weak, -s.line)),
