@@ -1,4 +1,4 @@
-"""The commands that give a model's formulas and numbers."""
+"""The commands that start a model, and give its formulas, its numbers and its PRISM program."""
 
 from __future__ import annotations
 
@@ -8,17 +8,8 @@ from pathlib import Path
 
 import click
 
-from derive.cli.options import (
-    FILE,
-    FOLDER,
-    Choices,
-    deliver,
-    force_option,
-    json_option,
-    model_options,
-    say,
-    warn,
-)
+from derive.cli.options import FILE, Choices, force_option, json_option, model_options
+from derive.cli.output import deliver, say, warn
 from derive.errors import DeriveError, NoClosedFormError, Problem, UndefinedError
 from derive.places import Place
 
@@ -49,19 +40,18 @@ def init(
     from derive.emit.editable import model_file
     from derive.manuscript.drafting import BLANK, draft_from
 
-    target, warnings = out or file, list[Problem]()
+    target = out or file
     if target.suffix.lower() != ".toml":
         raise DeriveError(
             "a model file's name ends in .toml",
             f"To start from this file, write: derive init --from {target}",
             Place(target),
         )
-    draft = (
-        draft_from(source, Choices((), down, initial).down_states, initial, warnings)
-        if source
-        else BLANK
-    )
-    warn(warnings)
+    draft = BLANK
+    if source:
+        warnings: list[Problem] = []
+        draft = draft_from(source, Choices(down=down).down_states, initial, warnings)
+        warn(warnings)
     deliver(model_file(draft, target.name), target, force, editable=True)
     for assumption in draft.assumptions:
         say(f"assumed: {assumption}", error=True)
@@ -92,7 +82,9 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
         for name in measure_names(definition)
         if definition.system.explicit_in_time or not definition.names.takes_time(name)
     ]
-    for text, measure in [(text, solver.at_values(solver.measure(text), values)) for text in texts]:
+    # All are read first, so that a mistyped one is refused before anything is printed.
+    expressions = [solver.at_values(solver.measure(text), values) for text in texts]
+    for text, measure in zip(texts, expressions, strict=True):
         writer = Writer(solver)
         try:
             formula = writer.write(measure)
@@ -101,13 +93,14 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
                 raise DeriveError(error.placed(Place(model, entry=text))) from None
             warn(error.placed(Place(entry=text)), "note")
             continue
-        say(
-            displayed(writer, symbol_of(definition, text), formula)
-            if style == "latex"
-            else f"{text} = {formula_text(formula)}"
-        )
+        if style == "latex":
+            say(displayed(writer, symbol_of(definition, text), formula))
+            note_mark = "%"
+        else:
+            say(f"{text} = {formula_text(formula)}")
+            note_mark = " "
         if formula.note:
-            say(f"{'%' if style == 'latex' else ' '} {formula.note}")
+            say(f"{note_mark} {formula.note}")
 
 
 @click.command("eval")
@@ -135,91 +128,14 @@ def evaluate(
             measure = solver.measure(text)
             computed = evaluation.evaluate(solver, measure, values, digits)
             results[text] = computed.as_fraction() if exact else str(computed)
-            warn(
-                [
-                    Problem(note, "", Place(entry=text))
-                    for note in evaluation.remarks(solver, measure, values, computed, digits)
-                ],
-                "note",
-            )
+            remarks = evaluation.remarks(solver, measure, values, computed, digits)
+            warn([Problem(remark, "", Place(entry=text)) for remark in remarks], "note")
         except DeriveError as error:
             raise DeriveError(error.placed(Place(model, entry=text))) from None
-    say(
-        json.dumps({"values": results})
-        if as_json
-        else "\n".join(f"{text} = {value}" for text, value in results.items())
-    )
-
-
-@click.command()
-@click.argument("models", nargs=-1, required=True, metavar="MODEL...")
-@click.option("--out", "-o", type=FOLDER, required=True, help="The folder to write to.")
-@click.option(
-    "--measure",
-    "measures",
-    multiple=True,
-    metavar="NAME",
-    help="Only this measure, and no tables or figures. Repeat it for several.",
-)
-@click.option(
-    "--figures", type=FOLDER, help="The folder for the model's figures.  [default: OUT/figures]"
-)
-@click.option("--no-figures", is_flag=True, help="Draw no figures.")
-@click.option(
-    "--prune", is_flag=True, help="Remove what Derive has generated in OUT for other models."
-)
-@force_option
-@model_options
-def build(
-    models: Sequence[str],
-    out: Path,
-    measures: Sequence[str],
-    figures: Path | None,
-    no_figures: bool,
-    prune: bool,
-    force: bool,
-    choices: Choices,
-) -> None:
-    """Write each model as a Python module and a LaTeX file."""
-    from derive.emit import building
-    from derive.files.writing import is_generated, write_files
-
-    files: dict[Path, str | bytes] = {}
-    for model in models:
-        try:
-            built = building.build(
-                choices.fixed(model, exhibits=not measures)[0],
-                measures,
-                out,
-                None if no_figures else figures or out / "figures",
-            )
-        except DeriveError as error:
-            raise DeriveError(error.placed(Place(model))) from None
-        if clash := files.keys() & built.files.keys():
-            raise DeriveError(
-                f"two models would both be written to {min(clash)}",
-                "Rename one of them.",
-                Place(model),
-            )
-        files |= built.files
-        warn(built.notes, "note")
-    write_files(files, force)
-    stems = {path.stem for path in files}
-    for orphan in sorted(out.iterdir()) if prune else ():
-        # A hidden file may be what another command is just writing.
-        if orphan.name.split(".")[0] not in {*stems, ""} and is_generated(orphan):
-            orphan.unlink()
-            say(f"removed {orphan}", error=True)
-    drawn = [path for path in files if path.suffix == ".pdf"]
-    say(
-        "\n".join(
-            [
-                *(f"wrote {path}" for path in files if path not in drawn),
-                *(f"wrote {len(drawn)} figures to {path.parent}" for path in drawn[:1]),
-            ]
-        ),
-        error=True,
-    )
+    if as_json:
+        say(json.dumps({"values": results}))
+    else:
+        say("\n".join(f"{text} = {value}" for text, value in results.items()))
 
 
 @click.command()

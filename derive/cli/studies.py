@@ -1,8 +1,7 @@
-"""The commands that vary parameters: tables, figures, rankings and optima."""
+"""The commands that vary parameters for a table or a figure."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -13,23 +12,27 @@ import click
 from derive.cli.options import (
     FILE,
     Choices,
-    deliver,
     force_option,
-    json_option,
     model_options,
-    pairs,
-    say,
-    warn,
+    read_axes,
 )
+from derive.cli.output import deliver, say, warn
 from derive.errors import DeriveError, Problem
 from derive.places import Place
 
 if TYPE_CHECKING:
     from derive.model.definition import Definition
-    from derive.model.exhibits import Axis, Exhibit
+    from derive.model.exhibits import Exhibit
     from derive.solve.solver import Solver
+    from derive.solve.sweeps import Sweep
 
 _STYLES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_TIKZ_FORMATS = ("tex", "tikz")
+# The points of the first and the second axis, where --over gives no count.
+_TABLE_POINTS = (11, 11)
+_CURVE_POINTS = (101, 4)
+_HEATMAP_POINTS = (101, 101)
+_TABLE_DIGITS = 6
 over_option = click.option(
     "--over",
     "--vary",
@@ -41,30 +44,21 @@ over_option = click.option(
 )
 
 
-def _axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> tuple[Axis, ...]:
-    from derive.model.values import read_axis
-
-    if not 1 <= len(over) <= len(counts):
-        raise DeriveError(
-            "vary one or two names" if len(counts) == 2 else "name what to vary",
-            "Write, for example, --over mu=0.1:1:10.",
-        )
-    return tuple(
-        read_axis(model, name, values.split(","), count)
-        for (name, values), count in zip(
-            pairs(over, "--over", "NAME=START:STOP:COUNT"), counts, strict=False
-        )
-    )
-
-
-def _note_idle_axes(solver: Solver, exhibit: Exhibit) -> None:
+def _swept(solver: Solver, exhibit: Exhibit) -> Sweep:
+    """The exhibit's numbers, with a note for each axis on which they do not depend."""
     from derive.model.operators import variables_of
+    from derive.solve import sweeps
 
+    found = sweeps.sweep(solver, exhibit)
     texts = filter(None, (*exhibit.measures, exhibit.against))
     used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
-    for name in (axis.name for axis in exhibit.axes if axis.name not in used):
-        remedy = "Measures in t are point_availability and reliability, among others."
-        warn([Problem(f"nothing here depends on {name}", remedy * (name == "t"))], "note")
+    for axis in exhibit.axes:
+        if axis.name not in used:
+            remedy = ""
+            if axis.name == "t":
+                remedy = "Measures in t are point_availability and reliability, among others."
+            warn([Problem(f"nothing here depends on {axis.name}", remedy)], "note")
+    return found
 
 
 @click.command()
@@ -94,33 +88,35 @@ def sweep(
     choices: Choices,
 ) -> None:
     """Tabulate measures over a range or a grid."""
-    from derive.emit import tables
-    from derive.files.writing import MARK
     from derive.model.exhibits import Exhibit
-    from derive.solve import sweeps
 
     solver, values = choices.open(model)
-    found = sweeps.sweep(
-        solver,
-        Exhibit(
-            "table",
-            tuple(measures),
-            _axes(solver.model, over, (11, 11)),
-            values,
-            digits=digits or 6,
-        ),
-    )
-    _note_idle_axes(solver, found.exhibit)
-    match style or _STYLES.get(out.suffix.lower() if out else "", "table"):
+    axes = read_axes(solver.model, over, _TABLE_POINTS)
+    exhibit = Exhibit("table", tuple(measures), axes, values, digits=digits or _TABLE_DIGITS)
+    found = _swept(solver, exhibit)
+    if style is None and out is not None:
+        style = _STYLES.get(out.suffix.lower())
+    deliver(_table_text(solver.model, found, style, digits, marked=out is not None), out, force)
+
+
+def _table_text(
+    model: Definition, found: Sweep, style: str | None, digits: int | None, marked: bool
+) -> str:
+    """A file is `marked` as generated where its format has comments, so it may be replaced."""
+    from derive.emit import tables
+    from derive.files.writing import MARK
+
+    match style:
         case "csv":
-            text = tables.csv_table(found, digits)
+            return tables.csv_table(found, digits)
         case "markdown":
-            text = f"<!-- {MARK} -->\n" * bool(out) + tables.markdown_table(found)
+            text = tables.markdown_table(found)
+            return f"<!-- {MARK} -->\n{text}" if marked else text
         case "latex":
-            text = f"% {MARK}\n" * bool(out) + tables.latex_table(solver.model, found) + "\n"
+            text = tables.latex_table(model, found) + "\n"
+            return f"% {MARK}\n{text}" if marked else text
         case _:
-            text = tables.text_table(tables.tabulate(found))
-    deliver(text, out, force)
+            return tables.text_table(tables.tabulate(found))
 
 
 @click.command()
@@ -160,187 +156,46 @@ def plot(
 ) -> None:
     """Draw curves, a heat map or the state diagram."""
     from derive.emit.figures import plots
-    from derive.emit.figures.diagram import picture, rate_labels, tikz
-    from derive.files.writing import MARK, write_files
+    from derive.files.writing import write_files
     from derive.model.exhibits import Exhibit
-    from derive.solve import sweeps
 
-    kind = out.suffix.lower().lstrip(".")
     if (diagram and measures) or (not measures and over):
         raise DeriveError(
             "a figure shows either measures or the state diagram",
             "Name a MEASURE with --over, or give --diagram alone.",
         )
-    if kind not in (*plots.FORMATS, *(() if measures else ("tex", "tikz"))):
-        raise DeriveError(
-            f"cannot draw this as '{out.suffix}'",
-            "Name the file .pdf, .svg or .png, or .tex for the diagram.",
-            Place(out),
-        )
+    file_format = _figure_format(out, is_diagram=not measures)
     solver, values = choices.open(model)
     content: str | bytes
     if measures:
-        axes = _axes(solver.model, over, (101, 101 if heatmap else 4))
-        found = sweeps.sweep(
-            solver,
-            Exhibit("heatmap" if heatmap else "curves", tuple(measures), axes, values, against),
-        )
-        _note_idle_axes(solver, found.exhibit)
-        content = plots.image(partial(plots.plot, solver.model, found, log_y), kind)
-    elif kind in plots.FORMATS:
-        content = plots.image(partial(picture, *rate_labels(solver.model)), kind)
+        axes = read_axes(solver.model, over, _HEATMAP_POINTS if heatmap else _CURVE_POINTS)
+        kind = "heatmap" if heatmap else "curves"
+        found = _swept(solver, Exhibit(kind, tuple(measures), axes, values, against))
+        content = plots.image(partial(plots.plot, solver.model, found, log_y), file_format)
     else:
-        content = f"% {MARK}\n{tikz(*rate_labels(solver.model))}\n"
+        content = _diagram(solver.model, file_format)
     write_files({out: content}, force)
     say(f"wrote {out}", error=True)
 
 
-@click.command()
-@click.argument("model")
-@click.argument("measure", default="availability")
-@json_option
-@model_options
-def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
-    """List the parameters by their effect on a measure.
+def _figure_format(out: Path, is_diagram: bool) -> str:
+    from derive.emit.figures import plots
 
-    The elasticity is the percentage by which the measure changes when a parameter grows by 1%.
-    """
-    from derive.emit.escaping import one_line
-    from derive.emit.tables import Table, text_table
-    from derive.notation.numerals import exact_text
-    from derive.solve import sensitivity
-
-    solver, values = choices.open(model)
-    definition, found = solver.model, sensitivity.rank(solver, solver.measure(measure), values)
-    if as_json:
-        rows = [
-            {
-                "parameter": s.parameter,
-                "value": exact_text(s.value),
-                "derivative": str(s.derivative),
-                "elasticity": s.elasticity and str(s.elasticity),
-            }
-            for s in found
-        ]
-        say(json.dumps({"measure": measure, "ranking": rows}))
-        return
-    cells = [
-        [
-            s.parameter,
-            exact_text(s.value),
-            f"{s.derivative:.6}",
-            f"{s.elasticity:.6}" if s.elasticity else "undefined",
-            one_line(definition.parameters[s.parameter].description),
-        ]
-        for s in found
-    ]
-    say(text_table(Table(["parameter", "value", "derivative", "elasticity", ""], cells)))
-    rates = [
-        row
-        for row in cells
-        if row[0] in definition.rate_parameters and row[3] not in ("0", "undefined")
-    ]
-    if leaders := [
-        f"{row[0]} ({row[4]})" if row[4] else row[0]
-        for row in rates
-        if row[3].lstrip("-") == rates[0][3].lstrip("-")
-    ]:
-        say(
-            f"\nIn the chain, {' and '.join(leaders)} matter{'s' * (len(leaders) == 1)} most to "
-            f"{measure}."
-        )
-
-
-@click.command()
-@click.argument("model")
-@click.argument("measure")
-@click.option(
-    "--over",
-    "--vary",
-    "over",
-    multiple=True,
-    metavar="NAME=LOW:HIGH",
-    help="A parameter and its bounds. Repeat it for several.",
-)
-@click.option("--minimize", is_flag=True, help="Look for the smallest value, and not the largest.")
-@click.option(
-    "--target",
-    metavar="VALUE",
-    help="Find the value of one parameter at which the measure is VALUE.",
-)
-@json_option
-@model_options
-def optimize(
-    model: str,
-    measure: str,
-    over: Sequence[str],
-    minimize: bool,
-    target: str | None,
-    as_json: bool,
-    choices: Choices,
-) -> None:
-    """Find the best values within bounds, or the value that reaches a target."""
-    from derive.model.parameters import read_value
-    from derive.solve import evaluation, optimization
-
-    solver, values = choices.open(model)
-    formula = solver.measure(measure)
-    # For a target, a bare name stands for any positive value.
-    bounds = _axes(
-        solver.model,
-        [
-            text
-            if "=" in text or target is None
-            else f"{text}={optimization.usual_bounds(solver.model, text)}"
-            for text in over
-        ],
-        [2] * 20,
+    file_format = out.suffix.lower().lstrip(".")
+    if file_format in plots.FORMATS or (is_diagram and file_format in _TIKZ_FORMATS):
+        return file_format
+    raise DeriveError(
+        f"cannot draw this as '{out.suffix}'",
+        "Name the file .pdf, .svg or .png, or .tex for the diagram.",
+        Place(out),
     )
-    if values.keys() & {axis.name for axis in bounds} or len({axis.name for axis in bounds}) < len(
-        bounds
-    ):
-        raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
-    if target is None:
-        points = [optimization.optimize(solver, formula, bounds, values, -1 if minimize else 1)]
-    elif len(bounds) == 1:
-        points = [
-            {bounds[0].name: root}
-            for root in optimization.reach(solver, formula, bounds[0], values, read_value(target))
-        ]
-    else:
-        raise DeriveError(
-            "a target is reached by varying one parameter",
-            "Give --over once, and fix the others with --set.",
-        )
-    results = [
-        (
-            {name: f"{x:.{8 if target is None else 12}g}" for name, x in point.items()},
-            evaluation.evaluate(
-                solver, formula, values | {n: read_value(x) for n, x in point.items()}
-            ),
-        )
-        for point in points
-    ]
-    if as_json:
-        say(
-            json.dumps(
-                {
-                    "measure": measure,
-                    "solutions": [{"at": at, "value": f"{value:.12}"} for at, value in results],
-                }
-            )
-        )
-        return
-    for at, value in results:
-        ends = {axis.name: [float(end) for end in axis.values] for axis in bounds}
-        say(
-            "\n".join(
-                [
-                    *(
-                        f"{name} = {x}{' (at its bound)' * (float(x) in ends[name])}"
-                        for name, x in at.items()
-                    ),
-                    f"{measure} = {value:.12}",
-                ]
-            )
-        )
+
+
+def _diagram(model: Definition, file_format: str) -> str | bytes:
+    from derive.emit.figures import plots
+    from derive.emit.figures.diagram import picture, rate_labels, tikz
+    from derive.files.writing import MARK
+
+    if file_format in _TIKZ_FORMATS:
+        return f"% {MARK}\n{tikz(*rate_labels(model))}\n"
+    return plots.image(partial(picture, *rate_labels(model)), file_format)

@@ -7,29 +7,33 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from derive.audit.printed.headers import Headers, state_measure
+from derive.audit.printed.numbers import stated_number
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Unchecked
 from derive.errors import DeriveError
 from derive.manuscript.formula_claims import INDEX, StatementReader
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
-from derive.manuscript.headers import Headers, state_measure
 from derive.manuscript.numeric_tables import parameter_table, table_claims
-from derive.manuscript.passages import INLINE, Manuscript, Table
+from derive.manuscript.passages import Manuscript, Table
 from derive.manuscript.prose import introduced_statements
 from derive.manuscript.rate_matrix import rate_matrix
-from derive.manuscript.stated_values import StatedValues, stated_number
+from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
 from derive.model.states.graph import RATE
 from derive.model.states.names import state_key
 from derive.model.states.tables import is_rate_table
+from derive.notation.inline import INLINE
 
 
 class Scanner:
     """After `run`, `claims` and `unchecked` hold all that the manuscript has."""
 
     def __init__(self, manuscript: Manuscript, vocabulary: Vocabulary) -> None:
-        self.manuscript, self.vocabulary, self.model = manuscript, vocabulary, vocabulary.model
+        self.manuscript = manuscript
+        self.vocabulary = vocabulary
+        self.model = vocabulary.model
         self.headers = Headers(vocabulary)
         self.values = StatedValues(
             manuscript.passages, self.headers.parameter, self.headers.measure
@@ -95,7 +99,9 @@ class Scanner:
             )
 
     def _table(self, table: Table, lists_parameters: bool) -> Iterator[Found | Skipped]:
-        name = table.label or (f"table {table.number}" if table.number else "")
+        name = table.label
+        if not name and table.number:
+            name = f"table {table.number}"
         summary = table.text or " | ".join(table.grid.rows[0].cells if table.grid.rows else ())
         try:
             rates = self.model.graph and self._is_rate_table(table)
@@ -146,7 +152,9 @@ class Scanner:
 def numbered(claims: Iterable[Found]) -> list[Found]:
     """The claims, with a count after each id that several share."""
     claims = list(claims)
-    totals, seen, found = Counter(claim.id for claim in claims), Counter[str](), []
+    totals = Counter(claim.id for claim in claims)
+    seen = Counter[str]()
+    found = []
     for claim in claims:
         seen[claim.id] += 1
         name = f"{claim.id} ({seen[claim.id]})" if totals[claim.id] > 1 else claim.id
