@@ -19,7 +19,14 @@ from derive.audit.claims import KINDS, Claim, Claims, Written
 from derive.audit.context import Context
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Report, Result, Unchecked, group
-from derive.errors import DeriveError, LimitError, NoClosedFormError, NotationError, UndefinedError
+from derive.errors import (
+    DeriveError,
+    LimitError,
+    MissingValueError,
+    NoClosedFormError,
+    NotationError,
+    UndefinedError,
+)
 from derive.model.values import read_values
 from derive.solve.solver import Solver
 
@@ -85,7 +92,7 @@ def _checked(context: Context, claim: Claim) -> Result:
         if (
             context.claims.document.path is not None
             and claim.kind not in ("formula", "equation", "relation")
-            and not error.cause.startswith("no value")
+            and not isinstance(error, MissingValueError)
         ):
             context.claims.document.problems += error.placed(claim.place)
         result = Result("undecided", f"It cannot be decided, since {error.cause}.")

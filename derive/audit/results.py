@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, Literal
 
 from derive.errors import Problem
@@ -14,9 +15,45 @@ from derive.places import NOWHERE, Place, Placed
 Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
 
 
+class Slip(StrEnum):
+    """The kinds of slip in a formula, in the words of the report."""
+
+    NO_SUCH_SYMBOL = "no such symbol"
+    NO_SUCH_STATE = "no such state"
+    WRONG_SUBSCRIPT = "wrong subscript"
+    WRONG_SYMBOL = "wrong symbol"
+    WRONG_SIGN = "wrong sign"
+    WRONG_COEFFICIENT = "wrong coefficient"
+    WRONG_EXPONENT = "wrong exponent"
+    MISSING_FACTOR = "missing factor"
+    EXTRA_FACTOR = "extra factor"
+    EXTRA_TERM = "extra term"
+    MISSING_TERM = "missing term"
+    WRONG_NUMBER = "wrong number"
+    WRONG_TERM = "wrong term"
+    WRONG_LIMIT = "wrong limit"
+
+
+class CauseKind(StrEnum):
+    """What a wrong result may follow, in the words of the JSON."""
+
+    # Another formula than the right one.
+    MISPRINTED_FORMULA = "misprinted_formula"
+    ALTERED_FORMULA = "altered_formula"
+    VARIANT_CHAIN = "variant_chain"
+    # Other values than the stated ones.
+    PARAMETER_VALUES = "parameter_values"
+    TRANSPOSED = "transposed"
+    MISPLACED_RESULTS = "misplaced_results"
+
+
 @dataclass(frozen=True, slots=True)
 class Edit(Placed):
-    """One slip. `within` names the helper that holds it, and `span` is its place there."""
+    """What is printed at one place, and what should stand there.
+
+    `within` names the helper definition that holds it, and `span` is its place in that text.
+    `kind` describes it to a reader. Code asks `slip`, which only an edit within a formula has.
+    """
 
     printed: str
     should_be: str
@@ -24,30 +61,40 @@ class Edit(Placed):
     within: str = ""
     where: Place = NOWHERE
     span: tuple[int, int] = (0, 0)
+    slip: Slip | None = None
 
     def as_json(self) -> dict[str, str]:
-        return {"printed": self.printed, "should_be": self.should_be, "kind": self.kind} | (
-            {"in": self.within} if self.within else {}
-        )
+        found = {"printed": self.printed, "should_be": self.should_be, "kind": self.kind}
+        if self.within:
+            found["in"] = self.within
+        return found
 
 
 @dataclass(frozen=True, slots=True)
 class Cause:
-    """What the printed result really follows. Claims with one `summary` share the cause."""
+    """What the printed result really follows. Claims with one `summary` share the cause.
 
-    kind: str
+    `kinds` holds the kind of the other formula, that of the other values, or both in that order.
+    `slips` are those that remain against a variant chain.
+    """
+
+    kinds: tuple[CauseKind, ...]
     text: str
     summary: str
     values: Mapping[str, str] = field(default_factory=dict)
     slips: Sequence[Edit] = ()
 
+    @property
+    def kind(self) -> str:
+        return "+".join(self.kinds)
+
     def as_json(self) -> dict[str, Any]:
         found: dict[str, Any] = {"kind": self.kind, "text": self.text}
-        return (
-            found
-            | ({"values": dict(self.values)} if self.values else {})
-            | ({"slips": [slip.as_json() for slip in self.slips]} if self.slips else {})
-        )
+        if self.values:
+            found["values"] = dict(self.values)
+        if self.slips:
+            found["slips"] = [slip.as_json() for slip in self.slips]
+        return found
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +117,9 @@ class Cell:
 class Result(Placed):
     """The verdict on one claim. A claim that agrees has its `method`, and any other an
     `explanation`.
+
+    Where the explanation ends by describing edits, `gist` is the part before that.
+    `unknown_names` are the names in a printed formula that mean nothing in the model.
     """
 
     verdict: Verdict
@@ -88,6 +138,13 @@ class Result(Placed):
     effect: str = ""
     right: str = ""
     cells: Sequence[Cell] = ()
+    gist: str = ""
+    unknown_names: Sequence[str] = ()
+
+    @property
+    def has_cut_off_cells(self) -> bool:
+        """Whether a number is right only if its digits were cut off, and not rounded."""
+        return any(cell.status == "cut off" for cell in self.cells)
 
     def as_json(self) -> dict[str, Any]:
         optional = {

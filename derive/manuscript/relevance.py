@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from derive.audit.results import Result
+from derive.audit.printed.unknown_names import describe_foreign_symbols
+from derive.audit.results import CauseKind, Result, Slip
 from derive.manuscript.found import Found
 from derive.manuscript.passages import Heading, Prose, Table
 from derive.manuscript.prose import sentences_in
@@ -20,6 +21,7 @@ from derive.notation.numerals import exact_text, read_numeral
 _EXAMPLE = re.compile(
     r"\b(?:example|case|model|system|configuration)\s+(?:\d+|[IVX]+|[A-D])\b", re.IGNORECASE
 )
+_MISSPELLINGS = (Slip.NO_SUCH_SYMBOL, Slip.NO_SUCH_STATE)
 
 
 def beside_the_point(
@@ -38,11 +40,11 @@ def beside_the_point(
         if claim.kind == "relation" and claim.entry["place"] in mended:
             excuse = "the slip in this definition is reported where it is used"
         # Cells that are right, or that a slip explains, show that it is about the model.
-        slips = (
-            ("misprinted", "parameter") if claim.kind == "table" and not twin else ("misprinted",)
-        )
+        slips = [CauseKind.MISPRINTED_FORMULA]
+        if claim.kind == "table" and not twin:
+            slips.append(CauseKind.PARAMETER_VALUES)
         related = any(cell.status == "agrees" for cell in result.cells) or (
-            result.cause and result.cause.kind.startswith(slips)
+            result.cause and result.cause.kinds[0] in slips
         )
         if reason := _unrelated(result) or ("" if related else excuse):
             reasons[claim.id] = reason
@@ -64,7 +66,7 @@ def with_values(claim: Found, result: Result) -> Result:
 def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
     """Numbers are not wrong for following a value that the text may state in words of its own."""
     cause = result.cause
-    if not cause or cause.kind != "parameter_values" or not cause.values:
+    if not cause or cause.kinds != (CauseKind.PARAMETER_VALUES,) or not cause.values:
         return result
     if cause.values.keys() & claim.entry.get("at", {}).keys():
         return result
@@ -121,14 +123,9 @@ def _unrelated(result: Result) -> str:
             if len(result.edits) > max(2, filled // 4) or len(result.edits) >= filled > 0
             else ""
         )
-    unknown = re.search(r"[^.]*is not a symbol of the model", result.explanation)
-    if (
-        unknown
-        and not result.cause
-        and (not result.edits or all("no such" not in edit.kind for edit in result.edits))
-    ):
-        return unknown[0].strip()
-    return ""
+    if result.cause or any(edit.slip in _MISSPELLINGS for edit in result.edits):
+        return ""
+    return describe_foreign_symbols(result.unknown_names)
 
 
 def _other_examples(

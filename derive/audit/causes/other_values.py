@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
+from derive.audit.results import CauseKind
 from derive.model.exhibits import Axis
 from derive.notation.numerals import exact_text, to_decimal
 
@@ -19,6 +20,7 @@ class OtherValues:
     `moved` gives a value of an axis the one whose result stands there.
     """
 
+    kind: CauseKind | None = None
     text: str = ""
     values: Mapping[str, Fraction] = field(default_factory=dict)
     scales: Mapping[str, Fraction] = field(default_factory=dict)
@@ -90,7 +92,9 @@ def misplacements(axes: Sequence[Axis]) -> list[OtherValues]:
             orders[text] = (*values[:i], b, a, *values[i + 2 :])
         found += [
             OtherValues(
-                text, moved={(name, old): new for old, new in zip(values, order, strict=True)}
+                CauseKind.MISPLACED_RESULTS,
+                text,
+                moved={(name, old): new for old, new in zip(values, order, strict=True)},
             )
             for text, order in orders.items()
         ]
@@ -104,6 +108,7 @@ def value_changes(
 
     def used(**values: Fraction) -> OtherValues:
         return OtherValues(
+            CauseKind.PARAMETER_VALUES,
             " and ".join(
                 f"{name} = {exact_text(value)} in place of {exact_text(stated[name])}"
                 for name, value in values.items()
@@ -123,17 +128,27 @@ def value_changes(
             for value in decimal_shifts(stated[name])[k : k + 1]
         ]
         found += [
-            OtherValues(f"{a} and {b} swapped", {a: stated[b], b: stated[a]})
+            OtherValues(
+                CauseKind.PARAMETER_VALUES, f"{a} and {b} swapped", {a: stated[b], b: stated[a]}
+            )
             for a, b in combinations(stated, 2)
             if stated[a] != stated[b]
         ]
         found += [
-            OtherValues(f"each {axis.name} times {exact_text(scale)}", scales={axis.name: scale})
+            OtherValues(
+                CauseKind.PARAMETER_VALUES,
+                f"each {axis.name} times {exact_text(scale)}",
+                scales={axis.name: scale},
+            )
             for axis in axes
             for scale in decimal_shifts(Fraction(1))
         ]
         found += [
-            OtherValues(f"{axis.name} and {name} swapped", swapped=(axis.name, name))
+            OtherValues(
+                CauseKind.PARAMETER_VALUES,
+                f"{axis.name} and {name} swapped",
+                swapped=(axis.name, name),
+            )
             for axis in axes
             for name in stated
         ]
@@ -141,13 +156,16 @@ def value_changes(
             found.insert(
                 0,
                 OtherValues(
+                    CauseKind.TRANSPOSED,
                     "the parameters of the rows and the columns swapped",
                     swapped=(axes[0].name, axes[1].name),
                 ),
             )
-            found[:0] = [OtherValues("the rows and the columns swapped", transposed=True)] * (
-                len(axes[0]) == len(axes[1])
-            )
+            found[:0] = [
+                OtherValues(
+                    CauseKind.TRANSPOSED, "the rows and the columns swapped", transposed=True
+                )
+            ] * (len(axes[0]) == len(axes[1]))
         return found
 
     def digits() -> list[OtherValues]:

@@ -23,7 +23,7 @@ from derive.audit.causes.hypotheses import (
 )
 from derive.audit.causes.other_values import OtherValues, misplacements, value_changes
 from derive.audit.context import Context
-from derive.audit.results import Cause
+from derive.audit.results import Cause, CauseKind
 from derive.errors import counted
 from derive.model.exhibits import Axis
 from derive.model.operators import variables_of
@@ -124,7 +124,7 @@ class _Search:
             Hypothesis(
                 v.solver,
                 self.measure,
-                "variant_chain",
+                CauseKind.VARIANT_CHAIN,
                 f"the chain in which {v.text}",
                 f"The results belong to the chain in which {v.text}",
                 True,
@@ -187,7 +187,7 @@ class _Search:
                         for count, w, c, _ in matches
                         if count == len(missed)
                         and (w, c) != (hypothesis, change)
-                        and (c.text or w.kind != "misprinted_formula")
+                        and (c.kind or w.kind != CauseKind.MISPRINTED_FORMULA)
                     ]
                     return self._cause(hypothesis, change, missed, rivals)
         return None
@@ -196,7 +196,7 @@ class _Search:
         """A cause that another table has shown, or the paper's own formula, needs less evidence."""
         if self._summary(hypothesis, change) in self.context.established:
             return _KNOWN_MARGIN
-        if hypothesis.kind == "misprinted_formula" and not change.text:
+        if hypothesis.kind == CauseKind.MISPRINTED_FORMULA and not change.kind:
             return _MARGIN - 1
         return math.log10(tried) + _MARGIN
 
@@ -246,16 +246,16 @@ class _Search:
     def _phrase(self, hypothesis: Hypothesis, change: OtherValues) -> str:
         return (
             f"{hypothesis.text or 'the model'} with {change.text}"
-            if change.text
+            if change.kind
             else hypothesis.text
         )
 
     def _summary(self, hypothesis: Hypothesis, change: OtherValues) -> str:
-        if hypothesis.kind == "misprinted_formula" and change.text:
+        if hypothesis.kind == CauseKind.MISPRINTED_FORMULA and change.kind:
             return f"The numbers follow the misprinted formulas with {change.text}"
         return (
             hypothesis.summary
-            if hypothesis.summary and not change.text
+            if hypothesis.summary and not change.kind
             else f"The numbers follow {self._phrase(hypothesis, change)}"
         )
 
@@ -285,18 +285,11 @@ class _Search:
         text += (
             f" The digits cannot tell this from {' or from '.join(rivals[:3])}." if rivals else ""
         )
-        kind = (
-            "transposed"
-            if change.transposed
-            or (change.swapped and len(self.axes) == 2 and change.swapped[1] == self.axes[1].name)
-            else "misplaced_results"
-            if change.moved
-            else "parameter_values"
-            if change.text
-            else ""
-        )
+        kinds = [CauseKind(hypothesis.kind)] if hypothesis.kind else []
+        if change.kind:
+            kinds.append(change.kind)
         return Cause(
-            "+".join(filter(None, [hypothesis.kind, kind])),
+            tuple(kinds),
             text,
             self._summary(hypothesis, change),
             {name: exact_text(value) for name, value in change.values.items()},

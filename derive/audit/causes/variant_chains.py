@@ -13,7 +13,7 @@ from derive.audit.printed.comparison import sample_points, value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
-from derive.audit.results import Cause
+from derive.audit.results import Cause, CauseKind
 from derive.audit.variants import Variant
 from derive.errors import counted
 from derive.model.queries import queries
@@ -104,7 +104,7 @@ def _cause(
 ) -> Cause:
     context.established.add(variant.text)
     return Cause(
-        "variant_chain",
+        (CauseKind.VARIANT_CHAIN,),
         f"It belongs to the chain in which {variant.text}. {evidence}.",
         f"The results belong to the chain in which {variant.text}",
         slips=edits_of(mender, slips),

@@ -238,7 +238,9 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
                 )
     if not tried:
         unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
-        return Result("disagrees", f"The equation does not hold.{unknown}")
+        return Result(
+            "disagrees", f"The equation does not hold.{unknown}", unknown_names=printed.unknown
+        )
     found = [(mender, mender.best(), state) for mender, state in tried]
     mender, mend, state = min(
         found,

@@ -111,6 +111,7 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
             "undecided",
             f"{mender.printed.describe_unknown()}. If the paper defines it, add it under "
             "[definitions] or [symbols].",
+            unknown_names=mender.printed.unknown,
         )
     if mend and not cause and mend.is_in_helpers:
         context.remember(mender.printed, mend.changes)
@@ -119,6 +120,7 @@ def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> 
         result = replace(
             result,
             cause=cause,
+            gist=f"The printed formula is not the model's {claim.of}. {cause.text}",
             explanation=f"The printed formula is not the model's {claim.of}. {cause.text}"
             + (f" {describe(cause.slips)}" if 0 < len(cause.slips) <= 3 else ""),
         )
@@ -168,10 +170,20 @@ def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
     if limit := mended_limit(printed, mender.holds):
         explanation = f"{opening} {describe([limit[0]])}"
         return Result(
-            "disagrees", explanation, edits=limit[:1], corrected=limit[1], definitions=used
+            "disagrees",
+            explanation,
+            edits=limit[:1],
+            corrected=limit[1],
+            definitions=used,
+            gist=opening,
         )
     if mend is None:
-        return Result("disagrees", f"{opening}{unknown} No few edits mend it.", definitions=used)
+        return Result(
+            "disagrees",
+            f"{opening}{unknown} No few edits mend it.",
+            definitions=used,
+            unknown_names=printed.unknown,
+        )
     edits = edits_of(mender, mend.changes)
     corrected, definitions = corrected_text(printed, mend)
     return Result(
@@ -180,6 +192,8 @@ def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
         edits=edits,
         corrected=corrected,
         corrected_definitions=definitions,
+        gist=opening + unknown,
+        unknown_names=printed.unknown,
         definitions=used,
     )
 

@@ -175,5 +175,6 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         f"The matrix is not the chain's generator. {describe(edits)}",
         printed=text,
         edits=edits,
+        gist="The matrix is not the chain's generator.",
         corrected=(spliced(text, splices) or "") if len(splices) == len(edits) else "",
     )

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from derive import limits
 from derive.audit.claims import Helper
+from derive.audit.printed.unknown_names import describe_names
 from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
@@ -16,7 +17,7 @@ from derive.model.queries import AT_TIME, LONG_RUN, Query, at_time
 from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
 from derive.notation.lexer import LAYOUT
-from derive.notation.names import name_key, state_subscript
+from derive.notation.names import name_key
 from derive.notation.parser import parse
 from derive.notation.tree import (
     D_DT,
@@ -246,14 +247,7 @@ class Printed:
         )
 
     def describe_unknown(self) -> str:
-        def described(name: str) -> str:
-            return (
-                f"{name} names no state"
-                if state_subscript(name) is not None
-                else f"{name} is not a symbol of the model"
-            )
-
-        return "; ".join(map(described, self.unknown[:6]))
+        return describe_names(self.unknown)
 
 
 def _spliced(node: Expr, values: Mapping[str, Expr]) -> Expr:

@@ -10,7 +10,7 @@ from itertools import accumulate
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair.editing import Change, spliced
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
-from derive.audit.results import Edit
+from derive.audit.results import Edit, Slip
 from derive.notation.tree import Expr, walk
 from derive.places import NOWHERE
 
@@ -33,7 +33,7 @@ def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
             min(term.node.span[0], *(s[0] for s in change.splices)),
             max(term.node.span[1], *(s[1] for s in change.splices)),
         )
-        if change.kind == "extra term":
+        if change.kind == Slip.EXTRA_TERM:
             place = next(i for i, other in enumerate(term.siblings) if other is term.node)
             start, end = (
                 min(start, term.siblings[max(place - 1, 0)].span[0]),
@@ -70,18 +70,18 @@ def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
             spliced(text[start:end], [(a - start, b - start, new) for a, b, new in change.splices])
             or ""
         )
-        kind = change.kind
+        kind = change.description or change.kind.value
         with suppress(*NO_RATIO):
-            if kind in (
-                "wrong exponent",
-                "missing factor",
-                "extra factor",
-                "extra term",
-                "wrong term",
+            if change.kind in (
+                Slip.WRONG_EXPONENT,
+                Slip.MISSING_FACTOR,
+                Slip.EXTRA_FACTOR,
+                Slip.EXTRA_TERM,
+                Slip.WRONG_TERM,
             ) and mender.residuals.has_wrong_dimension(term):
                 kind += (
                     ", which gives the term the wrong dimension"
-                    if kind != "extra term"
+                    if change.kind != Slip.EXTRA_TERM
                     else " of the wrong dimension"
                 )
         name = mender.printed.helper_keys.get(term.source, "")
@@ -93,6 +93,7 @@ def edits_of(mender: Mender, changes: Sequence[Change]) -> list[Edit]:
                 name,
                 mender.printed.helpers[name].place if name else NOWHERE,
                 (start, end),
+                change.kind,
             )
         )
     return found

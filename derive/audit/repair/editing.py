@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from derive.audit.repair.spelling import Speller
 from derive.audit.repair.terms import Term
+from derive.audit.results import Slip
 from derive.model.queries import Query
 from derive.notation.evaluate import constant_value
 from derive.notation.names import split_name, state_subscript
@@ -30,9 +31,10 @@ Splice = tuple[int, int, str]
 class Change:
     term: Term
     splices: tuple[Splice, ...]
-    kind: str
+    kind: Slip
     cost: float
     meant: Mapping[str, Expr] = field(default_factory=dict)
+    description: str = ""
 
 
 def spliced(text: str, splices: Sequence[Splice]) -> str | None:
@@ -86,25 +88,32 @@ class Editor(Speller):
                 term.node.span[1],
                 "",
             )
-        return Change(term, (splice,), "extra term", 1.3)
+        return Change(term, (splice,), Slip.EXTRA_TERM, 1.3)
 
-    def extended(self, term: Term, addend: Expr, kind: str = "missing term") -> Change:
+    def extended(self, term: Term, addend: Expr, description: str = "") -> Change:
         """A term, or several, after the last of a sum."""
         own, more = constant_value(term.node), constant_value(addend)
         if len(term.siblings) == 1 and own is not None and more is not None:
             splice = (*term.node.span, self.write(number(own + more)))
-            return Change(term, tuple(self._wrapped(term, [splice])), "wrong number", 1.4)
+            return Change(term, tuple(self._wrapped(term, [splice])), Slip.WRONG_NUMBER, 1.4)
         text = self.write(addend)
         if len(term.siblings) == 1 and own == 0:
-            return Change(term, tuple(self._wrapped(term, [(*term.node.span, text)])), kind, 1.4)
+            return Change(
+                term,
+                tuple(self._wrapped(term, [(*term.node.span, text)])),
+                Slip.MISSING_TERM,
+                1.4,
+                description=description,
+            )
         text = f" - {text[1:]}" if text.startswith("-") else f" + {text}"
         count = len(addend.terms) if isinstance(addend, Add) else 1
         return Change(
             term,
             tuple(self._wrapped(term, [(term.node.span[1], term.node.span[1], text)])),
-            kind,
+            Slip.MISSING_TERM,
             # What an equation lacks belongs on the side without the derivative.
             1.4 + 0.3 * (count - 1) + 0.3 * any(f.key == D_DT for f in term.factors),
+            description=description,
         )
 
     def scaled(self, term: Term, ratio: Fraction, powers: Mapping[Expr, int]) -> Change | None:
@@ -246,7 +255,7 @@ class Editor(Speller):
 
     def _kind(
         self, term: Term, ratio: Fraction, powers: Mapping[Expr, int], exponents: list[int]
-    ) -> tuple[str, float]:
+    ) -> tuple[Slip, float]:
         lost, gained = (
             [k for k, c in powers.items() if c < 0],
             [k for k, c in powers.items() if c > 0],
@@ -261,10 +270,10 @@ class Editor(Speller):
         )
         if not powers:
             return (
-                ("wrong sign", 1.05)
+                (Slip.WRONG_SIGN, 1.05)
                 if ratio == -1
                 else (
-                    "wrong coefficient",
+                    Slip.WRONG_COEFFICIENT,
                     1.1
                     # A new number fits a term of a sum better than a whole fraction's part.
                     + (0.02 if term.number else 0.04 * (len(term.siblings) == 1))
@@ -274,24 +283,24 @@ class Editor(Speller):
                 )
             )
         if ratio != 1 or len(lost) > 1 or len(gained) > 1:
-            return "wrong term", 0.5 + 0.7 * slips
+            return Slip.WRONG_TERM, 0.5 + 0.7 * slips
         if lost and gained:
             old, new = lost[0], gained[0]
             if isinstance(old, Sym) and old.name in self.printed.unknown:
-                return ("no such state" if isinstance(new, Query) else "no such symbol"), 0.8
+                return (Slip.NO_SUCH_STATE if isinstance(new, Query) else Slip.NO_SUCH_SYMBOL), 0.8
             alike = type(old) is type(new) and (
                 isinstance(old, Query)
                 or split_name(getattr(old, "name", ""))[0]
                 == split_name(getattr(new, "name", ""))[0]
             )
-            return ("wrong subscript" if alike else "wrong symbol"), (
+            return (Slip.WRONG_SUBSCRIPT if alike else Slip.WRONG_SYMBOL), (
                 0.9 if alike else 1.0
             ) + slips - 1 + 0.5 * (not isinstance(old, Sym | Query))
         present = [
             e for factor, e in zip(term.factors, exponents, strict=True) if factor.key in powers
         ]
         return (
-            ("wrong exponent", 0.1 + slips)
+            (Slip.WRONG_EXPONENT, 0.1 + slips)
             if any(present)
-            else ("extra factor" if lost else "missing factor", 0.2 + slips)
+            else (Slip.EXTRA_FACTOR if lost else Slip.MISSING_FACTOR, 0.2 + slips)
         )

@@ -17,6 +17,7 @@ from derive.audit.printed.algebra import Algebra
 from derive.audit.repair.common_factors import common_factor
 from derive.audit.repair.editing import Change, Editor
 from derive.audit.repair.terms import Term
+from derive.audit.results import Slip
 from derive.notation.tree import Add, Div, Expr, Group, Mul, Neg, Select, Sym, Timed, walk
 
 _MOST_CHANGES, _MOST_LEFT_OVER, _MOST_WORK = 45, 150, 400_000
@@ -230,7 +231,7 @@ class Residuals:
                     if len(left.numerator) < len(residual.numerator)
                     else None
                 )
-                if change and not (change.kind == "wrong term" and self._repeats(term, ratio)):
+                if change and not (change.kind == Slip.WRONG_TERM and self._repeats(term, ratio)):
                     yield left, change, site
         if (
             1 < len(whole.numerator) <= 3

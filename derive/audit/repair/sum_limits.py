@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from derive.audit.printed.formula import MAIN, Printed
-from derive.audit.results import Edit
+from derive.audit.results import Edit, Slip
 from derive.errors import DeriveError
 
 _LIMITS = re.compile(
@@ -31,5 +31,11 @@ def mended_limit(printed: Printed, holds: Callable[[Printed], bool]) -> tuple[Ed
                 corrected = text[: found.start()] + new + text[found.end() :]
                 with suppress(DeriveError):
                     if value >= 0 and holds(printed.with_sources({MAIN: corrected})):
-                        return Edit(found[0], new, "wrong limit", span=found.span()), corrected
+                        return Edit(
+                            found[0],
+                            new,
+                            Slip.WRONG_LIMIT.value,
+                            span=found.span(),
+                            slip=Slip.WRONG_LIMIT,
+                        ), corrected
     return None

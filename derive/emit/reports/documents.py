@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.audit.printed.vocabulary import Vocabulary
-from derive.audit.results import Cell, Edit, Finding, Report, Result
+from derive.audit.results import CauseKind, Cell, Edit, Finding, Report, Result
 from derive.emit.catalogue import module_name
 from derive.emit.escaping import one_line
 from derive.emit.figures.diagram import picture, rate_labels
@@ -24,11 +23,14 @@ from derive.errors import DeriveError, counted
 from derive.solve.solver import Solver
 
 TEMPLATES = {".md": "audit.md", ".html": "audit.html", ".tex": "erratum.tex", ".txt": "audit.txt"}
+_PLURAL_VERDICTS = {"agrees": "agree", "disagrees": "disagree"}
 
 
 @dataclass(frozen=True, slots=True)
 class CellTable:
-    corner: str
+    """A claim's cells in rows. `parameters` are that of the rows and, if any, of the columns."""
+
+    parameters: Sequence[str]
     across: Sequence[str]
     rows: Sequence[tuple[str, Sequence[Cell]]]
 
@@ -42,14 +44,12 @@ def cell_table(result: Result) -> CellTable | None:
     across = (
         [cell.at[names[1]] for cell in next(iter(rows.values()))] if len(names) > 1 else [result.of]
     )
-    return CellTable(
-        " \\ ".join(names), across, [(cells[0].at[names[0]], cells) for cells in rows.values()]
-    )
+    return CellTable(names, across, [(cells[0].at[names[0]], cells) for cells in rows.values()])
 
 
 def slips(result: Result) -> Sequence[Edit]:
     """What an author has to change: where the chain itself differs, only the slips on top."""
-    if result.cause and result.cause.kind == "variant_chain":
+    if result.cause and result.cause.kinds == (CauseKind.VARIANT_CHAIN,):
         return result.cause.slips
     return () if result.cells else result.edits
 
@@ -73,38 +73,30 @@ def elided(edit: Edit) -> tuple[str, str]:
 
 def gist(result: Result) -> str:
     """The explanation without the edits, which are listed beside it."""
-    if not slips(result) or result.kind in ("states", "best"):
-        return result.explanation
-    return re.split(
-        r" (?:\d+ edits mend it|In \S+, )",
-        result.explanation.split(f" {' '.join(slips(result)[0].printed.split())} should be")[0]
-        + " ",
-    )[0].strip()
+    if result.gist and slips(result):
+        return result.gist
+    return result.explanation
 
 
 def summary(report: Report) -> str:
-    words = {
-        "agrees": "agree",
-        "disagrees": "disagree",
-        "unreadable": "unreadable",
-        "undecided": "undecided",
-    }
-    counts = ", ".join(
-        f"{count} {words[verdict]}{'s' * (count == 1 and verdict.endswith('s'))}"
-        for verdict, count in report.counts.items()
-        if count
+    """The line that counts the verdicts, the findings and what was not checked."""
+    verdicts = ", ".join(
+        _counted_verdict(count, verdict) for verdict, count in report.counts.items() if count
     )
-    text = (
-        f"{counted(len(report.claims), 'claim')}: {counts or 'none'}. "
-        f"{counted(len(report.findings), 'finding')}."
-    )
-    return text + (
-        f" {counted(len(report.unchecked), 'other formula')} or tables not checked.".replace(
-            "formula or tables", "formula or table"
-        )
-        if report.unchecked
-        else ""
-    )
+    sentences = [
+        f"{counted(len(report.claims), 'claim')}: {verdicts or 'none'}.",
+        f"{counted(len(report.findings), 'finding')}.",
+    ]
+    if len(report.unchecked) == 1:
+        sentences.append("1 other formula or table not checked.")
+    elif report.unchecked:
+        sentences.append(f"{len(report.unchecked):,} other formulas or tables not checked.")
+    return " ".join(sentences)
+
+
+def _counted_verdict(count: int, verdict: str) -> str:
+    word = verdict if count == 1 else _PLURAL_VERDICTS.get(verdict, verdict)
+    return f"{count} {word}"
 
 
 def as_json(reports: Sequence[Report]) -> dict[str, Any]:

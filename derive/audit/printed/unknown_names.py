@@ -1,0 +1,42 @@
+"""Words for the names in a printed formula that mean nothing in the model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from derive.notation.names import state_subscript
+
+_MOST_DESCRIBED = 6
+
+
+def describe_names(names: Sequence[str]) -> str:
+    """What is wrong with each of the first few names.
+
+    >>> describe_names(["theta", "P_7"])
+    'theta is not a symbol of the model; P_7 names no state'
+    """
+    return "; ".join(map(_described, names[:_MOST_DESCRIBED]))
+
+
+def describe_foreign_symbols(names: Sequence[str]) -> str:
+    """The description up to the last name that is no state's probability, if there is one.
+
+    Such a symbol may belong to another model, whereas a state's wrong number is a slip.
+
+    >>> describe_foreign_symbols(["theta", "P_7"])
+    'theta is not a symbol of the model'
+    """
+    shown = list(names[:_MOST_DESCRIBED])
+    while shown and _is_probability(shown[-1]):
+        shown.pop()
+    return describe_names(shown)
+
+
+def _is_probability(name: str) -> bool:
+    return state_subscript(name) is not None
+
+
+def _described(name: str) -> str:
+    if _is_probability(name):
+        return f"{name} names no state"
+    return f"{name} is not a symbol of the model"
