@@ -15,6 +15,7 @@ from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import Algebra
 from derive.audit.printed.comparison import sample_points, value_at
 from derive.audit.printed.formula import Printed
+from derive.audit.repair import costs
 from derive.audit.repair.editing import Change, Editor, spliced
 from derive.audit.repair.near_misses import NearMisses
 from derive.audit.repair.residuals import Residuals
@@ -73,7 +74,7 @@ class Mender:
         if found := self._confirmed(known):
             return found
         found = self._confirmed(self._near.singles()) if self._near else None
-        if found and found.changes[0].cost < 1.4:
+        if found and found.changes[0].cost < costs.CONVINCING:
             return found
         several = self._confirmed([*([found.changes] if found else []), *self._by_residuals()])
         if self._near and (several is None or len(several.changes) > 1):

@@ -14,6 +14,7 @@ from fractions import Fraction
 from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import Algebra
+from derive.audit.repair import costs
 from derive.audit.repair.common_factors import common_factor
 from derive.audit.repair.editing import Change, Editor
 from derive.audit.repair.terms import Term
@@ -179,7 +180,7 @@ class Residuals:
             residual, change, spent = max(
                 options,
                 key=lambda o: (
-                    not o[0] and o[1].cost < 3.3,
+                    not o[0] and o[1].cost < costs.WORTH_FINISHING,
                     (count - len(o[0].numerator)) / o[1].cost,
                 ),
             )
@@ -200,7 +201,7 @@ class Residuals:
                 change = self.editor.extended(
                     site.term, Arranger(self.algebra, {}, [], [])(addend), name
                 )
-                found.append((left, replace(change, cost=2.0), None))
+                found.append((left, replace(change, cost=costs.WHOLE_WEIGHT), None))
         return found
 
     def _options(
@@ -238,7 +239,7 @@ class Residuals:
             and whole.denominator.is_one()
             and (change := self.editor.scaled(term, Fraction(1), {Group(algebra.plain(whole)): 1}))
         ):
-            yield residual - residual, replace(change, cost=1.35), site
+            yield residual - residual, replace(change, cost=costs.MISSING_BRACKET), site
         if term.is_last and (len(term.siblings) > 1 or term.enclosed):
             lead = _monomials(site.multiplier)[0]
             for addend in [
@@ -263,8 +264,9 @@ class Residuals:
                             replace(
                                 change,
                                 cost=change.cost
-                                + 0.2 * (len(term.siblings) == 1)
-                                + 0.01 * int(addend.numerator.total_degree()),
+                                + costs.TERM_MAKES_A_SUM * (len(term.siblings) == 1)
+                                + costs.EACH_DEGREE_OF_NEW_TERM
+                                * int(addend.numerator.total_degree()),
                             ),
                             None,
                         )
