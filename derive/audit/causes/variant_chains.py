@@ -1,102 +1,156 @@
-"""The search for a slightly different chain to which a printed formula belongs."""
+"""The search for a slightly different chain to which a printed formula belongs.
+
+An author who misreads one arrow of the diagram derives a formula that is wrong in many terms.
+That one transition explains it better than all the edits do.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import mpmath
 
+from derive.algebra.ratios import Ratio
 from derive.audit.context import Context
 from derive.audit.printed.comparison import sample_points, value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
+from derive.audit.repair.residuals import MOST_CHANGES
 from derive.audit.results import Cause, CauseKind
 from derive.audit.variants import Variant
 from derive.errors import counted
 from derive.model.queries import queries
+from derive.notation.tree import Expr
 
-_SYMBOLIC_VARIANTS = 600
+# An exact fit is tested in numbers. A formula of fewer terms would fit some chain by chance.
+_POINTS = 3
+_DIGITS = 30
+_RELATIVE_TOLERANCE = 1e-22
+_FEWEST_PRINTED_TERMS = 3
+
+# A fit with slips needs each variant's closed form, and so a small chain.
+_MOST_STATES = 12
+_MOST_VARIANTS = 600
+_FEWEST_TERMS = 6
+_MOST_TERMS = 600
+_FEWEST_EDITS = 3
+# The few variants that are nearest to the printed formula are mended, unless even they are far.
+_FINALISTS = 3
+_MOST_TIMES_LONGER = 3
+_MOST_DIFFERING_SHARE = 0.6
+_FEWEST_TERMS_PER_SLIP = 4
+
+
+@dataclass(frozen=True, slots=True)
+class _Candidate:
+    """A variant, its closed form, and the count of terms in which the printed one differs."""
+
+    variant: Variant
+    target: Ratio
+    differing: int
 
 
 def variant_cause(
     context: Context, mender: Mender, mend: Mend | None
 ) -> tuple[Cause | None, Sequence[Change]]:
-    """A chain that the formula fits exactly, or with far fewer slips than against the model."""
-    printed, right = mender.printed, mender.right
+    """A chain that the formula fits exactly, or with far fewer slips, and those slips."""
+    printed = mender.printed
     formula = printed.lowered(printed.roots[0])
     if queries(formula) or any(map(queries, printed.parts.values())):
         return None, ()
+    # A chain that another claim has shown goes first.
     variants = sorted(context.variants, key=lambda variant: variant.text not in context.established)
-    points = list(islice(sample_points(context.solver, mender.fixed), 3))
-    with mpmath.workdps(30):
-        values = [
-            None if printed.unknown else value_at(context.solver, formula, point, printed.parts)
-            for point in points
-        ]
-        for variant in variants if values and all(values) and len(mender.editor.terms) > 2 else ():
-            theirs = (value_at(variant.solver, right, point, {}) for point in points)
-            if all(
-                a and b is not None and abs(a - b) < 1e-22 * abs(a)
-                for a, b in zip(values, theirs, strict=True)
-            ):
-                return _cause(
-                    context, mender, variant, (), "It equals that chain's formula exactly"
-                ), ()
+    if variant := _exact_variant(mender, formula, variants):
+        return _cause(context, mender, variant, (), "It equals that chain's formula exactly"), ()
+    own_edits = len(mend.changes) if mend else MOST_CHANGES
     with suppress(*NO_RATIO):
-        return _nearest_variant(context, mender, variants, len(mend.changes) if mend else 45)
+        return _variant_with_slips(context, mender, variants, own_edits)
     return None, ()
 
 
-def _nearest_variant(
+def _exact_variant(mender: Mender, formula: Expr, variants: Sequence[Variant]) -> Variant | None:
+    printed = mender.printed
+    if printed.unknown or len(mender.editor.terms) < _FEWEST_PRINTED_TERMS:
+        return None
+    points = list(islice(sample_points(mender.solver, mender.fixed), _POINTS))
+    with mpmath.workdps(_DIGITS):
+        values = [value_at(mender.solver, formula, point, printed.parts) for point in points]
+        if not values or not all(values):
+            return None
+        for variant in variants:
+            theirs = (value_at(variant.solver, mender.right, point, {}) for point in points)
+            if all(map(_are_equal, values, theirs)):
+                return variant
+    return None
+
+
+def _are_equal(printed: Any, other: Any) -> bool:
+    return other is not None and abs(printed - other) < _RELATIVE_TOLERANCE * abs(printed)
+
+
+def _variant_with_slips(
     context: Context, mender: Mender, variants: Sequence[Variant], own_edits: int
 ) -> tuple[Cause | None, Sequence[Change]]:
-    residuals, scored = mender.residuals, []
-    algebra, value = residuals.algebra, residuals.value(mender.root)
-    terms = sum(
-        len(residuals.value(part).numerator)
-        for part in (residuals.fraction(mender.root, value, []) or (0, mender.root))[1:3]
-    )
+    """The variant that needs the fewest edits. The model itself needs `own_edits`."""
     chain = context.model.graph
-    if own_edits < 3 or terms < 6 or terms > 600 or chain is None or len(chain.states) > 12:
+    if own_edits < _FEWEST_EDITS or chain is None or len(chain.states) > _MOST_STATES:
         return None, ()
+    terms = _count_terms(mender)
+    if not _FEWEST_TERMS <= terms <= _MOST_TERMS:
+        return None, ()
+    mends = []
+    for candidate in _nearest(mender, variants, terms):
+        mender.residuals.work = 0  # Each gets the whole budget.
+        if candidate.differing <= terms * _MOST_DIFFERING_SHARE:
+            ways = mender.towards(mender.residuals, candidate.target, candidate.variant.solver)
+            mends += [(candidate.variant, changes) for changes in ways]
+    if not mends:
+        return None, ()
+    variant, slips = min(mends, key=lambda mend: len(mend[1]))
+    if not _explains_better(len(slips), own_edits, terms):
+        return None, ()
+    evidence = f"Its {terms} terms are that chain's, apart from {counted(len(slips), 'slip')}"
+    return _cause(context, mender, variant, slips, evidence), slips
+
+
+def _count_terms(mender: Mender) -> int:
+    """The terms of the printed formula when it is expanded, above and below the line."""
+    parts = mender.residuals.parts
+    value = parts.value(mender.root)
+    fraction = parts.aligned(mender.root, value)
+    if fraction is None:
+        return len(value.numerator)
+    return sum(
+        len(parts.value(part).numerator) for part in (fraction.numerator, fraction.denominator)
+    )
+
+
+def _nearest(mender: Mender, variants: Sequence[Variant], terms: int) -> list[_Candidate]:
+    parts, algebra = mender.residuals.parts, mender.residuals.algebra
     own = algebra(mender.right)
-    for position, variant in enumerate(variants[:_SYMBOLIC_VARIANTS]):
+    candidates = []
+    for variant in variants[:_MOST_VARIANTS]:
         with suppress(*NO_RATIO):
             target = algebra.measure(mender.right, variant.solver)
             # A transition that plays no part in this measure explains nothing.
-            if (
-                target != own
-                and len(target) <= 3 * terms
-                and (split := residuals.fraction(mender.root, target, []))
-            ):
-                scored.append((split[0], position, target))
-    best: tuple[list[Change], Variant, int] | None = None
-    for differing, position, target in sorted(scored, key=lambda entry: entry[:2])[:3]:
-        residuals.work = 0
-        for changes in (
-            mender.towards(residuals, target, variants[position].solver)
-            if differing <= terms * 0.6
-            else ()
-        ):
-            if best is None or len(changes) < len(best[0]):
-                best = (changes, variants[position], differing)
-    if (
-        best is None
-        or len(best[0]) + 1 >= own_edits
-        or 2 * len(best[0]) > own_edits + 1
-        or 4 * len(best[0]) > terms
-    ):
-        return None, ()
-    return _cause(
-        context,
-        mender,
-        best[1],
-        best[0],
-        f"Its {terms} terms are that chain's, apart from {counted(len(best[0]), 'slip')}",
-    ), best[0]
+            if target == own or len(target) > _MOST_TIMES_LONGER * terms:
+                continue
+            if fraction := parts.aligned(mender.root, target):
+                candidates.append(_Candidate(variant, target, fraction.differing))
+    return sorted(candidates, key=lambda candidate: candidate.differing)[:_FINALISTS]
+
+
+def _explains_better(slips: int, own_edits: int, terms: int) -> bool:
+    """Whether a variant saves an edit though it is one itself, halves them, and leaves few."""
+    saves_an_edit = slips + 1 < own_edits
+    halves_them = slips <= math.ceil(own_edits / 2)
+    return saves_an_edit and halves_them and slips * _FEWEST_TERMS_PER_SLIP <= terms
 
 
 def _cause(

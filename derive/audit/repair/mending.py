@@ -1,49 +1,59 @@
-"""The fewest edits that make a printed formula right. Each is confirmed by reading the new text."""
+"""The fewest edits that make a printed formula right.
+
+Two searches propose them. `near_misses` tries one or two small slips in any formula, in floats.
+`residuals` finds any number of slips in a rational function, by exact algebra. Neither is trusted:
+a mend counts only when its new text has been read again and found right.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from random import Random
-
-import mpmath
 
 from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import Algebra
-from derive.audit.printed.comparison import sample_points, value_at
-from derive.audit.printed.formula import Printed
+from derive.audit.printed.comparison import sample_points
+from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair import costs
 from derive.audit.repair.editing import Change, Editor, spliced
 from derive.audit.repair.near_misses import NearMisses
-from derive.audit.repair.residuals import Residuals
-from derive.audit.repair.terms import terms_of
+from derive.audit.repair.parts import Parts
+from derive.audit.repair.residuals import MOST_CHANGES, Residuals
+from derive.audit.repair.state_weights import uncancelled_factors, whole_weights
+from derive.audit.repair.terms import Splice, terms_of
+from derive.audit.repair.trial_point import TrialPoint, candidate_symbols
 from derive.errors import DeriveError
-from derive.model.operators import variables_of
-from derive.model.queries import AT_TIME, LONG_RUN, Query, map_queries, probability, queries
+from derive.model.queries import Query
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import D_DT, TIME, Add, Expr, Neg, Sym, add, walk
+from derive.notation.tree import Add, Expr, Neg, walk
 from derive.solve.solver import Solver
 
+# What is raised when a formula has no value as a rational function.
 NO_RATIO = (NotRationalError, DeriveError, ZeroDivisionError)
+
+_MOST_CONFIRMED = 12
 
 
 @dataclass(frozen=True, slots=True)
 class Mend:
+    """Changes that are confirmed to make a formula right, and the formula with them made."""
+
     changes: Sequence[Change]
     mended: Printed
 
     @property
     def is_in_helpers(self) -> bool:
-        return all(change.term.source for change in self.changes)
+        return all(change.term.source != MAIN for change in self.changes)
 
 
 class Mender:
     """Makes the printed formula, or its first side less its second, equal to `right`.
 
-    `holds` confirms a mended text. With `free`, state probabilities are independent variables.
+    `fixed` are the parameters that have values, and `holds` confirms a mended text. With `free`,
+    state probabilities are independent variables.
     """
 
     def __init__(
@@ -54,115 +64,71 @@ class Mender:
         holds: Callable[[Printed], bool],
         free: bool = False,
     ) -> None:
-        self.printed, self.right, self.fixed, self.holds, self.free = (
-            printed,
-            right,
-            fixed,
-            holds,
-            free,
-        )
+        self.printed = printed
+        self.right = right
+        self.fixed = fixed
+        self.holds = holds
+        self.free = free
         self.solver = printed.vocabulary.solver
-        self.root = (
-            printed.roots[0]
-            if len(printed.roots) == 1
-            else Add((printed.roots[0], Neg(printed.roots[1])))
-        )
+        self.root = printed.roots[0]
+        if len(printed.roots) > 1:
+            self.root = Add((printed.roots[0], Neg(printed.roots[1])))
         self.editor = Editor(printed, terms_of(printed))
 
     def best(self, known: Iterable[Sequence[Change]] = ()) -> Mend | None:
-        """A `known` mend that fits goes first, so that one slip makes one finding."""
+        """The mend with the fewest edits, and of those the cheapest. The quick searches go first.
+
+        A `known` mend that fits goes before all, so that one slip makes one finding.
+        """
         if found := self._confirmed(known):
             return found
-        found = self._confirmed(self._near.singles()) if self._near else None
+        near_misses = self._near_misses
+        if near_misses is None:
+            return self._confirmed(self._by_residuals())
+        found = self._confirmed(near_misses.singles())
         if found and found.changes[0].cost < costs.CONVINCING:
             return found
-        several = self._confirmed([*([found.changes] if found else []), *self._by_residuals()])
-        if self._near and (several is None or len(several.changes) > 1):
-            return self._confirmed([*([several.changes] if several else []), *self._near.pairs()])
-        return several
+        found = self._improved(found, self._by_residuals())
+        if found and len(found.changes) == 1:
+            return found
+        return self._improved(found, near_misses.pairs())
+
+    def _improved(self, mend: Mend | None, candidates: Iterable[Sequence[Change]]) -> Mend | None:
+        earlier = [mend.changes] if mend else []
+        return self._confirmed([*earlier, *candidates])
 
     def _confirmed(self, candidates: Iterable[Sequence[Change]]) -> Mend | None:
-        for changes in sorted(
-            candidates, key=lambda changes: (len(changes), sum(change.cost for change in changes))
-        )[:12]:
+        """The best of the candidates whose text is right when it is read again."""
+        for changes in sorted(candidates, key=_count_then_cost)[:_MOST_CONFIRMED]:
+            if not changes:
+                continue
             with suppress(DeriveError):
-                if changes and (mended := self.applied(changes)) and self.holds(mended):
+                mended = self.applied(changes)
+                if mended and self.holds(mended):
                     return Mend(changes, mended)
         return None
 
     def applied(self, changes: Sequence[Change]) -> Printed | None:
-        sources = {change.term.source for change in changes}
-        texts = {
-            key: spliced(
-                self.printed.source(key),
-                [s for c in changes if c.term.source == key for s in c.splices],
-            )
-            for key in sources
-        }
-        return (
-            self.printed.with_sources({key: text for key, text in texts.items() if text})
-            if all(texts.values())
-            else None
-        )
+        """The formula with the changes made, or None if they overlap."""
+        splices: dict[str, list[Splice]] = {}
+        for change in changes:
+            splices.setdefault(change.term.source, []).extend(change.splices)
+        texts = {}
+        for source, own in splices.items():
+            text = spliced(self.printed.source(source), own)
+            if not text:
+                return None
+            texts[source] = text
+        return self.printed.with_sources(texts)
 
     @cached_property
-    def _near(self) -> NearMisses | None:
-        printed, model = self.printed, self.solver.model
-        point = next(sample_points(self.solver, self.fixed), None)
-        if point is None:
+    def _near_misses(self) -> NearMisses | None:
+        values = next(sample_points(self.solver, self.fixed), None)
+        if values is None:
             return None
-        chain = model.graph
-        states = range(len(chain.states) if chain and len(chain.states) <= 200 else 0)
-        point |= {
-            name: Fraction(Random(name).randrange(100, 900), 1009)
-            for name in (*printed.unknown, D_DT.name, *(f"P({i})" for i in states))
-        }
-        known: dict[Expr, float] = {}
-
-        def freed(query: Query) -> Expr:
-            plain = query.kind in (LONG_RUN, AT_TIME) and not (
-                query.subject or query.by or query.transformed
-            )
-            return add(Sym(f"P({state})") for state in query.states) if plain else query
-
-        def leaf(key: Expr) -> float:
-            if key not in known:
-                with mpmath.workdps(20):
-                    value = value_at(
-                        self.solver,
-                        map_queries(key, freed) if self.free else key,
-                        point,
-                        printed.parts,
-                    )
-                known[key] = (
-                    float("nan") if value is None or isinstance(value, mpmath.mpc) else float(value)
-                )
-            return known[key]
-
-        used = [
-            factor.key for term in self.editor.terms for factor in term.factors if factor.is_symbol
-        ]
-        timed = any(isinstance(key, Query) and key.time == TIME for key in used)
-        has_states = any(isinstance(key, Query) for key in used) or any(
-            name[0] in "Pp" for name in printed.unknown
-        )
-        probabilities = (
-            [
-                replace(probability(i), kind=AT_TIME, time=TIME) if timed else probability(i)
-                for i in states
-            ]
-            if has_states
-            else []
-        )
-        variables = [*variables_of(model, self.right), *model.rate_parameters]
-        keys = [
-            key
-            for key in (*map(Sym, variables), *used, *probabilities)
-            if key != D_DT and getattr(key, "name", None) not in printed.unknown
-        ]
-        return NearMisses(
-            self.editor, self.root, leaf, leaf(self.right), list(dict.fromkeys(keys))[:250]
-        )
+        point = TrialPoint(self.printed, values, self.free)
+        symbols = candidate_symbols(self.printed, self.editor.terms, self.right)
+        return NearMisses(self.editor, self.root, point.value, point.value(self.right), symbols)
 
     @cached_property
     def residuals(self) -> Residuals:
@@ -174,96 +140,55 @@ class Mender:
         found: list[list[Change]] = []
         with suppress(*NO_RATIO):
             found += self.towards(self.residuals, self.residuals.algebra(self.right), self.solver)
-        if (
-            any(isinstance(node, Query) for node in walk(self.printed.lowered(self.root)))
-            and not self.free
-        ):
+        # A formula in state probabilities may be nearer to the right one before they are solved.
+        lowered = self.printed.lowered(self.root)
+        if not self.free and any(isinstance(node, Query) for node in walk(lowered)):
             with suppress(*NO_RATIO):
-                freely = Residuals(self.editor, Algebra(self.printed, self.fixed, free=True))
-                found += self.towards(freely, freely.algebra(self.right), self.solver)
+                unsolved = Residuals(self.editor, Algebra(self.printed, self.fixed, free=True))
+                found += self.towards(unsolved, unsolved.algebra(self.right), self.solver)
         return found
 
     def towards(
         self, residuals: Residuals, target: Ratio, solver: Solver
     ) -> Iterator[list[Change]]:
-        """Ways to the target, which is the value of the measure in the chain of `solver`."""
-        fewest = 45
-        split = residuals.fraction(
-            self.root, target, self.shared_factors(residuals.algebra, target, solver)
-        )
-        for node, wanted in [*residuals.needs(self.root, target), (self.root, target)]:
-            # A part cannot be mended into something with a denominator that it does not have.
-            fits = (
-                len(wanted.denominator) == 1
-                or len(
-                    (
-                        residuals.value(node) * Ratio(wanted.denominator, residuals.algebra.one)
-                    ).denominator
-                )
-                <= len(residuals.value(node).denominator)
-                > 1
-            )
-            is_above = split is not None and node is split[1]
-            wholes = (
-                self._weights(residuals.algebra, residuals.value(split[2]), solver)
-                if split and is_above and fits
-                else {}
-            )
-            if fits and (changes := residuals.mend(node, wanted, wholes, fewest)):
+        """Ways to the target, which is the value of the measure in the chain of `solver`.
+
+        Each part is first mended as if it alone were wrong, and then both parts of a fraction.
+        """
+        parts, algebra = residuals.parts, residuals.algebra
+        shared = uncancelled_factors(algebra, self.right, target, solver)
+        fraction = parts.aligned(self.root, target, shared)
+        fewest = MOST_CHANGES
+        for node, wanted in [*parts.needs(self.root, target), (self.root, target)]:
+            if not _has_denominator_of(parts, node, wanted):
+                continue
+            wholes = {}
+            if fraction and node is fraction.numerator:
+                denominator = parts.value(fraction.denominator)
+                wholes = whole_weights(algebra, self.right, denominator, solver)
+            if changes := residuals.mend(node, wanted, wholes, fewest):
                 fewest = len(changes)
                 yield changes
-        if split and fewest > 1:
-            _, numerator, denominator, wanted = split
-            below = residuals.mend(denominator, wanted, None, fewest)
-            above = (
-                None
-                if below is None
-                else residuals.mend(
-                    numerator,
-                    wanted * target,
-                    self._weights(residuals.algebra, wanted, solver),
-                    fewest,
-                )
-            )
-            if above is not None and below is not None:
-                yield [*above, *below]
+        if fraction is None or fewest == 1:
+            return
+        wanted = fraction.right_denominator
+        in_denominator = residuals.mend(fraction.denominator, wanted, {}, fewest)
+        if in_denominator is None:
+            return
+        wholes = whole_weights(algebra, self.right, wanted, solver)
+        in_numerator = residuals.mend(fraction.numerator, wanted * target, wholes, fewest)
+        if in_numerator is not None:
+            yield [*in_numerator, *in_denominator]
 
-    def shared_factors(self, algebra: Algebra, target: Ratio, solver: Solver) -> list[Ratio]:
-        """What the denominator of all state probabilities has beyond this measure's own."""
-        chain = solver.model.graph
-        if (
-            chain is None
-            or len(chain.states) > 30
-            or algebra.free
-            or any(query.kind != LONG_RUN for query in queries(self.right))
-        ):
-            return []
-        solver.exact.prepare([probability(state) for state in range(len(chain.states))], 20_000)
-        common = algebra.one
-        for state in range(len(chain.states)):
-            below = algebra.measure(probability(state), solver).denominator
-            common *= below / common.gcd(below)
-        return [Ratio(common / common.gcd(target.denominator), algebra.one)]
 
-    def _weights(self, algebra: Algebra, denominator: Ratio, solver: Solver) -> dict[str, Ratio]:
-        chain, found = solver.model.graph, queries(self.right)
-        if (
-            chain is None
-            or len(chain.states) > 30
-            or algebra.free
-            or any(query.kind != LONG_RUN or query.subject for query in found)
-        ):
-            return {}
-        counted = {state for query in found for state in query.states}
-        weights = {
-            state: algebra.measure(probability(state), solver) * denominator
-            for state in range(len(chain.states))
-        }
-        return {
-            f"the whole weight of {chain.states[state]} is "
-            f"{'missing' if state in counted else 'counted, and should not be'}": weight
-            if state in counted
-            else -weight
-            for state, weight in weights.items()
-            if len(weight.denominator) == 1
-        }
+def _count_then_cost(changes: Sequence[Change]) -> tuple[int, float]:
+    return len(changes), sum(change.cost for change in changes)
+
+
+def _has_denominator_of(parts: Parts, node: Expr, wanted: Ratio) -> bool:
+    """A part cannot be mended into something with a denominator that it does not have."""
+    if len(wanted.denominator) == 1:
+        return True
+    value = parts.value(node)
+    cleared = value * Ratio(wanted.denominator, parts.algebra.one)
+    return len(value.denominator) > 1 and len(cleared.denominator) <= len(value.denominator)

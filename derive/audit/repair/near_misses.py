@@ -1,8 +1,13 @@
-"""One or two small slips anywhere in any formula, found by trying them all at a point."""
+"""One or two small slips anywhere in any formula, found by trying them all at a point.
+
+Each trial turns a term's value into `value * scale + shift`, so all trials of one term, or of two,
+are one evaluation of the formula on arrays. Text is written only for those that hit the target.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -12,17 +17,25 @@ from typing import Any
 import numpy as np
 
 from derive.algebra.floats import Floating
+from derive.audit.printed.formula import Printed
 from derive.audit.repair.editing import Change, Editor
 from derive.audit.repair.terms import Term
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, ONE, Expr, Neg, Num, Select, Sym, Timed, children, walk
 
-_MOST_TERMS, _MOST_PAIRED = 1500, 40
+_MOST_TERMS = 1500
+_MOST_TERMS_PAIRED = 40
+_MOST_HITS_PER_PAIR = 20
+_LARGEST_COEFFICIENT = 12
+_RELATIVE_TOLERANCE = 1e-11
+
+# The arrays of scales and of shifts for each changed term, by the id of its node.
+_Changes = Mapping[int, tuple[Any, Any]]
 
 
 @dataclass(frozen=True, slots=True)
 class _Trial:
-    """The term's value becomes `value * scale + shift`."""
+    """The term's value becomes `value * scale + shift`. `change` writes that as text."""
 
     scale: float
     shift: float
@@ -32,18 +45,21 @@ class _Trial:
 class _Values(Floating):
     """Evaluates again only the nodes above a changed term, for all of its trials at once."""
 
-    def __init__(self, editor: Editor, leaf: Callable[[Expr], float], root: Expr) -> None:
+    def __init__(self, printed: Printed, leaf: Callable[[Expr], float], root: Expr) -> None:
         super().__init__({})
-        self.printed, self.leaf, self.root = editor.printed, leaf, root
+        self.printed = printed
+        self.leaf = leaf
+        self.root = root
         self.known: dict[int, Any] = {}
-        self.changes: Mapping[int, tuple[Any, Any]] = {}
+        self.changes: _Changes = {}
         self.stale: set[int] = set()
         self.parents: dict[int, list[int]] = {}
-        for tree in (root, *self.printed.definitions.values()):
+        for tree in (root, *printed.definitions.values()):
             for node in walk(tree):
-                helper = self.printed.helper_of(node)
-                for child in [self.printed.definitions[helper]] if helper else children(node):
-                    self.parents.setdefault(id(child), []).append(id(node))
+                helper = printed.helper_of(node)
+                parts = [printed.definitions[helper]] if helper else children(node)
+                for part in parts:
+                    self.parents.setdefault(id(part), []).append(id(node))
 
     def __call__(self, node: Expr) -> Any:
         if id(node) in self.known and id(node) not in self.stale:
@@ -57,22 +73,36 @@ class _Values(Floating):
         if id(node) in self.changes:
             scale, shift = self.changes[id(node)]
             return value * scale + shift
-        return self.known.setdefault(id(node), value) if not self.stale else value
+        if not self.stale:
+            self.known[id(node)] = value
+        return value
 
-    def changed(self, changes: Mapping[int, tuple[Any, Any]]) -> Any:
-        self.changes, self.stale, stack = changes, set(), list(changes)
-        while stack:
-            if (node := stack.pop()) not in self.stale:
-                self.stale.add(node)
-                stack += self.parents.get(node, ())
+    def changed(self, changes: _Changes) -> Any:
+        """The formula's values with the changes made."""
+        self.changes = changes
+        self.stale = self._with_ancestors(changes)
         try:
             return self(self.root)
         finally:
-            self.changes, self.stale = {}, set()
+            self.changes = {}
+            self.stale = set()
+
+    def _with_ancestors(self, nodes: Iterable[int]) -> set[int]:
+        found = set()
+        waiting = list(nodes)
+        while waiting:
+            node = waiting.pop()
+            if node not in found:
+                found.add(node)
+                waiting += self.parents.get(node, ())
+        return found
 
 
 class NearMisses:
-    """`leaf` gives a symbol's value at the point, and `target` is what `root` should come to."""
+    """The changes of one or two terms that bring `root` to the value `target`.
+
+    `leaf` gives a symbol's value at the point, and `vocabulary` are the symbols to try.
+    """
 
     def __init__(
         self,
@@ -82,96 +112,103 @@ class NearMisses:
         target: float,
         vocabulary: Sequence[Expr],
     ) -> None:
-        self.editor, self.target = editor, target
-        self.values = _Values(editor, leaf, root)
+        self.editor = editor
+        self.target = target
+        self.values = _Values(editor.printed, leaf, root)
         self.trials: dict[Term, list[_Trial]] = {}
+        # A formula that has no value at the point has no trials.
+        with suppress(ArithmeticError, NotRationalError, KeyError), np.errstate(all="ignore"):
+            self.values(root)
+            definitions = editor.printed.definitions
+            helpers: dict[Expr, Any] = {
+                Sym(key): self.values(tree) for key, tree in definitions.items()
+            }
+            self.symbols = {
+                key: helpers[key] if key in helpers else np.float64(leaf(key)) for key in vocabulary
+            }
+            self.trials = {term: list(self._trials(term)) for term in editor.terms[:_MOST_TERMS]}
+
+    def singles(self) -> list[list[Change]]:
+        found = []
+        for term, trials in self.trials.items():
+            for hit in self._hits({id(term.node): self._arrays(term)}):
+                if len(hit) == 1 and (change := trials[hit[0]].change()):
+                    found.append([change])
+        return found
+
+    def pairs(self) -> list[list[Change]]:
+        if len(self.trials) > _MOST_TERMS_PAIRED:
+            return []
+        return [pair for terms in combinations(self.trials, 2) for pair in self._pairs_in(*terms)]
+
+    def _pairs_in(self, first: Term, second: Term) -> Iterator[list[Change]]:
+        """The first term's trials run down a grid, and the second's across it."""
+        scales, shifts = self._arrays(first)
+        grid = {
+            id(first.node): (scales[:, None], shifts[:, None]),
+            id(second.node): self._arrays(second),
+        }
+        for hit in self._hits(grid)[:_MOST_HITS_PER_PAIR]:
+            if len(hit) != 2:
+                continue
+            in_first = self.trials[first][hit[0]].change()
+            in_second = self.trials[second][hit[1]].change()
+            if in_first and in_second:
+                yield [in_first, in_second]
+
+    def _arrays(self, term: Term) -> tuple[Any, Any]:
+        rows = [(trial.scale, trial.shift) for trial in self.trials[term]]
+        scales, shifts = np.array(rows, dtype=float).T
+        return scales, shifts
+
+    def _hits(self, changes: _Changes) -> Any:
+        """The indices of the trials that reach the target."""
+        tolerance = _RELATIVE_TOLERANCE * (abs(self.target) or 1)
         try:
             with np.errstate(all="ignore"):
-                self.values(root)
-                helpers = {
-                    Sym(key): self.values(tree) for key, tree in editor.printed.definitions.items()
-                }
-                self.symbols = {
-                    key: helpers[key] if key in helpers else np.float64(leaf(key))
-                    for key in vocabulary
-                }
-                self.trials = {
-                    term: list(self._trials(term)) for term in editor.terms[:_MOST_TERMS]
-                }
-        except (ArithmeticError, NotRationalError, KeyError):
-            self.trials = {}
-
-    def _trials(self, term: Term) -> Iterator[_Trial]:
-        editor, one = self.editor, Fraction(1)
-
-        def scaled(scale: float, ratio: Fraction, powers: Mapping[Expr, int]) -> _Trial:
-            return _Trial(scale, 0.0, partial(editor.scaled, term, ratio, powers))
-
-        yield _Trial(0.0, 0.0, partial(editor.removed, term))
-        yield scaled(-1.0, -one, {})
-        if now := term.coefficient:
-            for wanted in {
-                *map(Fraction, range(1, 13)),
-                now + 1,
-                now - 1,
-                now * 2,
-                now / 2,
-                now * 10,
-                now / 10,
-            } - {now, Fraction(0)}:
-                yield scaled(float(wanted / now), wanted / now, {})
-        for factor in term.factors:
-            if not isinstance(factor.node, Num) and factor.key != D_DT:
-                base, exponent = self.values(factor.base), factor.exponent
-                for change in sorted({-exponent, -1, 1, 2, max(-2, -exponent)}):
-                    yield scaled(base**change, one, {factor.key: change})
-                for key, value in self.symbols.items() if factor.is_symbol else ():
-                    if key != factor.key:
-                        yield scaled(
-                            (value / base) ** exponent, one, {factor.key: -exponent, key: exponent}
-                        )
-        for key, value in self.symbols.items():
-            yield scaled(value, one, {key: 1})
-        for key, value in {**self.symbols, ONE: 1.0}.items() if term.is_last else ():
-            yield _Trial(1.0, value, partial(editor.extended, term, key))
-            if [factor.key for factor in term.factors] != [key]:
-                yield _Trial(1.0, -value, partial(editor.extended, term, Neg(key)))
-
-    def _arrays(self, term: Term, axis: int = 0) -> tuple[Any, Any]:
-        scale, shift = np.array(
-            [(trial.scale, trial.shift) for trial in self.trials[term]], dtype=float
-        ).T
-        return (scale[:, None], shift[:, None]) if axis else (scale, shift)
-
-    def _hits(self, changes: Mapping[int, tuple[Any, Any]]) -> Any:
-        try:
-            with np.errstate(all="ignore"):
-                return np.argwhere(
-                    np.abs(self.values.changed(changes) - self.target)
-                    <= 1e-11 * (abs(self.target) or 1)
-                )
+                return np.argwhere(np.abs(self.values.changed(changes) - self.target) <= tolerance)
         except ArithmeticError:
             return []
 
-    def singles(self) -> list[list[Change]]:
-        found = [
-            self.trials[term][hit[0]].change()
-            for term in self.trials
-            for hit in self._hits({id(term.node): self._arrays(term)})
-            if len(hit)
-        ]
-        return [[change] for change in found if change]
+    def _trials(self, term: Term) -> Iterator[_Trial]:
+        yield _Trial(0.0, 0.0, partial(self.editor.removed, term))
+        for ratio in (Fraction(-1), *_coefficient_ratios(term.coefficient)):
+            yield _Trial(float(ratio), 0.0, partial(self.editor.scaled, term, ratio, {}))
+        for scale, powers in self._other_factors(term):
+            yield _Trial(scale, 0.0, partial(self.editor.scaled, term, Fraction(1), powers))
+        if term.is_last:
+            yield from self._added_terms(term)
 
-    def pairs(self) -> list[list[Change]]:
-        found: list[list[Change]] = []
-        for a, b in combinations(self.trials, 2) if len(self.trials) <= _MOST_PAIRED else ():
-            for hit in self._hits({id(a.node): self._arrays(a, 1), id(b.node): self._arrays(b)})[
-                :20
-            ]:
-                if (
-                    len(hit) == 2
-                    and (first := self.trials[a][hit[0]].change())
-                    and (second := self.trials[b][hit[1]].change())
-                ):
-                    found.append([first, second])
-        return found
+    def _other_factors(self, term: Term) -> Iterator[tuple[float, dict[Expr, int]]]:
+        """A factor dropped, with another exponent or replaced, or one symbol more."""
+        for factor in term.factors:
+            if isinstance(factor.node, Num) or factor.key == D_DT:
+                continue
+            base = self.values(factor.base)
+            exponent = factor.exponent
+            for step in sorted({-exponent, max(-2, -exponent), -1, 1, 2}):
+                yield base**step, {factor.key: step}
+            if not factor.is_symbol:
+                continue
+            for key, value in self.symbols.items():
+                if key != factor.key:
+                    yield (value / base) ** exponent, {factor.key: -exponent, key: exponent}
+        for key, value in self.symbols.items():
+            yield value, {key: 1}
+
+    def _added_terms(self, term: Term) -> Iterator[_Trial]:
+        """A symbol or 1 added or taken away, unless that only cancels the term."""
+        own_keys = [factor.key for factor in term.factors]
+        for key, value in {**self.symbols, ONE: 1.0}.items():
+            yield _Trial(1.0, value, partial(self.editor.extended, term, key))
+            if own_keys != [key]:
+                yield _Trial(1.0, -value, partial(self.editor.extended, term, Neg(key)))
+
+
+def _coefficient_ratios(printed: Fraction) -> list[Fraction]:
+    """The factors that give a small whole number, or a neighbour of the printed coefficient."""
+    if not printed:
+        return []
+    small = map(Fraction, range(1, _LARGEST_COEFFICIENT + 1))
+    near = (printed + 1, printed - 1, printed * 2, printed / 2, printed * 10, printed / 10)
+    return [wanted / printed for wanted in {*small, *near} - {printed, Fraction(0)}]

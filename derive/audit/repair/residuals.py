@@ -2,332 +2,231 @@
 
 A term that should be `r` times itself leaves `(r - 1)` times its expansion in the residual. So the
 residual's monomials suggest each `r`, and the change that explains most for its cost is made first.
+The search is greedy: it gives up when no change leaves fewer terms in the residual.
 """
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import Algebra
 from derive.audit.repair import costs
-from derive.audit.repair.common_factors import common_factor
 from derive.audit.repair.editing import Change, Editor
+from derive.audit.repair.parts import Parts, Site, leading_exponents
 from derive.audit.repair.terms import Term
 from derive.audit.results import Slip
-from derive.notation.tree import Add, Div, Expr, Group, Mul, Neg, Select, Sym, Timed, walk
+from derive.notation.tree import Expr, Group
 
-_MOST_CHANGES, _MOST_LEFT_OVER, _MOST_WORK = 45, 150, 400_000
+MOST_CHANGES = 45
+_MOST_LEFT_OVER = 150
+# Work is counted in trials of one multiple or one addend. To visit a site costs a few.
+_MOST_WORK = 400_000
+_WORK_PER_SITE = 5
+_MOST_DIFFERENCES = 3
+_LONGEST_MISSING_BRACKET = 3
+_FEWEST_TERMS_OF_A_WHOLE = 2
+_MOST_SIBLINGS_COMPARED = 20
 
 
 @dataclass(frozen=True, slots=True)
-class _Site:
-    """The whole is `multiplier * value` plus what does not depend on the term."""
+class _Option:
+    """A change, the residual that it leaves, and the site that it uses up, if any."""
 
-    term: Term
-    multiplier: Ratio
-    share: Ratio
+    residual: Ratio
+    change: Change
+    spent: Site | None = None
+
+    def merit(self, before: Ratio) -> tuple[bool, float]:
+        finishes = not self.residual and self.change.cost < costs.WORTH_FINISHING
+        return finishes, _terms_explained(before, self.residual) / self.change.cost
 
 
 class Residuals:
+    """The search in one printed formula. All of its calls share the budget that `work` counts."""
+
     def __init__(self, editor: Editor, algebra: Algebra) -> None:
-        self.editor, self.algebra, self.printed = editor, algebra, editor.printed
-        self.term_of = {id(term.node): term for term in editor.terms}
-        trees = (*self.printed.roots, *self.printed.definitions.values())
-        self.uses = Counter(
-            key for tree in trees for key in map(self.printed.helper_of, walk(tree))
-        )
-        self.rates = [algebra.index[name] for name in algebra.solver.model.rate_parameters]
+        self.editor = editor
+        self.algebra = algebra
+        self.parts = Parts(editor.printed, editor.terms, algebra)
         self.work = 0
         self._shapes: dict[int, set[str]] = {}
-        self._values: dict[int, Ratio] = {}
-
-    def value(self, node: Expr) -> Ratio:
-        if id(node) not in self._values:
-            self._values[id(node)] = self.algebra(self.printed.lowered(node))
-        return self._values[id(node)]
-
-    def opened(self, node: Expr) -> Expr:
-        """What stands within brackets, or behind a helper that is used only here."""
-        while True:
-            key = self.printed.helper_of(node)
-            if key and self.uses[key] == 1 and key not in self.algebra.kept:
-                node = self.printed.definitions[key]
-            elif isinstance(node, Group):
-                node = node.inner
-            else:
-                return node
-
-    def _inside(self, node: Expr) -> Iterator[tuple[Expr, Ratio]]:
-        """The children on which the node depends linearly, each with its multiplier."""
-        one = self.algebra.number(1)
-        if isinstance(node, Add):
-            yield from ((term, one) for term in node.terms)
-        elif isinstance(node, Neg):
-            yield node.operand, -one
-        elif isinstance(node, Div):
-            yield node.numerator, one / self.value(node.denominator)
-        elif isinstance(node, Mul):
-            for factor in node.factors:
-                if isinstance(self.opened(factor), Add | Mul | Neg | Div) and self.value(factor):
-                    yield factor, self.value(node) / self.value(factor)
-
-    def _sites(self, node: Expr, multiplier: Ratio) -> Iterator[_Site]:
-        while True:
-            if id(node) in self.term_of and self.value(node):
-                yield _Site(self.term_of[id(node)], multiplier, multiplier * self.value(node))
-            if (inner := self.opened(node)) is node:
-                break
-            node = inner
-        for child, factor in self._inside(node):
-            yield from self._sites(child, multiplier * factor)
-
-    def needs(self, node: Expr, target: Ratio, depth: int = 0) -> Iterator[tuple[Expr, Ratio]]:
-        """What each numerator and denominator would have to be, if it alone were wrong."""
-        inner = self.opened(node)
-        if isinstance(inner, Div) and target and depth < 40:
-            for part, wanted in (
-                (inner.denominator, self.value(inner.numerator) / target),
-                (inner.numerator, target * self.value(inner.denominator)),
-            ):
-                yield part, wanted
-                yield from self.needs(part, wanted, depth + 1)
-        elif depth < 40 and any(
-            isinstance(n, Div) or self.printed.helper_of(n) for n in walk(inner)
-        ):
-            for child, multiplier in self._inside(inner):
-                yield from self.needs(
-                    child, self.value(child) + (target - self.value(inner)) / multiplier, depth + 1
-                )
-
-    def fraction(
-        self, root: Expr, target: Ratio, shared: Sequence[Ratio]
-    ) -> tuple[int, Expr, Expr, Ratio] | None:
-        """The terms that differ above and below the line, both parts, and the best denominator.
-
-        Both may be wrong, and may share a factor with the right ones: a monomial, times one of
-        `shared`.
-        """
-        node = self.opened(root)
-        if not isinstance(node, Div) or not target:
-            return None
-        above, below = self.value(node.numerator), self.value(node.denominator)
-        if len(above.denominator) > 1 or len(below.denominator) > 1:
-            return None
-        found = []
-        for factor in {
-            str(f.numerator): f
-            for f in (
-                self.algebra.number(1),
-                *shared,
-                Ratio(above.numerator.gcd(below.numerator), self.algebra.one),
-            )
-        }.values():
-            right = [
-                target.numerator * factor.numerator * above.denominator,
-                target.denominator * factor.numerator * below.denominator,
-            ]
-            if monomial := common_factor([above.numerator, below.numerator], right):
-                wanted = monomial * Ratio(target.denominator * factor.numerator, self.algebra.one)
-                found.append(
-                    (
-                        len((wanted - below).numerator) + len((wanted * target - above).numerator),
-                        node.numerator,
-                        node.denominator,
-                        wanted,
-                    )
-                )
-        return min(found, key=lambda entry: entry[0], default=None)
 
     def mend(
-        self,
-        node: Expr,
-        target: Ratio,
-        wholes: Mapping[str, Ratio] | None = None,
-        most: int = _MOST_CHANGES,
+        self, node: Expr, target: Ratio, wholes: Mapping[str, Ratio], most: int
     ) -> list[Change] | None:
-        """Changes that give the node the target's value. `wholes` are named sums that may be
-        missing.
+        """At most `most` changes that give the node the target's value.
+
+        `wholes` are sums that may be missing as one, each under the words for that slip.
         """
-        residual, changes = target - self.value(node), list[Change]()
+        residual = target - self.parts.value(node)
         if len(residual.numerator) > _MOST_LEFT_OVER:
             return None
-        sites = list(self._sites(node, self.algebra.number(1)))
-        outermost = min(
-            (site for site in sites if site.term.is_last),
-            key=lambda s: (
-                len(s.multiplier),
-                s.multiplier.numerator.total_degree(),
-                len(s.term.siblings) == 1,
-            ),
-            default=None,
-        )
+        sites = list(self.parts.sites(node, self.algebra.number(1)))
+        outermost = _end_of_outermost_sum(sites)
+        changes: list[Change] = []
         while residual and len(changes) < most and self.work < _MOST_WORK:
             options = [option for site in sites for option in self._options(site, residual)]
-            options += (
-                self._whole_options(outermost, residual, wholes) if outermost and wholes else []
-            )
-            options = [
-                option for option in options if len(option[0].numerator) < len(residual.numerator)
-            ]
+            if outermost:
+                options += self._added_wholes(outermost, residual, wholes)
+            options = [option for option in options if _is_nearer(option.residual, residual)]
             if not options:
                 return None
-            count = len(residual.numerator)
-            residual, change, spent = max(
-                options,
-                key=lambda o: (
-                    not o[0] and o[1].cost < costs.WORTH_FINISHING,
-                    (count - len(o[0].numerator)) / o[1].cost,
-                ),
-            )
-            changes.append(change)
-            sites = [site for site in sites if site is not spent]
+            best = max(options, key=partial(_Option.merit, before=residual))
+            residual = best.residual
+            changes.append(best.change)
+            sites = [site for site in sites if site is not best.spent]
         return None if residual else changes
 
-    def _whole_options(
-        self, site: _Site, residual: Ratio, wholes: Mapping[str, Ratio]
-    ) -> list[tuple[Ratio, Change, _Site | None]]:
-        found: list[tuple[Ratio, Change, _Site | None]] = []
-        for name, whole in wholes.items():
-            left, addend = residual - whole, whole / site.multiplier
-            if (
-                len(residual.numerator) - len(left.numerator) >= max(2, len(whole.numerator) // 2)
-                and len(addend.denominator) == 1
-            ):
-                change = self.editor.extended(
-                    site.term, Arranger(self.algebra, {}, [], [])(addend), name
-                )
-                found.append((left, replace(change, cost=costs.WHOLE_WEIGHT), None))
-        return found
+    def _options(self, site: Site, residual: Ratio) -> Iterator[_Option]:
+        """The term removed, times a monomial, times a short sum, or followed by a new term."""
+        self.work += _WORK_PER_SITE
+        without = residual + site.share
+        if _is_nearer(without, residual) and (change := self.editor.removed(site.term)):
+            yield _Option(without, change, site)
+        # If this term were the only wrong one, it should be so many times itself.
+        sole_ratio = without / site.share
+        yield from self._multiples(site, residual, without, sole_ratio)
+        yield from self._missing_bracket(site, sole_ratio)
+        if site.term.is_last and (site.term.enclosed or not site.term.is_alone):
+            yield from self._added_terms(site, residual, without)
 
-    def _options(
-        self, site: _Site, residual: Ratio
-    ) -> Iterator[tuple[Ratio, Change, _Site | None]]:
-        algebra, term, share = self.algebra, site.term, site.share
-        one = algebra.number(1)
-        self.work += 5
-        without = residual + share
-        if len(without.numerator) < len(residual.numerator) and (
-            change := self.editor.removed(term)
-        ):
-            yield without, change, site
-        whole = without / share
+    def _multiples(
+        self, site: Site, residual: Ratio, without: Ratio, sole_ratio: Ratio
+    ) -> Iterator[_Option]:
+        share = site.share
+        ratios = [sole_ratio] if sole_ratio else []
         # A term that is wrong shows in the residual, unless only a missing one does.
-        ratios = [whole] if whole else []
-        if len(share.denominator) == len(residual.denominator) == 1 and len(
-            without.numerator
-        ) < len(residual.numerator) + len(share.numerator):
+        shows = len(without.numerator) < len(residual.numerator) + len(share.numerator)
+        if shows and len(share.denominator) == len(residual.denominator) == 1:
             lead = _monomials(share)[0]
             ratios += [monomial / lead for monomial in _monomials(without)]
+        one = self.algebra.number(1)
         for ratio in ratios:
             self.work += 1
-            if len(ratio) == 1 and ratio != one and (ratio is whole or _differences(ratio) <= 3):
-                left = without - ratio * share
-                change = (
-                    self._scaled(term, ratio)
-                    if len(left.numerator) < len(residual.numerator)
-                    else None
-                )
-                if change and not (change.kind == Slip.WRONG_TERM and self._repeats(term, ratio)):
-                    yield left, change, site
-        if (
-            1 < len(whole.numerator) <= 3
-            and whole.denominator.is_one()
-            and (change := self.editor.scaled(term, Fraction(1), {Group(algebra.plain(whole)): 1}))
-        ):
-            yield residual - residual, replace(change, cost=costs.MISSING_BRACKET), site
-        if term.is_last and (len(term.siblings) > 1 or term.enclosed):
-            lead = _monomials(site.multiplier)[0]
-            for addend in [
-                residual / site.multiplier,
-                *(m / lead for m in _monomials(residual) if len(residual.denominator) == 1),
-            ]:
-                self.work += 1
-                if len(addend.numerator) == 1 and (
-                    addend.denominator.is_constant()
-                    or any(
-                        len(self.value(s).denominator) == 1
-                        and not self.value(s).denominator.is_constant()
-                        for s in term.siblings[:20]
-                    )
-                ):
-                    left = residual - addend * site.multiplier
-                    # To cancel a term by adding its negative mends nothing.
-                    if len(left.numerator) < len(residual.numerator) and left != without:
-                        change = self.editor.extended(term, algebra.plain(addend))
-                        yield (
-                            left,
-                            replace(
-                                change,
-                                cost=change.cost
-                                + costs.TERM_MAKES_A_SUM * (len(term.siblings) == 1)
-                                + costs.EACH_DEGREE_OF_NEW_TERM
-                                * int(addend.numerator.total_degree()),
-                            ),
-                            None,
-                        )
+            if len(ratio) != 1 or ratio == one:
+                continue
+            if ratio is not sole_ratio and _differences(ratio) > _MOST_DIFFERENCES:
+                continue
+            left = without - ratio * share
+            if not _is_nearer(left, residual):
+                continue
+            change = self._scaled(site.term, ratio)
+            if change and not (change.kind is Slip.WRONG_TERM and self._repeats(site.term, ratio)):
+                yield _Option(left, change, site)
+
+    def _missing_bracket(self, site: Site, ratio: Ratio) -> Iterator[_Option]:
+        if 1 < len(ratio.numerator) <= _LONGEST_MISSING_BRACKET and ratio.denominator.is_one():
+            bracket = Group(self.algebra.plain(ratio))
+            if change := self.editor.scaled(site.term, Fraction(1), {bracket: 1}):
+                change = replace(change, cost=costs.MISSING_BRACKET)
+                yield _Option(self.algebra.number(0), change, site)
+
+    def _added_terms(self, site: Site, residual: Ratio, without: Ratio) -> Iterator[_Option]:
+        lead = _monomials(site.multiplier)[0]
+        addends = [residual / site.multiplier]
+        if len(residual.denominator) == 1:
+            addends += [monomial / lead for monomial in _monomials(residual)]
+        for addend in addends:
+            self.work += 1
+            if not self._suits_sum(addend, site.term):
+                continue
+            left = residual - addend * site.multiplier
+            # To cancel a term by adding its negative mends nothing.
+            if not _is_nearer(left, residual) or left == without:
+                continue
+            change = self.editor.extended(site.term, self.algebra.plain(addend))
+            cost = change.cost
+            if site.term.is_alone:
+                cost += costs.TERM_MAKES_A_SUM
+            cost += costs.EACH_DEGREE_OF_NEW_TERM * int(addend.numerator.total_degree())
+            yield _Option(left, replace(change, cost=cost))
+
+    def _added_wholes(
+        self, site: Site, residual: Ratio, wholes: Mapping[str, Ratio]
+    ) -> Iterator[_Option]:
+        """Each whole that is missing by at least half of its terms."""
+        for description, whole in wholes.items():
+            left = residual - whole
+            addend = whole / site.multiplier
+            enough = max(_FEWEST_TERMS_OF_A_WHOLE, len(whole.numerator) // 2)
+            if _terms_explained(residual, left) >= enough and len(addend.denominator) == 1:
+                arranged = Arranger(self.algebra, {}, [], [])(addend)
+                change = self.editor.extended(site.term, arranged, description)
+                yield _Option(left, replace(change, cost=costs.WHOLE_WEIGHT))
+
+    def _suits_sum(self, addend: Ratio, term: Term) -> bool:
+        """Whether it is one term, with symbols below the line only if its sum has such terms."""
+        if len(addend.numerator) != 1:
+            return False
+        if addend.denominator.is_constant():
+            return True
+        siblings = map(self.parts.value, term.siblings[:_MOST_SIBLINGS_COMPARED])
+        return any(
+            len(sibling.denominator) == 1 and not sibling.denominator.is_constant()
+            for sibling in siblings
+        )
 
     def _repeats(self, term: Term, ratio: Ratio) -> bool:
         """Whether the new term would be like one beside it, which no author would leave."""
-        if id(term.siblings) not in self._shapes:
-            self._shapes[id(term.siblings)] = {_shape(self.value(other)) for other in term.siblings}
-        old = self.value(term.node)
-        return _shape(old) != _shape(old * ratio) in self._shapes[id(term.siblings)]
+        sum_id = id(term.siblings)
+        if sum_id not in self._shapes:
+            self._shapes[sum_id] = {_shape(self.parts.value(other)) for other in term.siblings}
+        old = self.parts.value(term.node)
+        new_shape = _shape(old * ratio)
+        return new_shape != _shape(old) and new_shape in self._shapes[sum_id]
 
-    def _scaled(self, term: Term, ratio: Ratio) -> Change | None:
-        exponents = [
-            int(a - b)
-            for a, b in zip(ratio.numerator.monomial(0), ratio.denominator.monomial(0), strict=True)
-        ]
-        keys = {
+    def _scaled(self, term: Term, monomial: Ratio) -> Change | None:
+        """The term times a monomial, whose variables are taken as the term itself names them."""
+        own_keys = {
             self._variable(factor.base): factor.key for factor in term.factors if factor.is_symbol
         }
-        powers = {keys.get(i, self.algebra.leaves[i]): e for i, e in enumerate(exponents) if e}
-        return self.editor.scaled(
-            term,
-            Fraction(int(ratio.numerator.coefficient(0)), int(ratio.denominator.coefficient(0))),
-            powers,
+        powers = {
+            own_keys.get(variable, self.algebra.leaves[variable]): exponent
+            for variable, exponent in enumerate(leading_exponents(monomial))
+            if exponent
+        }
+        coefficient = Fraction(
+            int(monomial.numerator.coefficient(0)), int(monomial.denominator.coefficient(0))
         )
+        return self.editor.scaled(term, coefficient, powers)
 
-    def _variable(self, node: Expr) -> int | None:
-        value = self.value(node) if isinstance(node, Sym | Timed | Select) else None
-        return (
-            list(value.numerator.monomial(0)).index(1)
-            if value
-            and len(value) == 1
-            and value.numerator.total_degree() == 1
-            and value.denominator.is_one()
-            else None
-        )
+    def _variable(self, symbol: Expr) -> int | None:
+        """The algebra's variable for a symbol, unless the symbol stands for a formula."""
+        value = self.parts.value(symbol)
+        if not value or len(value) != 1 or not value.denominator.is_one():
+            return None
+        if value.numerator.total_degree() != 1:
+            return None
+        return leading_exponents(value).index(1)
 
-    def has_wrong_dimension(self, term: Term) -> bool:
-        """Whether the term's degree in the rates is not the one that most of its sum has."""
 
-        def degree(node: Expr) -> int | None:
-            value = self.value(node)
-            return (
-                sum(
-                    int(value.numerator.monomial(0)[i] - value.denominator.monomial(0)[i])
-                    for i in self.rates
-                )
-                if value
-                else None
-            )
+def _end_of_outermost_sum(sites: Sequence[Site]) -> Site | None:
+    """The last term of the sum with the simplest multiplier, and of a real sum if there is one."""
 
-        if len(term.siblings) < 3 or self.algebra.kept:
-            return False
-        ((usual, count),) = Counter(map(degree, term.siblings)).most_common(1)
-        return degree(term.node) != usual and count >= 0.66 * len(term.siblings)
+    def depth(site: Site) -> tuple[int, int, bool]:
+        return len(site.multiplier), site.multiplier.numerator.total_degree(), site.term.is_alone
+
+    return min((site for site in sites if site.term.is_last), key=depth, default=None)
+
+
+def _terms_explained(before: Ratio, after: Ratio) -> int:
+    return len(before.numerator) - len(after.numerator)
+
+
+def _is_nearer(after: Ratio, before: Ratio) -> bool:
+    return len(after.numerator) < len(before.numerator)
 
 
 def _monomials(value: Ratio) -> list[Ratio]:
-    context = value.numerator.context()
+    """The terms of the numerator, each over the denominator."""
+    ring = value.numerator.context()
     return [
-        Ratio.reduced(context.term(coefficient, exponents), value.denominator)
+        Ratio.reduced(ring.term(coefficient, exponents), value.denominator)
         for exponents, coefficient in value.numerator.terms()
     ]
 
@@ -337,9 +236,11 @@ def _shape(value: Ratio) -> str:
     return f"{value.numerator.monoms()}/{value.denominator.monoms()}"
 
 
-def _differences(ratio: Ratio) -> int:
-    """The symbols and numbers in which a monomial differs from 1."""
-    return sum(
-        sum(map(bool, p.monomial(0))) + (p.coefficient(0) != 1)
-        for p in (ratio.numerator, ratio.denominator)
-    )
+def _differences(monomial: Ratio) -> int:
+    """The count of symbols and numbers in which a monomial differs from 1."""
+    count = 0
+    for part in (monomial.numerator, monomial.denominator):
+        count += sum(1 for exponent in part.monomial(0) if exponent)
+        if part.coefficient(0) != 1:
+            count += 1
+    return count

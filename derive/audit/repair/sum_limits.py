@@ -3,39 +3,47 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.results import Edit, Slip
 from derive.errors import DeriveError
 
 _LIMITS = re.compile(
-    r"(?:\\sum|\\prod|[∑∏])(?:\\limits)?\s*_\s*\{\s*\w\s*=\s*(\d{1,4})\s*\}"
-    r"\s*\^\s*(?:\{\s*(\d{1,4})\s*\}|(\d))"
+    r"(?:\\sum|\\prod|[∑∏])(?:\\limits)?\s*_\s*\{\s*\w\s*=\s*(?P<lower>\d{1,4})\s*\}"
+    r"\s*\^\s*(?:\{\s*(?P<upper>\d{1,4})\s*\}|(?P<bare_upper>\d))"
 )
+_MOST_SUMS = 10
+_STEPS = (1, -1, 2, -2)
 
 
 def mended_limit(printed: Printed, holds: Callable[[Printed], bool]) -> tuple[Edit, str] | None:
     """The edit and the corrected text, if one limit is off by one or two."""
     text = printed.text
-    for found in list(_LIMITS.finditer(text))[:10]:
-        for group in (k for k in (1, 2, 3) if found[k]):
-            for value in (int(found[group]) + step for step in (1, -1, 2, -2)):
-                limit = f"{{{value}}}" if group == 3 and value > 9 else str(value)
-                new = (
-                    text[found.start() : found.start(group)]
-                    + limit
-                    + text[found.end(group) : found.end()]
-                )
-                corrected = text[: found.start()] + new + text[found.end() :]
-                with suppress(DeriveError):
-                    if value >= 0 and holds(printed.with_sources({MAIN: corrected})):
-                        return Edit(
-                            found[0],
-                            new,
-                            Slip.WRONG_LIMIT.value,
-                            span=found.span(),
-                            slip=Slip.WRONG_LIMIT,
-                        ), corrected
+    for sign in islice(_LIMITS.finditer(text), _MOST_SUMS):
+        for new in _with_other_limits(sign):
+            corrected = text[: sign.start()] + new + text[sign.end() :]
+            with suppress(DeriveError):
+                if holds(printed.with_sources({MAIN: corrected})):
+                    slip = Slip.WRONG_LIMIT
+                    return Edit(sign[0], new, slip.value, span=sign.span(), slip=slip), corrected
     return None
+
+
+def _with_other_limits(sign: re.Match[str]) -> Iterator[str]:
+    """The text of a sum's sign, with one limit moved by each step in turn."""
+    for group, digits in sign.groupdict().items():
+        if digits is None:
+            continue
+        before = sign.string[sign.start() : sign.start(group)]
+        after = sign.string[sign.end(group) : sign.end()]
+        for step in _STEPS:
+            value = int(digits) + step
+            if value < 0:
+                continue
+            limit = str(value)
+            if group == "bare_upper" and len(limit) > 1:
+                limit = f"{{{limit}}}"
+            yield before + limit + after
