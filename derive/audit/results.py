@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from derive.errors import Problem
 from derive.model.definition import Definition
 from derive.places import NOWHERE, Place, Placed
 
 Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
+_WITHOUT_FORMULA = ("number", "table", "best", "states")
 
 
 class Slip(StrEnum):
@@ -99,6 +100,8 @@ class Cause:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
+    """A printed number beside the right one. `at` holds the values of its row and column."""
+
     at: Mapping[str, str]
     printed: str
     right: str
@@ -115,8 +118,11 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class Result(Placed):
-    """The verdict on one claim. A claim that agrees has its `method`, and any other an
-    `explanation`.
+    """The verdict on one claim.
+
+    A claim that agrees has its `method`, and any other an `explanation`. `corrected` is the printed
+    text with the edits made, and `right` is the model's own formula. `definitions` are the helpers
+    that the text uses, and `effect` says what the error does to the paper's numbers.
 
     Where the explanation ends by describing edits, `gist` is the part before that.
     `unknown_names` are the names in a printed formula that mean nothing in the model.
@@ -161,9 +167,8 @@ class Result(Placed):
             "right": self.right,
             "cells": [cell.as_json() for cell in self.cells],
         }
-        return {"id": self.id, "verdict": self.verdict, "kind": self.kind} | {
-            key: value for key, value in optional.items() if value
-        }
+        present = {key: value for key, value in optional.items() if value}
+        return {"id": self.id, "verdict": self.verdict, "kind": self.kind, **present}
 
 
 @dataclass(frozen=True, slots=True)
@@ -196,6 +201,8 @@ class Unchecked(Placed):
 
 @dataclass(frozen=True, slots=True)
 class Report:
+    """The audit of the file `name`: a result for each claim, and the wrong ones grouped."""
+
     claims: Sequence[Result]
     findings: Sequence[Finding]
     model: Definition = field(repr=False)
@@ -206,36 +213,32 @@ class Report:
     @property
     def counts(self) -> dict[str, int]:
         found = Counter(claim.verdict for claim in self.claims)
-        return {
-            verdict: found[verdict]
-            for verdict in ("agrees", "disagrees", "unreadable", "undecided")
-        }
+        return {verdict: found[verdict] for verdict in get_args(Verdict)}
 
     @property
     def agrees(self) -> bool:
         return all(claim.verdict == "agrees" for claim in self.claims)
 
 
-def slip_summary(result: Result) -> str:
-    """The same words for each claim that one faulty helper definition spoils."""
-    if result.kind in ("number", "table", "best", "states"):
+def finding_title(result: Result) -> str:
+    """The same words for each claim that one cause or one faulty helper definition spoils."""
+    if result.cause:
+        return result.cause.summary
+    if not result.edits or result.kind in _WITHOUT_FORMULA:
         return f"{result.id} disagrees with the model"
-    homes = sorted({edit.within for edit in result.edits})
-    count = f"{len(result.edits)} slips" if len(result.edits) > 1 else "A slip"
-    return (
-        f"{count} in {' and '.join(home or result.id for home in homes)}"
-        if result.edits
-        else f"{result.id} disagrees with the model"
-    )
+    helpers = sorted({edit.within for edit in result.edits})
+    homes = " and ".join(helper or result.id for helper in helpers)
+    if len(result.edits) == 1:
+        return f"A slip in {homes}"
+    return f"{len(result.edits)} slips in {homes}"
 
 
 def group(results: Sequence[Result]) -> list[Finding]:
+    """The findings. Within each, formulas come before the numbers that follow them."""
     groups: dict[str, list[Result]] = {}
     for result in results:
         if result.verdict == "disagrees":
-            groups.setdefault(
-                result.cause.summary if result.cause else slip_summary(result), []
-            ).append(result)
+            groups.setdefault(finding_title(result), []).append(result)
     return [
         Finding(title, sorted(claims, key=lambda claim: bool(claim.cells)))
         for title, claims in groups.items()

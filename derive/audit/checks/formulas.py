@@ -1,230 +1,250 @@
-"""The verdict on a printed formula, its slips, its cause and its effect."""
+"""The verdict on a printed formula. One that is wrong gets its slips, its cause and its effect."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import mpmath
-
 from derive.audit.causes.variant_chains import variant_cause
+from derive.audit.checks.effects import effect_of
 from derive.audit.claims import FormulaClaim
 from derive.audit.context import Context, Misprint
-from derive.audit.printed.comparison import Comparison, compare, value_at
+from derive.audit.printed.comparison import Comparison, compare
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.printed.vocabulary import symbol_in
-from derive.audit.repair.corrections import corrected_text, describe, edits_of
+from derive.audit.repair.corrections import MOST_EDITS_DESCRIBED, corrected_text, describe, edits_of
+from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.sum_limits import mended_limit
-from derive.audit.results import Result, slip_summary
+from derive.audit.results import Cause, Result, finding_title
 from derive.errors import DeriveError
-from derive.model.operators import variables_of
+from derive.model.definition import Definition
 from derive.model.queries import queries
 from derive.notation.printing import to_text, with_plain_exponentials
 from derive.notation.tree import D_DT, Expr, Num, Sym, substitute, symbols, walk
 from derive.solve.closed_forms import Writer
 
+# A number with such a denominator, as 0.02 has, may be a rounded value and no coefficient.
+_ROUNDED_DENOMINATOR = 50
+# Rounded numbers may put a formula off by this share of its value.
+_ROUNDING_GAP = 0.02
+# More edits than both of these allow rewrite the formula, and explain nothing.
+_EDITS_ALWAYS_ALLOWED = 3
+_FEWEST_TERMS_PER_EDIT = 3
+# The right formula is shown only if it is short.
+_WRITING_LIMIT = 100
+_LONGEST_RIGHT_FORMULA = 1500
+
+
+@dataclass(frozen=True, slots=True)
+class _Diagnosis:
+    """Why a formula is wrong: edits against the model, or a variant chain and slips against it."""
+
+    mender: Mender
+    mend: Mend | None
+    cause: Cause | None = None
+    slips: Sequence[Change] = ()
+
+    @property
+    def meant(self) -> dict[str, Expr]:
+        """What the formula's unknown names stand for."""
+        changes = self.slips
+        if not changes and self.mend:
+            changes = self.mend.changes
+        return {name: key for change in changes for name, key in change.meant.items()}
+
 
 def check_formula(context: Context, claim: FormulaClaim) -> Result:
-    right, spans = context.solver.measure(claim.of), sides_of(claim.printed)
-    named = (
-        len(spans) > 1 and symbol_in(claim.printed[slice(*spans[0])].replace("&", "")) is not None
-    )
-    results = [
-        judge(
-            context,
-            claim,
-            Printed(
-                context.vocabulary,
-                claim.printed,
-                (side,),
-                context.helpers(claim),
-                "t" in symbols(right),
-            ),
-            right,
-        )
-        for side in range(named, len(spans))
-    ]
+    """Each side of `A = ... = ...` must be right, apart from a name at the start."""
+    right = context.solver.measure(claim.of)
+    timed = "t" in symbols(right)
+    results = []
+    for side in _formula_sides(claim.printed):
+        printed = Printed(context.vocabulary, claim.printed, (side,), context.helpers(claim), timed)
+        results.append(judge(context, claim, printed, right))
     return next((result for result in results if result.verdict != "agrees"), results[-1])
+
+
+def _formula_sides(text: str) -> range:
+    spans = sides_of(text)
+    first = text[slice(*spans[0])].replace("&", "")
+    starts_with_name = len(spans) > 1 and symbol_in(first) is not None
+    return range(1 if starts_with_name else 0, len(spans))
+
+
+def judge(context: Context, claim: FormulaClaim, printed: Printed, right: Expr) -> Result:
+    """The verdict on one side. It agrees if any reading of it equals the right formula."""
+    options = readings(printed)
+    fixed = context.own_values(claim)
+    trees = _trees(options[0])
+    has_decimals = any(_is_rounded(node) for tree in trees for node in walk(tree))
+    condition = ""
+    if has_decimals and not _mentions_model(context.model, trees):
+        # The paper has put its values in, and at most the time is left.
+        stated = {name: value for name, value in context.values(claim).items() if name != "t"}
+        fixed = stated | fixed
+        condition = ", at the paper's values"
+    comparisons = [_compared(option, right, fixed) for option in options]
+    if equal := next((comparison for comparison in comparisons if comparison.equal), None):
+        return Result("agrees", method=equal.method + condition + _slash_note(comparisons))
+    first = comparisons[0]
+    if first.equal is None:
+        return Result("undecided", f"{first.method.capitalize()}.")
+    if has_decimals and 0 < first.gap < _ROUNDING_GAP:
+        return Result(
+            "undecided",
+            "The formula has rounded decimals, and differs from the right one by "
+            f"{first.gap:.0e} of its value. Check its numbers as [[number]] claims.",
+        )
+    return _verdict(context, claim, _diagnose(context, options, right, fixed))
+
+
+def _trees(printed: Printed) -> list[Expr]:
+    """The formula and its helpers, in the model's terms."""
+    return [printed.lowered(tree) for tree in (printed.roots[0], *printed.definitions.values())]
+
+
+def _is_rounded(node: Expr) -> bool:
+    return isinstance(node, Num) and node.value.denominator >= _ROUNDED_DENOMINATOR
+
+
+def _mentions_model(model: Definition, trees: Sequence[Expr]) -> bool:
+    if any(map(queries, trees)):
+        return True
+    return any(name in model.parameters or name in model.lets for name in symbols(*trees))
 
 
 def _compared(printed: Printed, right: Expr, fixed: Mapping[str, Fraction]) -> Comparison:
     return compare(printed, printed.lowered(printed.roots[0]), right, fixed)
 
 
-def judge(context: Context, claim: FormulaClaim, text: Printed, right: Expr) -> Result:
-    options, fixed = readings(text), context.own_values(claim)
-    printed, method = options[0], ""
-    trees = [printed.lowered(tree) for tree in (printed.roots[0], *printed.definitions.values())]
-    decimals = any(
-        isinstance(node, Num) and node.value.denominator >= 50
-        for tree in trees
-        for node in walk(tree)
-    )
-    if (
-        decimals
-        and not any(map(queries, trees))
-        and not set(symbols(*trees)) & {*context.model.parameters, *context.model.lets}
-    ):
-        fixed, method = (
-            {name: value for name, value in context.values(claim).items() if name != "t"} | fixed,
-            ", at the paper's values",
-        )
-    comparisons = [_compared(option, right, fixed) for option in options]
-    if equal := next((c for c in comparisons if c.equal), None):
-        slash = (
-            ""
-            if all(c.equal for c in comparisons)
-            else f", with a/b c read as {'a/(b c)' if comparisons[0].equal else '(a/b) c'}"
-        )
-        return Result("agrees", method=equal.method + method + slash)
-    if comparisons[0].equal is None:
-        return Result("undecided", f"{comparisons[0].method.capitalize()}.")
-    if decimals and 0 < comparisons[0].gap < 0.02:
+def _slash_note(comparisons: Sequence[Comparison]) -> str:
+    """Which reading of a product after a slash is the right one, if that matters."""
+    if all(comparison.equal for comparison in comparisons):
+        return ""
+    reading = "a/(b c)" if comparisons[0].equal else "(a/b) c"
+    return f", with a/b c read as {reading}"
+
+
+def _diagnose(
+    context: Context, options: Sequence[Printed], right: Expr, fixed: Mapping[str, Fraction]
+) -> _Diagnosis:
+    """The reading with the fewest edits. Unless one edit is enough, variant chains are tried."""
+
+    def holds(mended: Printed) -> bool:
+        return bool(_compared(mended, right, fixed).equal)
+
+    menders = [Mender(option, right, fixed, holds) for option in options]
+    attempts = [(mender, mender.best(context.known_mends(mender.printed))) for mender in menders]
+    mender, mend = min(attempts, key=lambda attempt: _count_edits(attempt[1]))
+    if _count_edits(mend) > 1:
+        cause, slips = variant_cause(context, mender, mend)
+        if cause:
+            return _Diagnosis(mender, mend, cause, slips)
+    most_edits = max(_EDITS_ALWAYS_ALLOWED, len(mender.editor.terms) // _FEWEST_TERMS_PER_EDIT)
+    return _Diagnosis(mender, mend if _count_edits(mend) <= most_edits else None)
+
+
+def _count_edits(mend: Mend | None) -> float:
+    return len(mend.changes) if mend else math.inf
+
+
+def _verdict(context: Context, claim: FormulaClaim, diagnosis: _Diagnosis) -> Result:
+    """The result on a formula that differs. The context keeps what later claims can use of it."""
+    mender, mend, cause = diagnosis.mender, diagnosis.mend, diagnosis.cause
+    printed = mender.printed
+    if not mend and not cause and _has_undefined_helper(mender):
         return Result(
             "undecided",
-            "The formula has rounded decimals, and differs from the right one by "
-            f"{comparisons[0].gap:.0e} of its value. Check its numbers as [[number]] claims.",
-        )
-    menders = [
-        Mender(option, right, fixed, lambda new: bool(_compared(new, right, fixed).equal))
-        for option in options
-    ]
-    mender, mend = min(
-        ((m, m.best(context.known_mends(m.printed))) for m in menders),
-        key=lambda pair: len(pair[1].changes) if pair[1] else 1000,
-    )
-    cause, slips = (
-        variant_cause(context, mender, mend) if not mend or len(mend.changes) > 1 else (None, ())
-    )
-    if mend and not cause and len(mend.changes) > max(3, len(mender.editor.terms) // 3):
-        mend = None  # That many edits rewrite the formula, and explain nothing.
-    if (
-        mender.printed.unknown
-        and not mend
-        and not cause
-        and any(_is_undefined_helper(mender, name) for name in mender.printed.unknown)
-    ):
-        return Result(
-            "undecided",
-            f"{mender.printed.describe_unknown()}. If the paper defines it, add it under "
+            f"{printed.describe_unknown()}. If the paper defines it, add it under "
             "[definitions] or [symbols].",
-            unknown_names=mender.printed.unknown,
+            unknown_names=printed.unknown,
         )
     if mend and not cause and mend.is_in_helpers:
-        context.remember(mender.printed, mend.changes)
-    result = disagreement(mender, mend, f"The printed formula is not the model's {claim.of}.")
+        context.remember(printed, mend.changes)
+    opening = f"The printed formula is not the model's {claim.of}."
+    result = disagreement(mender, mend, opening)
     if cause:
-        result = replace(
-            result,
-            cause=cause,
-            gist=f"The printed formula is not the model's {claim.of}. {cause.text}",
-            explanation=f"The printed formula is not the model's {claim.of}. {cause.text}"
-            + (f" {describe(cause.slips)}" if 0 < len(cause.slips) <= 3 else ""),
-        )
-    meant = {
-        name: key
-        for change in (slips or (mend.changes if mend else ()))
-        for name, key in change.meant.items()
-    }
-    with suppress(DeriveError):
-        formula = substitute(mender.printed.written_out(mender.printed.roots[0]), meant)
-        if not set(symbols(formula)) & {*mender.printed.unknown, D_DT.name}:
-            summary = cause.summary if cause else slip_summary(replace(result, id=claim.id))
-            context.misprints.append(Misprint(right, formula, claim.id, summary))
-            # With an unknown symbol put right, a formula that has no other slip is simply right.
-            effect = (
-                ""
-                if meant and mend and len(mend.changes) == 1
-                else _effect(context, claim, formula, right, meant)
-            )
-            result = replace(result, effect=effect)
-    with suppress(DeriveError):
-        form = Writer(context.solver, 100).write(right)
-        if (
-            all(name in context.model.lets for name, _ in form.parts)
-            and len(written := to_text(with_plain_exponentials(form.body))) < 1500
-        ):
-            result = replace(result, right=written)
-    return result
+        result = _with_cause(result, cause, opening)
+    effect = ""
+    if (formula := _as_computed(diagnosis)) is not None:
+        summary = finding_title(replace(result, id=claim.id))
+        context.misprints.append(Misprint(mender.right, formula, claim.id, summary))
+        # With an unknown symbol put right, a formula that has no other slip is simply right.
+        if not (diagnosis.meant and _count_edits(mend) == 1):
+            with suppress(DeriveError):
+                effect = effect_of(context, claim, formula, mender.right, diagnosis.meant)
+    return replace(result, effect=effect, right=_right_text(context, mender.right))
 
 
-def _is_undefined_helper(mender: Mender, name: str) -> bool:
+def _has_undefined_helper(mender: Mender) -> bool:
     """A capital that stands alone above or below the line is a helper, and no slip."""
-    return (
-        name[0].isupper()
-        and name[0] != "P"
-        and any(
-            len(t.siblings) == 1 and any(f.key == Sym(name) for f in t.factors)
-            for t in mender.editor.terms
-        )
+    alone = [factor.key for term in mender.editor.terms if term.is_alone for factor in term.factors]
+    return any(
+        name[0].isupper() and name[0] != "P" and Sym(name) in alone
+        for name in mender.printed.unknown
     )
+
+
+def _with_cause(result: Result, cause: Cause, opening: str) -> Result:
+    gist = f"{opening} {cause.text}"
+    explanation = gist
+    if 0 < len(cause.slips) <= MOST_EDITS_DESCRIBED:
+        explanation += f" {describe(cause.slips)}"
+    return replace(result, cause=cause, gist=gist, explanation=explanation)
+
+
+def _as_computed(diagnosis: _Diagnosis) -> Expr | None:
+    """The wrong formula as its author may have computed with it, if it can be evaluated."""
+    printed = diagnosis.mender.printed
+    try:
+        formula = substitute(printed.written_out(printed.roots[0]), diagnosis.meant)
+    except DeriveError:
+        return None
+    if set(symbols(formula)) & {*printed.unknown, D_DT.name}:
+        return None
+    return formula
+
+
+def _right_text(context: Context, right: Expr) -> str:
+    """The right formula, if it is short and needs no names but the model's."""
+    with suppress(DeriveError):
+        form = Writer(context.solver, _WRITING_LIMIT).write(right)
+        if all(name in context.model.lets for name, _ in form.parts):
+            text = to_text(with_plain_exponentials(form.body))
+            if len(text) < _LONGEST_RIGHT_FORMULA:
+                return text
+    return ""
 
 
 def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
+    """The result on a wrong formula or equation: the opening sentence, and then the edits."""
     printed = mender.printed
-    unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
     used = {printed.helper_keys[key]: printed.source(key) for key in printed.definitions}
     if limit := mended_limit(printed, mender.holds):
-        explanation = f"{opening} {describe([limit[0]])}"
+        edit, corrected = limit
+        explanation = f"{opening} {describe([edit])}"
         return Result(
             "disagrees",
             explanation,
-            edits=limit[:1],
-            corrected=limit[1],
-            definitions=used,
             gist=opening,
-        )
-    if mend is None:
-        return Result(
-            "disagrees",
-            f"{opening}{unknown} No few edits mend it.",
+            edits=(edit,),
+            corrected=corrected,
             definitions=used,
-            unknown_names=printed.unknown,
         )
+    gist = f"{opening} {printed.describe_unknown()}." if printed.unknown else opening
+    result = Result("disagrees", gist=gist, definitions=used, unknown_names=printed.unknown)
+    if mend is None:
+        return replace(result, explanation=f"{gist} No few edits mend it.")
     edits = edits_of(mender, mend.changes)
     corrected, definitions = corrected_text(printed, mend)
-    return Result(
-        "disagrees",
-        f"{opening}{unknown} {describe(edits)}",
+    return replace(
+        result,
+        explanation=f"{gist} {describe(edits)}",
         edits=edits,
         corrected=corrected,
         corrected_definitions=definitions,
-        gist=opening + unknown,
-        unknown_names=printed.unknown,
-        definitions=used,
     )
-
-
-def _effect(
-    context: Context, claim: FormulaClaim, formula: Expr, right: Expr, meant: Mapping[str, Expr]
-) -> str:
-    values = context.values(claim)
-    needed = {*variables_of(context.model, right), *variables_of(context.model, formula)}
-    at = "" if "t" not in needed or "t" in values else " and t = 1"
-    if not needed <= {*values, "t"}:
-        return ""
-    with mpmath.workdps(30):
-        printed, true = (
-            value_at(context.solver, side, {"t": Fraction(1), **values}, {})
-            for side in (formula, right)
-        )
-        if printed is None or true is None or isinstance(printed, mpmath.mpc):
-            return ""
-        digits = next(
-            (d for d in range(6, 16) if mpmath.nstr(printed, d) != mpmath.nstr(true, d)), None
-        )
-        if digits is None:
-            return f"At the paper's values{at} the error does not show."
-        reading = "".join(
-            f", with {name} read as {key.name}"
-            for name, key in meant.items()
-            if isinstance(key, Sym)
-        )
-        return (
-            f"At the paper's values{at} the printed formula gives "
-            f"{mpmath.nstr(printed, digits)}{reading}, and the right value is "
-            f"{mpmath.nstr(true, digits)}."
-        )
