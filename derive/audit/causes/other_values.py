@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, pairwise
-from typing import Any
 
 from derive.audit.results import CauseKind
 from derive.model.exhibits import Axis
 from derive.notation.numerals import exact_text, to_decimal
 
+# Powers of ten by which a decimal point may have moved, the likeliest first.
+_SHIFTS = (1, -1, 2, -2, 3, -3)
+_SIGNIFICANT_DIGITS = 8
+_LONGEST_AXIS = 200
+_DECADES_AROUND = 2
+# Pairs are many, so each of their values has fewer candidates.
+_MOST_PAIRED = 12
+_SHIFTS_IN_A_PAIR = 4
+_MOST_PAIRED_ACROSS_DECADES = 4
+
 
 @dataclass(frozen=True, slots=True)
 class OtherValues:
-    """`values` replace stated ones, `scales` multiply an axis, and `swapped` trade places.
+    """One way in which the values used may differ from the stated ones. With no kind, they do not.
 
-    `moved` gives a value of an axis the one whose result stands there.
+    `values` replace stated ones, `scales` multiply an axis, and `swapped` trade places. `moved`
+    gives a value of an axis the one whose result stands there.
     """
 
     kind: CauseKind | None = None
@@ -28,174 +39,177 @@ class OtherValues:
     transposed: bool = False
     moved: Mapping[tuple[str, Fraction], Fraction] = field(default_factory=dict)
 
-    def applied(self, point: Mapping[str, Fraction], axes: Sequence[Axis]) -> dict[str, Fraction]:
-        new = {
-            **point,
-            **self.values,
-            **{name: point[name] * scale for name, scale in self.scales.items()},
-        }
-        new |= {name: self.moved[name, v] for name, v in point.items() if (name, v) in self.moved}
+    def changed_at(
+        self, point: Mapping[str, Fraction], axes: Sequence[Axis]
+    ) -> Mapping[str, Fraction]:
+        """The values that are used in place of the point's own."""
+        new = dict(self.values)
+        for name, scale in self.scales.items():
+            new[name] = point[name] * scale
+        if self.moved:
+            for name, value in point.items():
+                if (name, value) in self.moved:
+                    new[name] = self.moved[name, value]
         if self.swapped:
-            new[self.swapped[0]], new[self.swapped[1]] = (
-                point[self.swapped[1]],
-                point[self.swapped[0]],
-            )
+            first, second = self.swapped
+            new[first] = point[second]
+            new[second] = point[first]
         if self.transposed:
             rows, columns = axes
-            new[rows.name], new[columns.name] = (
-                rows.values[columns.values.index(point[columns.name])],
-                columns.values[rows.values.index(point[rows.name])],
-            )
+            new[rows.name] = rows.values[columns.values.index(point[columns.name])]
+            new[columns.name] = columns.values[rows.values.index(point[rows.name])]
         return new
 
 
-def decimal_shifts(value: Fraction) -> list[Fraction]:
-    return [value * Fraction(10) ** k for k in (1, -1, 2, -2, 3, -3)]
+class ValueSlips:
+    """Slips in the stated values, in lists from the likeliest kind to the least likely.
+
+    The later lists are long, so each is made only when the search comes to it.
+    """
+
+    def __init__(self, stated: Mapping[str, Fraction], axes: Sequence[Axis]) -> None:
+        self.stated = stated
+        self.axes = axes
+
+    @cached_property
+    def likely(self) -> list[OtherValues]:
+        """A transposed table, a shifted decimal point, or two values in each other's place."""
+        stated = self.stated
+        found = _transpositions(self.axes)
+        for shift in _SHIFTS:
+            found += [
+                self._instead({name: value * Fraction(10) ** shift})
+                for name, value in stated.items()
+                if value
+            ]
+        kind = CauseKind.PARAMETER_VALUES
+        for first, second in combinations(stated, 2):
+            if stated[first] != stated[second]:
+                values = {first: stated[second], second: stated[first]}
+                found.append(OtherValues(kind, f"{first} and {second} swapped", values))
+        for axis in self.axes:
+            for scale in decimal_shifts(Fraction(1)):
+                text = f"each {axis.name} times {exact_text(scale)}"
+                found.append(OtherValues(kind, text, scales={axis.name: scale}))
+        for axis in self.axes:
+            for name in stated:
+                text = f"{axis.name} and {name} swapped"
+                found.append(OtherValues(kind, text, swapped=(axis.name, name)))
+        return found
+
+    @cached_property
+    def mistyped(self) -> list[OtherValues]:
+        """One value with a wrong digit, or with that of another parameter."""
+        return [
+            self._instead({name: other})
+            for name, value in self.stated.items()
+            for other in _others(value, [*_wrong_digits(value), *self.stated.values()])
+        ]
+
+    @cached_property
+    def rounded(self) -> list[OtherValues]:
+        """Any value of two digits, and of about the stated size, for one parameter."""
+        return [
+            self._instead({name: other})
+            for name, value in self.stated.items()
+            for other in _others(value, _round_values(value, digits=2, decades=_DECADES_AROUND))
+        ]
+
+    @cached_property
+    def pairs(self) -> list[OtherValues]:
+        """Two values that are each a little off."""
+        decades = 1 if len(self.stated) <= _MOST_PAIRED_ACROSS_DECADES else 0
+        near = {}
+        for name, value in list(self.stated.items())[:_MOST_PAIRED]:
+            shifted = decimal_shifts(value)[:_SHIFTS_IN_A_PAIR]
+            rounded = _round_values(value, digits=1, decades=decades)
+            near[name] = _others(value, [*shifted, *_wrong_digits(value), *rounded])
+        return [
+            self._instead({first: first_value, second: second_value})
+            for first, second in combinations(near, 2)
+            for first_value in near[first]
+            for second_value in near[second]
+        ]
+
+    def _instead(self, values: Mapping[str, Fraction]) -> OtherValues:
+        text = " and ".join(
+            f"{name} = {exact_text(value)} in place of {exact_text(self.stated[name])}"
+            for name, value in values.items()
+        )
+        return OtherValues(CauseKind.PARAMETER_VALUES, text, values)
 
 
-def _wrong_digits(value: Fraction) -> Iterator[Fraction]:
-    _, digits, exponent = to_decimal(abs(value), 8).normalize().as_tuple()
-    assert isinstance(exponent, int)
-    options = [(*digits[:i], d, *digits[i + 1 :]) for i in range(len(digits)) for d in range(10)]
-    options += [
-        (*digits[:i], digits[i + 1], digits[i], *digits[i + 2 :]) for i in range(len(digits) - 1)
-    ]
-    yield from (
-        int("".join(map(str, option))) * Fraction(10) ** exponent * (-1 if value < 0 else 1)
-        for option in options
-    )
-
-
-def _round_values(value: Fraction, mantissas: range, decades: int) -> Iterator[Fraction]:
-    lead = to_decimal(abs(value), 8).adjusted() if value else -1
-    yield from (
-        m * Fraction(10) ** (lead + k + 1 - len(str(mantissas[-1])))
-        for k in range(-decades, decades + 1)
-        for m in mantissas
-    )
+def _transpositions(axes: Sequence[Axis]) -> list[OtherValues]:
+    if len(axes) != 2:
+        return []
+    rows, columns = axes
+    kind = CauseKind.TRANSPOSED
+    found = []
+    if len(rows) == len(columns):
+        found.append(OtherValues(kind, "the rows and the columns swapped", transposed=True))
+    text = "the parameters of the rows and the columns swapped"
+    found.append(OtherValues(kind, text, swapped=(rows.name, columns.name)))
+    return found
 
 
 def misplacements(axes: Sequence[Axis]) -> list[OtherValues]:
     """Right results in the wrong rows or columns."""
     found = []
     for axis in axes:
-        name, values = axis.name, axis.values
-        if not 1 < len(values) <= 200:
+        if not 1 < len(axis.values) <= _LONGEST_AXIS:
             continue
-        orders = {
-            f"the values of {name} in reverse order": values[::-1],
-            f"each {name} taken from the next line": (*values[1:], 2 * values[-1] - values[-2]),
-            f"each {name} taken from the line before": (2 * values[0] - values[1], *values[:-1]),
-        }
-        for i, (a, b) in enumerate(pairwise(values) if len(values) > 2 else ()):
-            text = f"the results for {name} = {exact_text(a)} and {exact_text(b)} swapped"
-            orders[text] = (*values[:i], b, a, *values[i + 2 :])
-        found += [
-            OtherValues(
-                CauseKind.MISPLACED_RESULTS,
-                text,
-                moved={(name, old): new for old, new in zip(values, order, strict=True)},
-            )
-            for text, order in orders.items()
-        ]
+        for text, order in _wrong_orders(axis).items():
+            moved = {(axis.name, old): new for old, new in zip(axis.values, order, strict=True)}
+            found.append(OtherValues(CauseKind.MISPLACED_RESULTS, text, moved=moved))
     return found
 
 
-def value_changes(
-    stated: Mapping[str, Fraction], axes: Sequence[Axis]
-) -> list[Callable[[], list[OtherValues]]]:
-    """Lists of changes, from the likeliest kind of slip to the least likely."""
+def _wrong_orders(axis: Axis) -> dict[str, Sequence[Fraction]]:
+    """The axis reversed, one line off, or with two neighbours swapped, by the words for each."""
+    name, values = axis.name, axis.values
+    after_last = 2 * values[-1] - values[-2]
+    before_first = 2 * values[0] - values[1]
+    orders = {
+        f"the values of {name} in reverse order": values[::-1],
+        f"each {name} taken from the next line": (*values[1:], after_last),
+        f"each {name} taken from the line before": (before_first, *values[:-1]),
+    }
+    if len(values) > 2:  # To swap the only two is to reverse them.
+        for i, (first, second) in enumerate(pairwise(values)):
+            text = f"the results for {name} = {exact_text(first)} and {exact_text(second)} swapped"
+            orders[text] = (*values[:i], second, first, *values[i + 2 :])
+    return orders
 
-    def used(**values: Fraction) -> OtherValues:
-        return OtherValues(
-            CauseKind.PARAMETER_VALUES,
-            " and ".join(
-                f"{name} = {exact_text(value)} in place of {exact_text(stated[name])}"
-                for name, value in values.items()
-            ),
-            values,
-        )
 
-    def others(name: str, values: Any) -> list[Fraction]:
-        return [value for value in dict.fromkeys(values) if value and value != stated[name]]
+def decimal_shifts(value: Fraction) -> list[Fraction]:
+    """The value with its decimal point moved, the shortest moves first."""
+    return [value * Fraction(10) ** shift for shift in _SHIFTS]
 
-    def likely() -> list[OtherValues]:
-        found = [
-            used(**{name: value})
-            for k in range(6)
-            for name in stated
-            if stated[name]
-            for value in decimal_shifts(stated[name])[k : k + 1]
-        ]
-        found += [
-            OtherValues(
-                CauseKind.PARAMETER_VALUES, f"{a} and {b} swapped", {a: stated[b], b: stated[a]}
-            )
-            for a, b in combinations(stated, 2)
-            if stated[a] != stated[b]
-        ]
-        found += [
-            OtherValues(
-                CauseKind.PARAMETER_VALUES,
-                f"each {axis.name} times {exact_text(scale)}",
-                scales={axis.name: scale},
-            )
-            for axis in axes
-            for scale in decimal_shifts(Fraction(1))
-        ]
-        found += [
-            OtherValues(
-                CauseKind.PARAMETER_VALUES,
-                f"{axis.name} and {name} swapped",
-                swapped=(axis.name, name),
-            )
-            for axis in axes
-            for name in stated
-        ]
-        if len(axes) == 2:
-            found.insert(
-                0,
-                OtherValues(
-                    CauseKind.TRANSPOSED,
-                    "the parameters of the rows and the columns swapped",
-                    swapped=(axes[0].name, axes[1].name),
-                ),
-            )
-            found[:0] = [
-                OtherValues(
-                    CauseKind.TRANSPOSED, "the rows and the columns swapped", transposed=True
-                )
-            ] * (len(axes[0]) == len(axes[1]))
-        return found
 
-    def digits() -> list[OtherValues]:
-        return [
-            used(**{name: value})
-            for name in stated
-            for value in others(name, [*_wrong_digits(stated[name]), *stated.values()])
-        ]
+def _wrong_digits(value: Fraction) -> Iterator[Fraction]:
+    """The value with one digit changed, or with two neighbours swapped."""
+    _, digits, exponent = to_decimal(abs(value), _SIGNIFICANT_DIGITS).normalize().as_tuple()
+    assert isinstance(exponent, int)
+    unit = Fraction(10) ** exponent
+    if value < 0:
+        unit = -unit
+    text = "".join(map(str, digits))
+    for i in range(len(text)):
+        for digit in "0123456789":
+            yield int(text[:i] + digit + text[i + 1 :]) * unit
+    for i in range(len(text) - 1):
+        yield int(text[:i] + text[i + 1] + text[i] + text[i + 2 :]) * unit
 
-    def rounded() -> list[OtherValues]:
-        return [
-            used(**{name: value})
-            for name in stated
-            for value in others(name, _round_values(stated[name], range(10, 100), 2))
-        ]
 
-    def pairs() -> list[OtherValues]:
-        near = {
-            name: others(
-                name,
-                [
-                    *decimal_shifts(value)[:4],
-                    *_wrong_digits(value),
-                    *_round_values(value, range(1, 10), len(stated) <= 4),
-                ],
-            )
-            for name, value in list(stated.items())[:12]
-        }
-        return [
-            used(**{a: x, b: y}) for a, b in combinations(near, 2) for x in near[a] for y in near[b]
-        ]
+def _round_values(value: Fraction, digits: int, decades: int) -> Iterator[Fraction]:
+    """All numbers of so many digits, in the value's decade and so many on either side of it."""
+    own_decade = to_decimal(abs(value), _SIGNIFICANT_DIGITS).adjusted() if value else -1
+    for decade in range(own_decade - decades, own_decade + decades + 1):
+        unit = Fraction(10) ** (decade + 1 - digits)
+        for mantissa in range(10 ** (digits - 1), 10**digits):
+            yield mantissa * unit
 
-    return [likely, digits, rounded, pairs]
+
+def _others(stated: Fraction, candidates: Iterable[Fraction]) -> list[Fraction]:
+    """Each candidate once, without zero and the stated value."""
+    return [value for value in dict.fromkeys(candidates) if value and value != stated]
