@@ -44,68 +44,96 @@ _CHECKS: dict[str, Callable[[Context, Any], Result]] = {
 # Formulas come first, since numbers may follow their misprints. Tables show a cause better than
 # single numbers do, which may then share it.
 _ORDER = [*(kind for kind in KINDS if kind != "number"), "number"]
+# All that these claims hold is the paper's own text, so an error in one is never the user's.
+_WHOLLY_PRINTED = ("formula", "equation", "relation")
 
 
 def audit(solver: Solver, claims: Claims, name: str, unchecked: Sequence[Unchecked] = ()) -> Report:
-    """A fault in the claims file itself is an error. What a paper prints gets a verdict."""
+    """The report on all claims, in their own order.
+
+    A fault in the claims file itself is an error. What a paper prints gets a verdict.
+    """
+    context = _context(solver, claims)
+    _refuse_faulty_claims(context)
+    results = _check_all(context)
+    claims.document.raise_problems()
+    warnings = [*solver.model.warnings, *claims.document.warnings]
+    return Report(results, group(results), solver.model, name, unchecked, warnings)
+
+
+def _context(solver: Solver, claims: Claims) -> Context:
+    """The context, if the values and symbols at the head of the file fit the model."""
     document = claims.document
     try:
         read_values(solver.model, claims.file.at)
-        context = Context(solver, claims, Vocabulary(solver, claims.file.symbols))
+        return Context(solver, claims, Vocabulary(solver, claims.file.symbols))
     except DeriveError as error:
         raise DeriveError([*document.problems, *error.placed(document.place())]) from None
-    for claim in claims.entries:
+
+
+def _refuse_faulty_claims(context: Context) -> None:
+    """Report all unknown measures and bad values at once, before the slow checks."""
+    document = context.claims.document
+    for claim in context.claims.entries:
         try:
             context.own_values(claim)
-            if claim.kind != "states" and (measure := getattr(claim, "of", None)) is not None:
-                solver.measure(measure)
+            measure = getattr(claim, "of", None)
+            # A list of states may be `of` a selector, which is no measure.
+            if measure is not None and claim.kind != "states":
+                context.solver.measure(measure)
         except DeriveError as error:
             document.problems += error.placed(claim.place)
     document.raise_problems()
+
+
+def _check_all(context: Context) -> list[Result]:
+    claims = context.claims.entries
+    positions = range(len(claims))
+    schedule = sorted(positions, key=lambda position: _ORDER.index(claims[position].kind))
     results = {}
-    for done, (position, claim) in enumerate(
-        sorted(enumerate(claims.entries), key=lambda entry: _ORDER.index(entry[1].kind))
-    ):
-        progress.report("checking claims", done, len(claims.entries))
-        results[position] = _checked(context, claim)
-    document.raise_problems()
-    ordered = [results[position] for position in range(len(results))]
-    return Report(
-        ordered,
-        group(ordered),
-        solver.model,
-        name,
-        unchecked,
-        [*solver.model.warnings, *document.warnings],
-    )
+    for done, position in enumerate(schedule):
+        progress.report("checking claims", done, len(claims))
+        claim = claims[position]
+        results[position] = _labelled(_verdict(context, claim), claim)
+    return [results[position] for position in positions]
 
 
-def _checked(context: Context, claim: Claim) -> Result:
+def _verdict(context: Context, claim: Claim) -> Result:
+    """The result of the claim's check. An error in one claim does not stop the others."""
     absorbing = isinstance(claim, Written) and claim.absorbing
     try:
-        result = _CHECKS[claim.kind](context.absorbing if absorbing else context, claim)
-    except (NoClosedFormError, UndefinedError) as error:
-        result = Result("undecided", f"It cannot be decided, since {error.cause}.")
+        return _CHECKS[claim.kind](context.absorbing if absorbing else context, claim)
+    except (NoClosedFormError, UndefinedError, MissingValueError) as error:
+        return _undecided(error)
     except (NotationError, LimitError) as error:
-        result = Result("unreadable", f"It cannot be read: {error.cause}.")
+        return Result("unreadable", f"It cannot be read: {error.cause}.")
     except DeriveError as error:
-        if (
-            context.claims.document.path is not None
-            and claim.kind not in ("formula", "equation", "relation")
-            and not isinstance(error, MissingValueError)
-        ):
-            context.claims.document.problems += error.placed(claim.place)
-        result = Result("undecided", f"It cannot be decided, since {error.cause}.")
-    if isinstance(claim, Written) and result.method:
-        conditions = [f"at {name} = {value}" for name, value in claim.at.items()]
-        conditions += ["with the down states absorbing"] * absorbing
-        result = replace(result, method=", ".join([result.method, *conditions]))
-    printed = getattr(claim, "printed", "")
+        document = context.claims.document
+        # Claims that were drawn from a manuscript have no file for the user to put right.
+        if document.path is not None and claim.kind not in _WHOLLY_PRINTED:
+            document.problems += error.placed(claim.place)
+        return _undecided(error)
+
+
+def _undecided(error: DeriveError) -> Result:
+    return Result("undecided", f"It cannot be decided, since {error.cause}.")
+
+
+def _labelled(result: Result, claim: Claim) -> Result:
+    """The result with its claim's name, place and text, and the conditions under which it holds."""
+    method = result.method
+    if method and isinstance(claim, Written):
+        for name, value in claim.at.items():
+            method += f", at {name} = {value}"
+        if claim.absorbing:
+            method += ", with the down states absorbing"
+    printed = result.printed or getattr(claim, "printed", "")
     return replace(
         result,
         id=claim.id,
         kind=claim.kind,
         where=claim.place,
         of=getattr(claim, "of", ""),
-        printed=result.printed or (printed if isinstance(printed, str) else ""),
+        method=method,
+        printed=printed if isinstance(printed, str) else "",
     )

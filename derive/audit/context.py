@@ -30,6 +30,12 @@ class Misprint:
 
 @dataclass
 class Context:
+    """The model and the claims, and what earlier claims have shown that later ones can use.
+
+    `established` holds the causes and the variant chains that were found, which need less evidence
+    from then on. `explained` holds the numbers that have a cause.
+    """
+
     solver: Solver
     claims: Claims
     vocabulary: Vocabulary
@@ -54,27 +60,26 @@ class Context:
         return Context(solver, self.claims, Vocabulary(solver, self.claims.file.symbols))
 
     def remember(self, printed: Printed, changes: Sequence[Change]) -> None:
-        self.mends.append(
-            ({c.term.source: printed.source(c.term.source) for c in changes}, changes)
-        )
+        """Keep a mend of helpers for the other claims that use them."""
+        sources = [change.term.source for change in changes]
+        texts = {source: printed.source(source) for source in sources}
+        self.mends.append((texts, changes))
 
     def known_mends(self, printed: Printed) -> list[Sequence[Change]]:
+        """The earlier mends of helpers that this formula uses, with the same text."""
         own = {key: printed.source(key) for key in printed.definitions}
         return [changes for texts, changes in self.mends if texts.items() <= own.items()]
 
     def own_values(self, claim: Claim) -> dict[str, Fraction]:
+        """The values that the claim itself gives."""
         return read_values(self.model, claim.at)
 
     def values(self, claim: Claim) -> dict[str, Fraction]:
-        """The paper's values for this claim."""
-        return (
-            self.model.defaults
-            | read_values(self.model, self.claims.file.at)
-            | self.own_values(claim)
-        )
+        """The paper's values for this claim: its own, or else the file's, or else the model's."""
+        shared = read_values(self.model, self.claims.file.at)
+        return self.model.defaults | shared | self.own_values(claim)
 
     def helpers(self, claim: Written) -> Mapping[str, Helper]:
-        return {
-            **self.claims.helpers,
-            **{name: helper for name, helper in claim.definitions.items() if helper},
-        }
+        """The definitions that the claim can use. Its own hide those of the file."""
+        own = {name: helper for name, helper in claim.definitions.items() if helper}
+        return {**self.claims.helpers, **own}

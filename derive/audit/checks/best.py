@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 from derive.audit.checks.numbers import Point, grid_of
 from derive.audit.checks.tables import axes_of
@@ -16,42 +17,21 @@ from derive.solve.evaluation import evaluate
 
 
 def check_best(context: Context, claim: BestClaim) -> Result:
-    measure, base = context.solver.measure(claim.of), context.values(claim)
-
-    def named(point: Point) -> str:
-        return ", ".join(f"{name} = {exact_text(value)}" for name, value in point.items())
-
-    if claim.among:
-        cases, chosen = (
-            {name: read_values(context.model, at) for name, at in claim.among.items()},
-            next(iter(claim.printed.values())),
-        )
-    else:
-        axes, given = axes_of(context, claim), read_values(context.model, claim.printed)
-        if not axes or set(given) != {axis.name for axis in axes}:
-            raise NotationError("the printed cell must give a value for its row and its column")
-        cases, chosen = (
-            {named(point): point for point in grid_of(axes)},
-            named({axis.name: given[axis.name] for axis in axes}),
-        )
+    """The measure is evaluated in every case. One that ties with the best agrees."""
+    measure = context.solver.measure(claim.of)
+    stated = context.values(claim)
+    cases, chosen = _named_cases(context, claim) if claim.among else _cells(context, claim)
     values = {
-        name: evaluate(context.solver, measure, base | point) for name, point in cases.items()
+        name: evaluate(context.solver, measure, stated | point) for name, point in cases.items()
     }
-    best = (max if claim.goal == "highest" else min)(
-        values,
-        key=lambda name: (
-            float(values[name].value)
-            if not isinstance(values[name].value, Fraction)
-            else values[name].value
-        ),
-    )
-    if chosen in values and values[chosen].value == values[best].value:
+    extreme = max if claim.goal == "highest" else min
+    best = extreme(values, key=lambda name: _comparable(values[name].value))
+    if chosen not in values:
+        fault = f"{chosen} is not among the {len(cases)} cases"
+    elif values[chosen].value != values[best].value:
+        fault = f"{chosen} gives {values[chosen]:.8}"
+    else:
         return Result("agrees", method=f"the {claim.goal} of {len(cases)} values", printed=chosen)
-    fault = (
-        f"{chosen} gives {values[chosen]:.8}"
-        if chosen in values
-        else f"{chosen} is not among the {len(cases)} cases"
-    )
     return Result(
         "disagrees",
         f"The {claim.goal} {claim.of} is {values[best]:.8}, for {best}; {fault}.",
@@ -59,3 +39,28 @@ def check_best(context: Context, claim: BestClaim) -> Result:
         edits=[Edit(chosen, best, "wrong cell", span=(0, len(chosen)))],
         corrected=best,
     )
+
+
+def _named_cases(context: Context, claim: BestClaim) -> tuple[dict[str, Point], str]:
+    """The cases that the claim lists, and the name of the one that the paper chooses."""
+    cases = {name: read_values(context.model, at) for name, at in claim.among.items()}
+    return cases, next(iter(claim.printed.values()))
+
+
+def _cells(context: Context, claim: BestClaim) -> tuple[dict[str, Point], str]:
+    """The cells of a table, named by their values, and the one that the paper chooses."""
+    axes = axes_of(context, claim)
+    given = read_values(context.model, claim.printed)
+    if not axes or set(given) != {axis.name for axis in axes}:
+        raise NotationError("the printed cell must give a value for its row and its column")
+    cases = {_name_of(point): point for point in grid_of(axes)}
+    return cases, _name_of({axis.name: given[axis.name] for axis in axes})
+
+
+def _name_of(point: Point) -> str:
+    return ", ".join(f"{name} = {exact_text(value)}" for name, value in point.items())
+
+
+def _comparable(value: Any) -> Fraction | float:
+    """A fraction can be ordered against a float, but not against one of mpmath's numbers."""
+    return value if isinstance(value, Fraction) else float(value)
