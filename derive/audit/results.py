@@ -186,6 +186,10 @@ class Finding(Placed):
             return first.edits[0].where
         return first.where
 
+    def as_json(self) -> dict[str, Any]:
+        ids = [claim.id for claim in self.claims]
+        return {"title": self.title, "place": self.place, "claims": ids}
+
 
 @dataclass(frozen=True, slots=True)
 class Unchecked(Placed):

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import base64
+import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +19,14 @@ from derive.emit.figures.plots import image
 from derive.emit.rendering import render
 from derive.emit.reports.typesetting import Typesetter
 from derive.errors import DeriveError, counted
+from derive.notation.tree import Span
 from derive.solve.solver import Solver
 
 TEMPLATES = {".md": "audit.md", ".html": "audit.html", ".tex": "erratum.tex", ".txt": "audit.txt"}
 _PLURAL_VERDICTS = {"agrees": "agree", "disagrees": "disagree"}
+# Two texts that begin alike for longer than this are shown from a little before they differ.
+_LONGEST_SHARED_START = 60
+_SHARED_START_SHOWN = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,15 +39,21 @@ class CellTable:
 
 
 def cell_table(result: Result) -> CellTable | None:
-    if len(result.cells) < 2 or not result.cells[0].at:
+    """The cells of a claim as the paper lays them out, unless it is a single number."""
+    cells = result.cells
+    if len(cells) < 2 or not cells[0].at:
         return None
-    names, rows = list(result.cells[0].at), dict[str, list[Cell]]()
-    for position, cell in enumerate(result.cells):
-        rows.setdefault(cell.at[names[0]] if len(names) > 1 else f"{position}", []).append(cell)
-    across = (
-        [cell.at[names[1]] for cell in next(iter(rows.values()))] if len(names) > 1 else [result.of]
-    )
-    return CellTable(names, across, [(cells[0].at[names[0]], cells) for cells in rows.values()])
+    parameters = list(cells[0].at)
+    if len(parameters) == 1:
+        return CellTable(
+            parameters, [result.of], [(cell.at[parameters[0]], [cell]) for cell in cells]
+        )
+    down, across = parameters
+    rows: dict[str, list[Cell]] = {}
+    for cell in cells:
+        rows.setdefault(cell.at[down], []).append(cell)
+    first_row = rows[cells[0].at[down]]
+    return CellTable(parameters, [cell.at[across] for cell in first_row], list(rows.items()))
 
 
 def slips(result: Result) -> Sequence[Edit]:
@@ -54,21 +63,31 @@ def slips(result: Result) -> Sequence[Edit]:
     return () if result.cells else result.edits
 
 
+def marks(result: Result, helper: str = "") -> list[Span]:
+    """The places of the slips in a helper's text, or in the claim's own."""
+    return [edit.span for edit in slips(result) if edit.within == helper]
+
+
 def finding_slips(finding: Finding) -> list[tuple[Result, Edit]]:
     """Each slip once, though several claims use the helper that holds it."""
-    found: dict[Any, tuple[Result, Edit]] = {}
+    found: dict[tuple[str, Span, str], tuple[Result, Edit]] = {}
     for result in finding.claims:
         for edit in slips(result):
-            found.setdefault((edit.within or result.id, edit.span, edit.should_be), (result, edit))
+            home = edit.within or result.id
+            found.setdefault((home, edit.span, edit.should_be), (result, edit))
     return list(found.values())
 
 
 def elided(edit: Edit) -> tuple[str, str]:
     """Both texts on one line, without the long start that they share."""
-    printed, should_be = one_line(edit.printed), one_line(edit.should_be)
-    shared = sum(1 for _ in takewhile(bool, map(str.__eq__, printed, should_be)))
-    cut = printed.rfind(" ", 0, shared - 12) if shared > 60 else -1
-    return (f"...{printed[cut:]}", f"...{should_be[cut:]}") if cut > 0 else (printed, should_be)
+    printed = one_line(edit.printed)
+    should_be = one_line(edit.should_be)
+    shared = len(os.path.commonprefix([printed, should_be]))
+    if shared > _LONGEST_SHARED_START:
+        cut = printed.rfind(" ", 0, shared - _SHARED_START_SHOWN)
+        if cut > 0:
+            return f"...{printed[cut:]}", f"...{should_be[cut:]}"
+    return printed, should_be
 
 
 def gist(result: Result) -> str:
@@ -100,28 +119,28 @@ def _counted_verdict(count: int, verdict: str) -> str:
 
 
 def as_json(reports: Sequence[Report]) -> dict[str, Any]:
+    """The claims, the findings and what was not checked, each from all reports in one list."""
     return {
         "claims": [claim.as_json() for report in reports for claim in report.claims],
-        "findings": [
-            {"title": f.title, "place": f.place, "claims": [claim.id for claim in f.claims]}
-            for report in reports
-            for f in report.findings
-        ],
+        "findings": [finding.as_json() for report in reports for finding in report.findings],
         "unchecked": [item.as_json() for report in reports for item in report.unchecked],
     }
 
 
 def _diagram(report: Report) -> str:
-    with suppress(DeriveError):
-        return (
-            "data:image/svg+xml;base64,"
-            + base64.b64encode(image(partial(picture, *rate_labels(report.model)), "svg")).decode()
-        )
-    return ""
+    """The state diagram as a data URL, or nothing if the model cannot be drawn."""
+    try:
+        svg = image(partial(picture, *rate_labels(report.model)), "svg")
+    except DeriveError:
+        return ""
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 
 def document(reports: Sequence[Report], suffix: str, verbose: bool = False) -> str:
-    """A file's report names no folder, so that it is the same wherever it is made."""
+    """The reports in the format of a file suffix.
+
+    A file's report names no folder, so that it is the same wherever it is made.
+    """
     return render(
         TEMPLATES[suffix],
         reports=reports,
@@ -130,6 +149,7 @@ def document(reports: Sequence[Report], suffix: str, verbose: bool = False) -> s
         gist=gist,
         elided=elided,
         slips=slips,
+        marks=marks,
         finding_slips=finding_slips,
         cell_table=cell_table,
         diagram=_diagram,

@@ -1,0 +1,147 @@
+"""Formulas as MathML, in pieces between which a browser may break the line."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from derive.notation.names import GREEK_LETTERS, split_name
+from derive.notation.numerals import exact_text
+from derive.notation.printing import ATOM, PRODUCT, TextPrinter
+from derive.notation.tree import (
+    D_DT,
+    Add,
+    Call,
+    Div,
+    Expr,
+    Integral,
+    Mul,
+    Neg,
+    Pow,
+    RootSum,
+    Select,
+    Span,
+    Timed,
+    size,
+    ungrouped,
+)
+
+_LETTERS = {name: letter for letter, name in GREEK_LETTERS.items()}
+_NO_SPAN = (0, 0)
+# A product of more nodes than this may break between its factors.
+_LARGEST_UNBROKEN_PRODUCT = 20
+_STARTS_WITH_NUMBER = re.compile(r"(?:<mrow[^>]*>|<msup>)*<mn>")
+
+
+class MathMLPrinter(TextPrinter):
+    """Prints a tree as MathML. Nodes within the `marks` are shown as wrong."""
+
+    def __init__(self, marks: Sequence[Span]) -> None:
+        self.marks = marks
+
+    def __call__(self, node: Expr, level: int = 0) -> str:
+        if self._is_marked(node):
+            unmarked = MathMLPrinter(())
+            return f'<mrow class="wrong">{unmarked(node, level)}</mrow>'
+        return f"<mrow>{super().__call__(node, level)}</mrow>"
+
+    def _is_marked(self, node: Expr) -> bool:
+        if node.span == _NO_SPAN:
+            return False
+        return any(start <= node.span[0] and node.span[1] <= end for start, end in self.marks)
+
+    def pieces(self, node: Expr) -> list[str]:
+        """The pieces between which a line may break."""
+        node = ungrouped(node)
+        if isinstance(node, Add):
+            return self._pieces_of_sum(node)
+        if isinstance(node, Mul) and size(node) > _LARGEST_UNBROKEN_PRODUCT:
+            return [piece for factor in node.factors for piece in self._pieces_of_factor(factor)]
+        return [self(node)]
+
+    def _pieces_of_sum(self, node: Add) -> list[str]:
+        found: list[str] = []
+        for term in node.terms:
+            if isinstance(term, Neg):
+                found.append(self(term))
+                continue
+            pieces = self.pieces(term) if isinstance(term, Mul) else [self(term, PRODUCT)]
+            if found:
+                pieces[0] = f'<mo form="infix">+</mo>{pieces[0]}'
+            found += pieces
+        return found
+
+    def _pieces_of_factor(self, node: Expr) -> list[str]:
+        if not isinstance(ungrouped(node), Add):
+            return [self(node, PRODUCT)]
+        pieces = self.pieces(node)
+        pieces[0] = f'<mo stretchy="false">(</mo>{pieces[0]}'
+        pieces[-1] = f'{pieces[-1]}<mo stretchy="false">)</mo>'
+        return pieces
+
+    def bare(self, node: Expr) -> str:
+        if isinstance(node, Add):
+            return "".join(self.pieces(node))
+        if isinstance(node, Neg):
+            return f'<mo form="infix">−</mo>{self(node.operand, PRODUCT)}'
+        return super().bare(node)
+
+    def bracket(self, text: str, node: Expr) -> str:
+        stretch = "true" if "<mfrac>" in text else "false"
+        return f'<mrow><mo stretchy="{stretch}">(</mo>{text}<mo stretchy="{stretch}">)</mo></mrow>'
+
+    def symbol(self, name: str) -> str:
+        if name == D_DT.name:
+            return "<mfrac><mi>d</mi><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
+        base, subscript = (html.escape(_LETTERS.get(part, part)) for part in split_name(name))
+        if subscript:
+            return f"<msub><mi>{base}</mi><mn>{subscript}</mn></msub>"
+        return f"<mi>{base}</mi>"
+
+    def number(self, value: Fraction) -> str:
+        return f"<mn>{exact_text(value)}</mn>"
+
+    def product(self, factors: tuple[Expr, ...]) -> str:
+        """Factors side by side, with a dot only before a number."""
+        texts: list[str] = []
+        for factor in factors:
+            text = self(factor, PRODUCT)
+            if texts and _STARTS_WITH_NUMBER.match(text):
+                texts.append("<mo>·</mo>")
+            texts.append(text)
+        return "".join(texts)
+
+    def quotient(self, node: Div) -> str:
+        return f"<mfrac>{self(node.numerator)}{self(node.denominator)}</mfrac>"
+
+    def power(self, node: Pow) -> str:
+        return f"<msup>{self(node.base, ATOM)}{self(node.exponent)}</msup>"
+
+    def call(self, node: Call) -> str:
+        if not node.arguments:
+            return "<mi>∞</mi>" if node.name == "inf" else "<mi>π</mi>"
+        inner = "<mo>,</mo>".join(map(self, node.arguments))
+        if node.name == "sqrt":
+            return f"<msqrt>{inner}</msqrt>"
+        return f"<mi>{_LETTERS.get(node.name, node.name)}</mi>{self.bracket(inner, node)}"
+
+    def other(self, node: Expr) -> str:
+        if isinstance(node, Timed):
+            return self.symbol(node.name) + self.bracket(self(node.time), node)
+        if isinstance(node, Select):
+            inner = f"<mtext>{html.escape(node.selector)}</mtext>"
+            if node.time:
+                inner += f"<mo>,</mo>{self(node.time)}"
+            return self.symbol(node.function) + self.bracket(inner, node)
+        if isinstance(node, Integral):
+            return (
+                f"<msubsup><mo>∫</mo>{self(node.lower)}{self(node.upper)}</msubsup>"
+                f"{self(node.body)}<mi>d</mi>{self.symbol(node.variable)}"
+            )
+        assert isinstance(node, RootSum)
+        return (
+            f"<munder><mo>∑</mo><mrow>{self(node.polynomial)}<mo>=</mo><mn>0</mn></mrow></munder>"
+            f"{self(node.body, PRODUCT)}"
+        )
