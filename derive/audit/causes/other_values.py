@@ -169,7 +169,7 @@ def _wrong_orders(axis: Axis) -> dict[str, Sequence[Fraction]]:
     name, values = axis.name, axis.values
     after_last = 2 * values[-1] - values[-2]
     before_first = 2 * values[0] - values[1]
-    orders = {
+    orders: dict[str, Sequence[Fraction]] = {
         f"the values of {name} in reverse order": values[::-1],
         f"each {name} taken from the next line": (*values[1:], after_last),
         f"each {name} taken from the line before": (before_first, *values[:-1]),

@@ -46,7 +46,10 @@ def effect_of(
     reading = "".join(
         f", with {name} read as {key.name}" for name, key in meant.items() if isinstance(key, Sym)
     )
-    return f"{at} the printed formula gives {printed_text}{reading}, and the right value is {right_text}."
+    return (
+        f"{at} the printed formula gives {printed_text}{reading}, "
+        f"and the right value is {right_text}."
+    )
 
 
 def _told_apart(first: Any, second: Any) -> tuple[str, str] | None:

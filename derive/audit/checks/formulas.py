@@ -35,7 +35,7 @@ _ROUNDING_GAP = 0.02
 _EDITS_ALWAYS_ALLOWED = 3
 _FEWEST_TERMS_PER_EDIT = 3
 # The right formula is shown only if it is short.
-_WRITING_LIMIT = 100
+_MOST_TRANSFORM_TERMS = 100
 _LONGEST_RIGHT_FORMULA = 1500
 
 
@@ -212,7 +212,7 @@ def _as_computed(diagnosis: _Diagnosis) -> Expr | None:
 def _right_text(context: Context, right: Expr) -> str:
     """The right formula, if it is short and needs no names but the model's."""
     with suppress(DeriveError):
-        form = Writer(context.solver, _WRITING_LIMIT).write(right)
+        form = Writer(context.solver, _MOST_TRANSFORM_TERMS).write(right)
         if all(name in context.model.lets for name, _ in form.parts):
             text = to_text(with_plain_exponentials(form.body))
             if len(text) < _LONGEST_RIGHT_FORMULA:

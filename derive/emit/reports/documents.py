@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -82,12 +81,18 @@ def elided(edit: Edit) -> tuple[str, str]:
     """Both texts on one line, without the long start that they share."""
     printed = one_line(edit.printed)
     should_be = one_line(edit.should_be)
-    shared = len(os.path.commonprefix([printed, should_be]))
+    shared = _shared_length(printed, should_be)
     if shared > _LONGEST_SHARED_START:
         cut = printed.rfind(" ", 0, shared - _SHARED_START_SHOWN)
         if cut > 0:
             return f"...{printed[cut:]}", f"...{should_be[cut:]}"
     return printed, should_be
+
+
+def _shared_length(first: str, second: str) -> int:
+    """The count of characters before the texts first differ."""
+    shortest = min(len(first), len(second))
+    return next((i for i in range(shortest) if first[i] != second[i]), shortest)
 
 
 def gist(result: Result) -> str:

@@ -28,7 +28,7 @@ _ITEM_INDENT = 5
 
 
 class Typesetter:
-    """Prints a paper's text as MathML or LaTeX. Text that is no formula is shown as it is, escaped."""
+    """Prints a paper's text as MathML or LaTeX. What is no formula is only escaped."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
