@@ -8,8 +8,7 @@ from fractions import Fraction
 
 import mpmath
 
-from derive.audit.causes.evidence import Observation
-from derive.audit.causes.search import find_cause
+from derive.audit.causes.search import Observation, find_cause
 from derive.audit.claims import NumberClaim, TableClaim
 from derive.audit.context import Context
 from derive.audit.results import Cell, Edit, Result
