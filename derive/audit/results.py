@@ -5,18 +5,56 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from enum import StrEnum
+from typing import Any, Literal, get_args
 
 from derive.errors import Problem
 from derive.model.definition import Definition
 from derive.places import NOWHERE, Place, Placed
 
 Verdict = Literal["agrees", "disagrees", "unreadable", "undecided"]
+_WITHOUT_FORMULA = ("number", "table", "best", "states")
+
+
+class Slip(StrEnum):
+    """The kinds of slip in a formula, in the words of the report."""
+
+    NO_SUCH_SYMBOL = "no such symbol"
+    NO_SUCH_STATE = "no such state"
+    WRONG_SUBSCRIPT = "wrong subscript"
+    WRONG_SYMBOL = "wrong symbol"
+    WRONG_SIGN = "wrong sign"
+    WRONG_COEFFICIENT = "wrong coefficient"
+    WRONG_EXPONENT = "wrong exponent"
+    MISSING_FACTOR = "missing factor"
+    EXTRA_FACTOR = "extra factor"
+    EXTRA_TERM = "extra term"
+    MISSING_TERM = "missing term"
+    WRONG_NUMBER = "wrong number"
+    WRONG_TERM = "wrong term"
+    WRONG_LIMIT = "wrong limit"
+
+
+class CauseKind(StrEnum):
+    """What a wrong result may follow, in the words of the JSON."""
+
+    # Another formula than the right one.
+    MISPRINTED_FORMULA = "misprinted_formula"
+    ALTERED_FORMULA = "altered_formula"
+    VARIANT_CHAIN = "variant_chain"
+    # Other values than the stated ones.
+    PARAMETER_VALUES = "parameter_values"
+    TRANSPOSED = "transposed"
+    MISPLACED_RESULTS = "misplaced_results"
 
 
 @dataclass(frozen=True, slots=True)
 class Edit(Placed):
-    """One slip. `within` names the helper that holds it, and `span` is its place there."""
+    """What is printed at one place, and what should stand there.
+
+    `within` names the helper definition that holds it, and `span` is its place in that text.
+    `kind` describes it to a reader. Code asks `slip`, which only an edit within a formula has.
+    """
 
     printed: str
     should_be: str
@@ -24,34 +62,46 @@ class Edit(Placed):
     within: str = ""
     where: Place = NOWHERE
     span: tuple[int, int] = (0, 0)
+    slip: Slip | None = None
 
     def as_json(self) -> dict[str, str]:
-        return {"printed": self.printed, "should_be": self.should_be, "kind": self.kind} | (
-            {"in": self.within} if self.within else {}
-        )
+        found = {"printed": self.printed, "should_be": self.should_be, "kind": self.kind}
+        if self.within:
+            found["in"] = self.within
+        return found
 
 
 @dataclass(frozen=True, slots=True)
 class Cause:
-    """What the printed result really follows. Claims with one `summary` share the cause."""
+    """What the printed result really follows. Claims with one `summary` share the cause.
 
-    kind: str
+    `kinds` holds the kind of the other formula, that of the other values, or both in that order.
+    `slips` are those that remain against a variant chain.
+    """
+
+    kinds: tuple[CauseKind, ...]
     text: str
     summary: str
     values: Mapping[str, str] = field(default_factory=dict)
     slips: Sequence[Edit] = ()
 
+    @property
+    def kind(self) -> str:
+        return "+".join(self.kinds)
+
     def as_json(self) -> dict[str, Any]:
         found: dict[str, Any] = {"kind": self.kind, "text": self.text}
-        return (
-            found
-            | ({"values": dict(self.values)} if self.values else {})
-            | ({"slips": [slip.as_json() for slip in self.slips]} if self.slips else {})
-        )
+        if self.values:
+            found["values"] = dict(self.values)
+        if self.slips:
+            found["slips"] = [slip.as_json() for slip in self.slips]
+        return found
 
 
 @dataclass(frozen=True, slots=True)
 class Cell:
+    """A printed number beside the right one. `at` holds the values of its row and column."""
+
     at: Mapping[str, str]
     printed: str
     right: str
@@ -68,8 +118,14 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class Result(Placed):
-    """The verdict on one claim. A claim that agrees has its `method`, and any other an
-    `explanation`.
+    """The verdict on one claim.
+
+    A claim that agrees has its `method`, and any other an `explanation`. `corrected` is the printed
+    text with the edits made, and `right` is the model's own formula. `definitions` are the helpers
+    that the text uses, and `effect` says what the error does to the paper's numbers.
+
+    Where the explanation ends by describing edits, `gist` is the part before that.
+    `unknown_names` are the names in a printed formula that mean nothing in the model.
     """
 
     verdict: Verdict
@@ -88,6 +144,13 @@ class Result(Placed):
     effect: str = ""
     right: str = ""
     cells: Sequence[Cell] = ()
+    gist: str = ""
+    unknown_names: Sequence[str] = ()
+
+    @property
+    def has_cut_off_cells(self) -> bool:
+        """Whether a number is right only if its digits were cut off, and not rounded."""
+        return any(cell.status == "cut off" for cell in self.cells)
 
     def as_json(self) -> dict[str, Any]:
         optional = {
@@ -104,9 +167,8 @@ class Result(Placed):
             "right": self.right,
             "cells": [cell.as_json() for cell in self.cells],
         }
-        return {"id": self.id, "verdict": self.verdict, "kind": self.kind} | {
-            key: value for key, value in optional.items() if value
-        }
+        present = {key: value for key, value in optional.items() if value}
+        return {"id": self.id, "verdict": self.verdict, "kind": self.kind, **present}
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +186,10 @@ class Finding(Placed):
             return first.edits[0].where
         return first.where
 
+    def as_json(self) -> dict[str, Any]:
+        ids = [claim.id for claim in self.claims]
+        return {"title": self.title, "place": self.place, "claims": ids}
+
 
 @dataclass(frozen=True, slots=True)
 class Unchecked(Placed):
@@ -139,6 +205,8 @@ class Unchecked(Placed):
 
 @dataclass(frozen=True, slots=True)
 class Report:
+    """The audit of the file `name`: a result for each claim, and the wrong ones grouped."""
+
     claims: Sequence[Result]
     findings: Sequence[Finding]
     model: Definition = field(repr=False)
@@ -149,36 +217,32 @@ class Report:
     @property
     def counts(self) -> dict[str, int]:
         found = Counter(claim.verdict for claim in self.claims)
-        return {
-            verdict: found[verdict]
-            for verdict in ("agrees", "disagrees", "unreadable", "undecided")
-        }
+        return {verdict: found[verdict] for verdict in get_args(Verdict)}
 
     @property
     def agrees(self) -> bool:
         return all(claim.verdict == "agrees" for claim in self.claims)
 
 
-def slip_summary(result: Result) -> str:
-    """The same words for each claim that one faulty helper definition spoils."""
-    if result.kind in ("number", "table", "best", "states"):
+def finding_title(result: Result) -> str:
+    """The same words for each claim that one cause or one faulty helper definition spoils."""
+    if result.cause:
+        return result.cause.summary
+    if not result.edits or result.kind in _WITHOUT_FORMULA:
         return f"{result.id} disagrees with the model"
-    homes = sorted({edit.within for edit in result.edits})
-    count = f"{len(result.edits)} slips" if len(result.edits) > 1 else "A slip"
-    return (
-        f"{count} in {' and '.join(home or result.id for home in homes)}"
-        if result.edits
-        else f"{result.id} disagrees with the model"
-    )
+    helpers = sorted({edit.within for edit in result.edits})
+    homes = " and ".join(helper or result.id for helper in helpers)
+    if len(result.edits) == 1:
+        return f"A slip in {homes}"
+    return f"{len(result.edits)} slips in {homes}"
 
 
 def group(results: Sequence[Result]) -> list[Finding]:
+    """The findings. Within each, formulas come before the numbers that follow them."""
     groups: dict[str, list[Result]] = {}
     for result in results:
         if result.verdict == "disagrees":
-            groups.setdefault(
-                result.cause.summary if result.cause else slip_summary(result), []
-            ).append(result)
+            groups.setdefault(finding_title(result), []).append(result)
     return [
         Finding(title, sorted(claims, key=lambda claim: bool(claim.cells)))
         for title, claims in groups.items()

@@ -15,6 +15,7 @@ from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.audit.causes.other_values import decimal_shifts
 from derive.audit.context import Context, Misprint
+from derive.audit.results import CauseKind
 from derive.errors import DeriveError
 from derive.model.conditions import Condition
 from derive.model.definition import Definition
@@ -60,7 +61,7 @@ class Hypothesis:
 
     solver: Solver
     measure: Expr
-    kind: str = ""
+    kind: CauseKind | None = None
     text: str = ""
     summary: str = ""
     direct: bool = False
@@ -145,7 +146,9 @@ def misprinted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:
             # A misprinted definition of profit may use a misprinted availability.
             formula = _with_misprints(formula, of_others)
         text = f"the misprinted {', '.join(dict.fromkeys(misprint.id for misprint in group))}"
-        found = Hypothesis(context.solver, formula, "misprinted_formula", text, group[0].summary)
+        found = Hypothesis(
+            context.solver, formula, CauseKind.MISPRINTED_FORMULA, text, group[0].summary
+        )
         hypotheses.setdefault(formula, found)
     return list(hypotheses.values())
 
@@ -159,7 +162,8 @@ def altered_hypotheses(context: Context, measure: Expr, axes: Sequence[Axis]) ->
         *_with_other_exponents(context.solver, measure),
     ]
     return [
-        Hypothesis(context.solver, formula, "altered_formula", text) for formula, text in altered
+        Hypothesis(context.solver, formula, CauseKind.ALTERED_FORMULA, text)
+        for formula, text in altered
     ]
 
 
@@ -198,7 +202,7 @@ def shifted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:
         Hypothesis(
             context.solver,
             Mul((measure, number(scale))),
-            "altered_formula",
+            CauseKind.ALTERED_FORMULA,
             f"the right value times {exact_text(scale)}, a shifted decimal point",
         )
         for scale in decimal_shifts(Fraction(1))

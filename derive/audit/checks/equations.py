@@ -156,7 +156,9 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
     attempts = list(_attempts(printed, rows, context.own_values(claim), holds))
     if not attempts:
         unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
-        return Result("disagrees", f"The equation does not hold.{unknown}")
+        return Result(
+            "disagrees", f"The equation does not hold.{unknown}", unknown_names=printed.unknown
+        )
     moving = is_moving(printed)
     mender, mend, state = min(attempts, key=lambda attempt: _rank(attempt, moving))
     if mend and len(mend.changes) > max(_FEW_EDITS, len(mender.editor.terms) // 2):

@@ -228,9 +228,11 @@ class _Matrix:
             edits.append(Edit(cell.text, new, self._where(row, column, way), span=span))
             splices.append((*span, new))
         corrected = spliced(self.text, splices) if len(splices) == len(edits) else None
+        gist = f"The matrix is not the chain's {way.form.name}."
         return Result(
             "disagrees",
-            f"The matrix is not the chain's {way.form.name}. {describe(edits)}",
+            f"{gist} {describe(edits)}",
+            gist=gist,
             printed=self.text,
             edits=edits,
             corrected=corrected or "",

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from derive.audit.causes.search import Observation, find_cause
+from derive.audit.causes.evidence import Observation
+from derive.audit.causes.search import find_cause
 from derive.audit.checks.digits import judge_number
 from derive.audit.claims import NumberClaim, TableClaim
 from derive.audit.context import Context

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from derive import limits
 from derive.audit.claims import Helper
+from derive.audit.printed.unknown_names import describe_names
 from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
@@ -17,7 +18,7 @@ from derive.notation.brackets import ANY_BRACKET, spans_between
 from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
 from derive.notation.lexer import LAYOUT
-from derive.notation.names import name_key, state_subscript
+from derive.notation.names import name_key
 from derive.notation.parser import parse
 from derive.notation.tree import (
     D_DT,
@@ -39,7 +40,6 @@ _TRAILING = re.compile(rf"(?:[.,;]|{LAYOUT}){{1,40}}$")
 _EQUALS_SIGNS = re.compile(
     rf"{ANY_BRACKET.pattern}|(?P<separator>:?=|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z]))"
 )
-_MOST_DESCRIBED = 6
 # The key of the main text, beside those of its helpers.
 MAIN = ""
 
@@ -236,12 +236,7 @@ class Printed:
         return [name for name in names if name not in known]
 
     def describe_unknown(self) -> str:
-        def described(name: str) -> str:
-            if state_subscript(name) is None:
-                return f"{name} is not a symbol of the model"
-            return f"{name} names no state"
-
-        return "; ".join(map(described, self.unknown[:_MOST_DESCRIBED]))
+        return describe_names(self.unknown)
 
 
 def _spliced(node: Expr, values: Mapping[str, Expr]) -> Expr:
