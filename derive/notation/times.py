@@ -18,6 +18,7 @@ def _in_brackets(content: str) -> re.Pattern[str]:
 _AT_INFINITY = _in_brackets(r"\\infty|∞")
 _AT_T = _in_brackets("t")
 _AT_NUMBER_OR_LETTER = _in_brackets(r"[\d.]+|[a-zT]|\\tau")
+_AT_STEPS_FROM = _in_brackets(r"(?P<letter>[a-z])\s*[-+−]\s*\d+")
 _LOOKS_LIKE_A_TIME = re.compile(r"\(\s*(?:t|[\d.]+(?:[eE][-+]?\d+)?)\s*\)")
 
 
@@ -34,8 +35,14 @@ def is_at_a_time(text: str, name: str, end: int, names: Names, has_bracket: bool
         return name not in names or names.takes_time(name)
     if names.is_state_probability(name):
         # In `P_0(\lambda + \mu)` the bracket is a factor; in `P_0(10)` and `P_0(u)` it is a time.
-        return _AT_NUMBER_OR_LETTER.match(text, end) is not None
+        return bool(_AT_NUMBER_OR_LETTER.match(text, end)) or _is_shifted(text, end, names)
     return names.takes_time(name)
+
+
+def _is_shifted(text: str, end: int, names: Names) -> bool:
+    """Whether the bracket holds the time and a whole number, as in `P_0(t + 1)`."""
+    shifted = _AT_STEPS_FROM.match(text, end)
+    return shifted is not None and "t" in (shifted["letter"], names.find(shifted["letter"]))
 
 
 def check_no_time(text: str, name: str, end: int, names: Names) -> None:

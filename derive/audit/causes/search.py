@@ -198,7 +198,7 @@ class _Search:
 
     def _cause(self, match: Match, rivals: Sequence[Match]) -> Cause:
         hypothesis, change = match.hypothesis, match.change
-        kinds = tuple(CauseKind(kind) for kind in (hypothesis.kind, change.kind) if kind)
+        kinds = tuple(kind for kind in (hypothesis.kind, change.kind) if kind)
         values = {name: exact_text(value) for name, value in change.values.items()}
         return Cause(kinds, self._text(match, rivals), _summary(hypothesis, change), values)
 

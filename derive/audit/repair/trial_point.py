@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from random import Random
 
 import mpmath
 
@@ -14,16 +13,14 @@ from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.terms import Term
 from derive.model.definition import Definition
-from derive.model.operators import variables_of
-from derive.model.queries import AT_TIME, LONG_RUN, Query, map_queries, probability
-from derive.notation.tree import D_DT, TIME, Expr, Sym, add
+from derive.model.operators import steps_ahead, variables_of
+from derive.model.queries import AT_TIME, Query, map_queries, probability
+from derive.model.trial_points import generic_point
+from derive.notation.tree import D_DT, TIME, Expr, Sym, add, multiply, power
 
 _MOST_STATES = 200
 _MOST_SYMBOLS = 250
 _DIGITS = 20
-# A symbol without a value gets one from 0.1 to 0.9. A prime below the line avoids round numbers.
-_NUMERATORS = (100, 900)
-_DENOMINATOR = 1009
 
 
 class TrialPoint:
@@ -37,20 +34,25 @@ class TrialPoint:
         self.solver = printed.vocabulary.solver
         self.free = free
         probabilities = [_free_probability(state).name for state in _states(self.solver.model)]
-        self.point = dict(point)
-        for name in (*printed.unknown, D_DT.name, *probabilities):
-            self.point[name] = Fraction(Random(name).randrange(*_NUMERATORS), _DENOMINATOR)
+        self.point = dict(point) | generic_point([*printed.unknown, D_DT.name, *probabilities])
         self._values: dict[Expr, float] = {}
 
     def value(self, formula: Expr) -> float:
         """The value of a formula in the model's terms, or NaN if it has no real one."""
         if formula not in self._values:
-            evaluated = map_queries(formula, _freed) if self.free else formula
+            evaluated = map_queries(formula, self._freed) if self.free else formula
             with mpmath.workdps(_DIGITS):
                 value = value_at(self.solver, evaluated, self.point, self.printed.parts)
             is_real = value is not None and not isinstance(value, mpmath.mpc)
             self._values[formula] = float(value) if is_real else math.nan
         return self._values[formula]
+
+    def _freed(self, query: Query) -> Expr:
+        """A state probability as a sum of independent variables. Any other query stays."""
+        steps = steps_ahead(self.solver.model, query)
+        if steps is None:
+            return query
+        return multiply([power(D_DT, steps), add(map(_free_probability, query.states))])
 
 
 def candidate_symbols(printed: Printed, terms: Sequence[Term], right: Expr) -> list[Expr]:
@@ -67,14 +69,15 @@ def candidate_symbols(printed: Printed, terms: Sequence[Term], right: Expr) -> l
 
 
 def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
-    """Each state's probability, if the formula has any. They are at t if one of its own is."""
+    """Each state's probability, if the formula has any. They are at the times of its own."""
     own = [key for key in used if isinstance(key, Query)]
     if not own and not any(name.startswith(("P", "p")) for name in printed.unknown):
         return []
-    long_run = [probability(state) for state in _states(printed.vocabulary.solver.model)]
-    if any(query.time == TIME for query in own):
-        return [replace(query, kind=AT_TIME, time=TIME) for query in long_run]
-    return long_run
+    model = printed.vocabulary.solver.model
+    long_run = [probability(state) for state in _states(model)]
+    times = dict.fromkeys(q.time for q in own if q.time == TIME or steps_ahead(model, q))
+    in_time = [replace(query, kind=AT_TIME, time=time) for time in times for query in long_run]
+    return in_time or long_run
 
 
 def _states(model: Definition) -> range:
@@ -86,10 +89,3 @@ def _states(model: Definition) -> range:
 
 def _free_probability(state: int) -> Sym:
     return Sym(f"P({state})")
-
-
-def _freed(query: Query) -> Expr:
-    """A plain probability as a sum of independent variables. Any other query stays."""
-    if query.kind not in (LONG_RUN, AT_TIME) or query.subject or query.by or query.transformed:
-        return query
-    return add(map(_free_probability, query.states))
