@@ -1,12 +1,14 @@
-"""From a rational Laplace transform back to the time, by residues.
+"""From a rational transform back to the time, as the sum of its residues.
 
-A factor of degree 1 or 2 gives exponentials. A higher one gives a sum over its roots, since
-radicals are unreadable where they exist at all.
+A factor of degree 1 or 2 in the denominator gives its roots one by one. A higher one gives a sum
+over its roots, since radicals are unreadable where they exist at all. What a root contributes
+depends on the transform, and is the caller's `Mode`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from math import factorial
 
 from derive.algebra.ratios import Polynomial, Ratio, Ring, coefficients, factors_of
@@ -27,121 +29,128 @@ from derive.notation.tree import (
     substitute,
 )
 
-Namer = Callable[[Expr, str], Expr]
+# From a pole and its root to its term in the time. `pole[k]` stands over (s - root)^(k + 1).
+Mode = Callable[[Sequence[Expr], Expr], Expr]
+
+# Beyond this many terms, the numerator of a residue gets names for its coefficients.
+_SHORT_NUMERATOR = 12
 
 
-def invert(
-    ring: Ring, transform: Ratio, s: str, time: Expr, written: Callable[[Ratio], Expr], name: Namer
-) -> Expr:
+def exponentials(time: Expr, pole: Sequence[Expr], root: Expr) -> Expr:
+    """The mode of the Laplace transform: c/(s - root)^(k + 1) gives c·t^k/k!·exp(root·t)."""
+    amplitude = add(
+        multiply([c, divide(power(time, k), number(factorial(k)))]) for k, c in enumerate(pole)
+    )
+    growth = ONE if root == ZERO else Call("exp", (multiply([root, time]),))
+    return multiply([amplitude, growth])
+
+
+@dataclass(frozen=True)
+class Inversion:
     """`written` turns a ratio into a formula, and `name(formula, letter)` names a part."""
-    variable, terms = ring.index[s], []
-    factors = [
-        (f, int(m)) for f, m in factors_of(transform.denominator)[1] if f.degrees()[variable] > 0
-    ]
-    for factor, multiplicity in sorted(
-        factors, key=lambda f: (f[0].degrees()[variable], len(f[0]), str(f[0]))
-    ):
-        parts = coefficients(factor, variable)
+
+    ring: Ring
+    variable: str
+    written: Callable[[Ratio], Expr]
+    name: Callable[[Expr, str], Expr]
+
+    @property
+    def _index(self) -> int:
+        return self.ring.index[self.variable]
+
+    def residues(self, transform: Ratio, mode: Mode) -> Expr:
+        def degree(factor: Polynomial) -> int:
+            return int(factor.degrees()[self._index])
+
+        _, factors = factors_of(transform.denominator)
+        factors.sort(key=lambda pair: (degree(pair[0]), len(pair[0]), str(pair[0])))
+        terms: list[Expr] = []
+        for factor, multiplicity in factors:
+            if degree(factor) == 1:
+                terms.append(self._single_root(transform, factor, multiplicity, mode))
+            elif degree(factor) == 2:
+                terms += self._pair_of_roots(transform, factor, multiplicity, mode)
+            elif degree(factor) > 2:
+                terms.append(self._sum_over_roots(transform, factor, multiplicity, mode))
+        return add(sorted(terms, key=lambda term: isinstance(term, Neg)))
+
+    def _monic(self, factor: Polynomial) -> list[Ratio]:
+        """The coefficient of each power from 0 on, divided by the highest one's."""
+        parts = coefficients(factor, self._index)
         degree = max(parts)
-        monic = [Ratio.reduced(parts.get(k, factor * 0), parts[degree]) for k in range(degree + 1)]
-        simple = degree > 2 and multiplicity == 1 and len(transform.numerator) > 12
-        series = [] if simple else _residue_series(ring, transform, factor, multiplicity, variable)
-        if degree == 1:
-            root = -monic[0]
-            amplitude = _in_time([written(c.substituted(variable, root)) for c in series], time)
-            terms.append(multiply([amplitude, _exp(written(root), time)]))
-        elif degree == 2:
-            terms += _pair(ring, monic, [written(c) for c in series], s, time, written, name)
+        return [Ratio.reduced(parts.get(k, factor * 0), parts[degree]) for k in range(degree + 1)]
+
+    def _single_root(
+        self, transform: Ratio, factor: Polynomial, multiplicity: int, mode: Mode
+    ) -> Expr:
+        root = -self._monic(factor)[0]
+        pole = self._pole(transform, factor, multiplicity)
+        return mode(
+            [self.written(c.substituted(self._index, root)) for c in pole], self.written(root)
+        )
+
+    def _pair_of_roots(
+        self, transform: Ratio, factor: Polynomial, multiplicity: int, mode: Mode
+    ) -> list[Expr]:
+        constant, linear, _ = self._monic(factor)
+        pole = [self.written(c) for c in self._pole(transform, factor, multiplicity)]
+        discriminant = linear * linear - self.ring.number(4) * constant
+        radical = Call("sqrt", (self.written(discriminant),))
+        terms = []
+        for signed in (radical, negate(radical)):
+            root = self.name(divide(add([self.written(-linear), signed]), number(2)), "r")
+            terms.append(mode([substitute(c, {self.variable: root}) for c in pole], root))
+        return terms
+
+    def _sum_over_roots(
+        self, transform: Ratio, factor: Polynomial, multiplicity: int, mode: Mode
+    ) -> Expr:
+        named = [*(self.name(self.written(c), "c") for c in self._monic(factor)[:-1]), ONE]
+        if multiplicity == 1 and len(transform.numerator) > _SHORT_NUMERATOR:
+            pole = [self._simple_residue(transform, factor, named)]
         else:
-            named = [ONE if k == degree else name(written(c), "c") for k, c in enumerate(monic)]
-            if simple:
-                series_text = [
-                    _simple_residue(ring, transform, factor, parts[degree], named, s, written, name)
-                ]
-            else:
-                series_text = [written(c) for c in series]
-            polynomial = add(multiply([named[k], power(Sym(s), k)]) for k in range(degree, -1, -1))
-            terms.append(
-                RootSum(multiply([_in_time(series_text, time), _exp(Sym(s), time)]), s, polynomial)
-            )
-    return add(sorted(terms, key=lambda term: isinstance(term, Neg)))
+            pole = [self.written(c) for c in self._pole(transform, factor, multiplicity)]
+        polynomial = self._polynomial(dict(enumerate(named)))
+        return RootSum(mode(pole, Sym(self.variable)), self.variable, polynomial)
 
+    def _polynomial(self, by_power: Mapping[int, Expr]) -> Expr:
+        return add(
+            multiply([by_power[k], power(Sym(self.variable), k)])
+            for k in sorted(by_power, reverse=True)
+        )
 
-def _exp(rate: Expr, time: Expr) -> Expr:
-    return ONE if rate == ZERO else Call("exp", (multiply([rate, time]),))
+    def _pole(self, transform: Ratio, factor: Polynomial, multiplicity: int) -> list[Ratio]:
+        """The coefficients of the pole at a root of the factor, for which the variable stands.
 
+        They are the first Taylor coefficients of (s - root)^multiplicity·transform, last first.
+        """
+        series = self._taylor(transform.numerator, multiplicity)
+        others = self._taylor(transform.denominator / factor**multiplicity, multiplicity)
+        # The factor vanishes at the root, so dividing by s - root drops its first coefficient.
+        own = self._taylor(factor, multiplicity + 1)[1:]
+        for divisor in [others, *[own] * multiplicity]:
+            for k in range(multiplicity):
+                for j in range(k):
+                    series[k] -= series[j] * divisor[k - j]
+                series[k] /= divisor[0]
+        return series[::-1]
 
-def _in_time(series: list[Expr], time: Expr) -> Expr:
-    return add(
-        multiply([c, divide(power(time, k), number(factorial(k)))])
-        for k, c in enumerate(reversed(series))
-    )
-
-
-def _residue_series(
-    ring: Ring, transform: Ratio, factor: Polynomial, multiplicity: int, variable: int
-) -> list[Ratio]:
-    """The Taylor coefficients of `(s - root)^multiplicity * transform` at a root, which `s` stands
-    for.
-    """
-
-    def taylor(polynomial: Polynomial, skip: int = 0) -> list[Ratio]:
+    def _taylor(self, polynomial: Polynomial, count: int) -> list[Ratio]:
         found = []
-        for k in range(multiplicity + skip):
-            found.append(Ratio.reduced(polynomial, ring.one * factorial(k)))
-            polynomial = polynomial.derivative(variable)
-        return found[skip:]
+        for k in range(count):
+            found.append(Ratio.reduced(polynomial, self.ring.one * factorial(k)))
+            polynomial = polynomial.derivative(self._index)
+        return found
 
-    series = taylor(transform.numerator)
-    for divisor in [
-        taylor(transform.denominator / factor**multiplicity),
-        *[taylor(factor, 1)] * multiplicity,
-    ]:
-        for k in range(multiplicity):
-            for j in range(k):
-                series[k] -= series[j] * divisor[k - j]
-            series[k] /= divisor[0]
-    return series
+    def _simple_residue(self, transform: Ratio, factor: Polynomial, monic: Sequence[Expr]) -> Expr:
+        """N(s)/(g(s)·p'(s)) for the transform N/(g·p), with p' in the names of p's coefficients."""
+        leading = coefficients(factor, self._index)[len(monic) - 1]
+        rest = Ratio.reduced(transform.numerator, transform.denominator / factor * leading)
+        parts = coefficients(rest.numerator, self._index)
+        named = {k: self.name(self._whole(parts[k]), "b") for k in sorted(parts, reverse=True)}
+        slope = {k - 1: multiply([number(k), c]) for k, c in enumerate(monic) if k}
+        denominator = multiply([self._whole(rest.denominator), self._polynomial(slope)])
+        return divide(self._polynomial(named), denominator)
 
-
-def _simple_residue(
-    ring: Ring,
-    transform: Ratio,
-    factor: Polynomial,
-    leading: Polynomial,
-    monic: list[Expr],
-    s: str,
-    written: Callable[[Ratio], Expr],
-    name: Namer,
-) -> Expr:
-    """N(s)/(g(s) p'(s)), with p' in the names of the coefficients of p."""
-    rest = Ratio.reduced(transform.numerator, transform.denominator / factor * leading)
-    parts = coefficients(rest.numerator, ring.index[s])
-    above = add(
-        multiply([name(written(Ratio(parts[k], ring.one)), "b"), power(Sym(s), k)])
-        for k in sorted(parts, reverse=True)
-    )
-    slope = add(
-        multiply([number(k), monic[k], power(Sym(s), k - 1)]) for k in range(len(monic) - 1, 0, -1)
-    )
-    return divide(above, multiply([written(Ratio(rest.denominator, ring.one)), slope]))
-
-
-def _pair(
-    ring: Ring,
-    monic: list[Ratio],
-    series: list[Expr],
-    s: str,
-    time: Expr,
-    written: Callable[[Ratio], Expr],
-    name: Namer,
-) -> list[Expr]:
-    middle = written(-monic[1])
-    radical = Call("sqrt", (written(monic[1] * monic[1] - ring.number(4) * monic[0]),))
-    roots = [
-        name(divide(add([middle, part]), number(2)), "r") for part in (radical, negate(radical))
-    ]
-    return [
-        multiply([_in_time([substitute(c, {s: root}) for c in series], time), _exp(root, time)])
-        for root in roots
-    ]
+    def _whole(self, polynomial: Polynomial) -> Expr:
+        return self.written(Ratio(polynomial, self.ring.one))

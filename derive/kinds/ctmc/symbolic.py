@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from derive.algebra.inverse_laplace import invert
+from functools import partial
+
+from derive.algebra.inverse_laplace import Inversion, exponentials
 from derive.algebra.ratios import Ratio
 from derive.model.queries import UNTIL_TIME, Query
 from derive.notation.tree import Expr
@@ -17,4 +19,5 @@ class LaplaceForms(GraphForms):
         if query.kind == UNTIL_TIME:
             order -= 1
         transform = resolvent * self.exact.symbol(variable) ** order
-        return invert(self.exact, transform, variable, time, self.arranged, self.parts.name)
+        inversion = Inversion(self.exact, variable, self.arranged, self.parts.name)
+        return inversion.residues(transform, partial(exponentials, time))
