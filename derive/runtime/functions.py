@@ -17,6 +17,13 @@ LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 SMALLEST = 1e-290
 
 
+class NeedsOtherKindError(FloatingPointError):
+    """The kind of number in use cannot give the result, so the caller must try the next one.
+
+    Fractions give way to floats, and floats to mpmath numbers.
+    """
+
+
 class CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
@@ -42,14 +49,14 @@ def number(numerator: int, denominator: int = 1) -> Any:
 def unrounded(values: Any) -> Any:
     """Floats this small have lost digits, so the caller must start again in mpmath."""
     if np.any((values != 0) & (np.abs(values) < SMALLEST)):
-        raise FloatingPointError
+        raise NeedsOtherKindError
     return values
 
 
 def special(name: str, *arguments: Any) -> Any:
     """A function or constant by its name in Derive's notation."""
     if KIND.get() is Fraction:
-        raise FloatingPointError
+        raise NeedsOtherKindError
     if KIND.get() is not float:
         # mpmath would spend hours on the exponent of such a number.
         if name in ("exp", "expm1") and abs(arguments[0]) > 1e300 and not arguments[0].imag:
@@ -95,7 +102,7 @@ def quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
     if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
         if KIND.get() is float:
-            raise FloatingPointError  # The zero may be an underflow.
+            raise NeedsOtherKindError  # The zero may be an underflow.
         return mpmath.inf
     return numerator / denominator
 
@@ -103,7 +110,7 @@ def quotient(numerator: Any, denominator: Any) -> Any:
 def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
     """An integral over times. In log time, one method finds the mass at any scale."""
     if KIND.get() is not mpmath.mpf:
-        raise FloatingPointError
+        raise NeedsOtherKindError
     if lower == upper:
         return mpmath.mpf(0)
     width = upper - lower
