@@ -17,8 +17,22 @@ from derive.runtime.functions import KIND, LEAST_SHARE, CancellationError, conve
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+FLOAT_DIGITS = 15
+FLOAT_LEAST_SHARE = 1e-4  # A difference of floats may lose four digits.
+GUARD_DIGITS = 15  # mpmath works with this many more than the caller asked for.
+SPARE_GUARD_DIGITS = 12  # A difference may lose this many of them.
+EXTRA_DIGITS = (0, 50, 400)  # Tried in turn while a difference cancels.
+LAST_EXTRA_DIGITS = 3000
+NEAR_ZERO_BITS = 10**6  # A limit at t = 0 is taken at 2 to the minus this.
+LIMIT_RANGE_BITS = 5000  # A limit beyond 2 to the plus or minus this is infinite or zero.
+
+
+class NeedsSinglePointsError(FloatingPointError):
+    """A rate is zero somewhere in an array, so the caller must take the points apart."""
+
 
 def require(holds: Any, fault: str) -> None:
+    """Raise a ValueError unless the condition holds at every point."""
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -32,12 +46,21 @@ def nonnegative(rates: Mapping[str, Any]) -> Any:
     return some_zero
 
 
-class Calculation:
-    """A formula with its guards.
+def values_at(values: Mapping[str, Any], points: Any) -> dict[str, Any]:
+    """Each array indexed by `points`. A scalar holds at every point."""
+    return {name: value[points] if np.ndim(value) else value for name, value in values.items()}
 
-    `validate` refuses bad values, and says where a rate is zero. That changes the chain's graph,
-    so there `definition` solves the chain itself. Floats that overflow, underflow or cancel are
-    computed again in mpmath. A `numerical` formula takes arrays for `t` only.
+
+def has_arrays(values: Mapping[str, Any]) -> bool:
+    return any(np.ndim(value) for value in values.values())
+
+
+class Calculation:
+    """A formula that checks its arguments and answers in their kind of number.
+
+    Floats that overflow, underflow or cancel are computed again in mpmath. `validate` refuses bad
+    values, and says where a rate is zero. That changes the chain's graph, so there `definition`
+    solves the chain itself. A `numerical` formula takes arrays for `t` only.
     """
 
     def __init__(
@@ -47,14 +70,13 @@ class Calculation:
         definition: Callable[..., Any] | None,
         numerical: bool,
     ) -> None:
-        self.formula, self.validate, self.definition, self.numerical = (
-            formula,
-            validate,
-            definition,
-            numerical,
-        )
+        self.formula = formula
+        self.validate = validate
+        self.definition = definition
+        self.numerical = numerical
 
     def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
@@ -62,29 +84,25 @@ class Calculation:
         values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             require(abs(value) < math.inf, f"{name} is not a finite number")
-        if any(np.ndim(value) for value in given.values()):
-            arrays = np.broadcast_arrays(
-                *(np.asarray(value, dtype=float) for value in values.values())
-            )
-            flat = {
-                name: array.ravel() if np.ndim(values[name]) else np.float64(values[name])
-                for name, array in zip(values, arrays, strict=True)
-            }
-            return self.many(flat, arrays[0].size).reshape(arrays[0].shape)
-        kinds = {type(value) for value in given.values()}
+        if has_arrays(given):
+            return self.broadcast(values)
         if any(hasattr(value, "_mpf_") for value in given.values()):
-            return +self.precisely(values)
+            return +self.precisely(values)  # The plus rounds to the caller's precision.
+        kinds = {type(value) for value in given.values()}
         if Fraction in kinds and kinds <= {Fraction, int}:
-            try:
+            with contextlib.suppress(ArithmeticError):
                 exact = self.compute(Fraction, values)
                 if isinstance(exact, Fraction | int):
                     return Fraction(exact)
-            except ArithmeticError:
-                pass
         return self.single(values)
 
     def compute(self, kind: Any, values: Mapping[str, Any], share: Any = 0) -> Any:
-        token, least = KIND.set(kind), LEAST_SHARE.set(1e-4 if kind is float else share)
+        """One attempt in one kind of number. An ArithmeticError asks for another attempt.
+
+        In mpmath, a difference must keep `share` of its operands.
+        """
+        kind_token = KIND.set(kind)
+        share_token = LEAST_SHARE.set(FLOAT_LEAST_SHARE if kind is float else share)
         try:
             with np.errstate(all="raise"):
                 values = {
@@ -96,85 +114,97 @@ class Calculation:
                 some_zero = self.validate(**values)
                 if self.definition is None or not np.any(some_zero):
                     return self.formula(**values)
-                if any(np.ndim(value) for value in values.values()):
-                    raise FloatingPointError
+                if has_arrays(values):
+                    raise NeedsSinglePointsError
                 return self.definition(**values)
         finally:
-            KIND.reset(token)
-            LEAST_SHARE.reset(least)
+            KIND.reset(kind_token)
+            LEAST_SHARE.reset(share_token)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
-        for more in (0, 50, 400):
-            with mpmath.extradps(more), contextlib.suppress(CancellationError):
-                return self.compute(mpmath.mpf, values, mpmath.mpf(10) ** -(more + 12))
+        """The value in mpmath, with more and more digits until no difference cancels."""
+        for extra in EXTRA_DIGITS:
+            with mpmath.extradps(extra), contextlib.suppress(CancellationError):
+                least_share = mpmath.mpf(10) ** -(extra + SPARE_GUARD_DIGITS)
+                return self.compute(mpmath.mpf, values, least_share)
         # What is still left over is a true zero, or far below any float.
-        with mpmath.extradps(3000):
+        with mpmath.extradps(LAST_EXTRA_DIGITS):
             return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
-        with mpmath.extradps(15):
+        """The value as an mpmath number. Raises ZeroDivisionError where it is undefined."""
+        with mpmath.extradps(GUARD_DIGITS):
             try:
                 result = self.with_enough_digits(values)
             except ZeroDivisionError:
-                # A hazard such as t**-0.5 has only a limit at 0.
-                at_start = values.get("t") == 0
-                result = (
-                    self.precisely({**values, "t": mpmath.mpf(2) ** -(10**6)})
-                    if at_start
-                    else mpmath.nan
-                )
-                result = (
-                    0 * result
-                    if abs(result) < mpmath.mpf(2) ** -5000
-                    else result * mpmath.inf
-                    if abs(result) > mpmath.mpf(2) ** 5000
-                    else result
-                )
+                result = self.limit_at_start(values) if values.get("t") == 0 else mpmath.nan
         if isinstance(result, mpmath.mpc) or mpmath.isnan(result):
             raise ZeroDivisionError("the measure is undefined at these values")
         return mpmath.mpf(result)
 
+    def limit_at_start(self, values: Mapping[str, Any]) -> Any:
+        """The limit as t falls to 0, where a hazard such as t**-0.5 has no value."""
+        two = mpmath.mpf(2)
+        nearby = self.precisely({**values, "t": two**-NEAR_ZERO_BITS})
+        if abs(nearby) < two**-LIMIT_RANGE_BITS:
+            return mpmath.mpf(0)
+        if abs(nearby) > two**LIMIT_RANGE_BITS:
+            return nearby * mpmath.inf
+        return nearby
+
     def single(self, values: Mapping[str, Any]) -> float:
+        """The value at one point as a float, by way of mpmath if floats fail."""
         try:
             result = float(self.compute(float, values))
             if not math.isnan(result):
                 return result
         except ArithmeticError:
             pass
-        with mpmath.workdps(15):
+        with mpmath.workdps(FLOAT_DIGITS):
             return float(self.precisely(values))
 
-    def many(self, values: Mapping[str, Any], count: int) -> Any:
-        def part(chosen: Any) -> dict[str, Any]:
-            return {
-                name: value[chosen] if np.ndim(value) else value for name, value in values.items()
-            }
+    def broadcast(self, values: Mapping[str, Any]) -> Any:
+        """The values in the shape to which NumPy broadcasts the arguments."""
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values.values()))
+        flat = {
+            name: array.ravel() if np.ndim(values[name]) else np.float64(values[name])
+            for name, array in zip(values, arrays, strict=True)
+        }
+        return self.many(flat, arrays[0].size).reshape(arrays[0].shape)
 
+    def many(self, values: Mapping[str, Any], count: int) -> Any:
+        """The values at `count` points, given as flat arrays and scalars. NaN is undefined."""
         results = np.empty(count)
-        varying = [name for name, value in values.items() if np.ndim(value) and name != "t"]
+        if count == 0:
+            return results
         if count == 1:
             try:
-                results[0] = self.single(part(0))
+                results[0] = self.single(values_at(values, 0))
             except ZeroDivisionError:
                 results[0] = math.nan
-        elif self.numerical and varying and count:
-            _, groups = np.unique(
-                np.stack([values[name] for name in varying], axis=1), axis=0, return_inverse=True
-            )
-            order = np.argsort(groups.ravel(), kind="stable")
-            for chosen in np.split(order, np.flatnonzero(np.diff(groups.ravel()[order])) + 1):
-                results[chosen] = self.many(
-                    part(chosen) | {name: values[name][chosen[0]] for name in varying}, len(chosen)
-                )
-        elif count:
-            try:
-                results[:] = self.compute(float, values)
-            except ArithmeticError:
-                half = count // 2
-                results[:half], results[half:] = (
-                    self.many(part(slice(half)), half),
-                    self.many(part(slice(half, None)), count - half),
-                )
+            return results
+        varying = [name for name, value in values.items() if np.ndim(value) and name != "t"]
+        if self.numerical and varying:
+            return self.in_groups(values, varying, count)
+        try:
+            results[:] = self.compute(float, values)
+        except ArithmeticError:
+            # Halving finds the few points that need care, and leaves the rest vectorised.
+            half = count // 2
+            results[:half] = self.many(values_at(values, slice(half)), half)
+            results[half:] = self.many(values_at(values, slice(half, None)), count - half)
+        return results
+
+    def in_groups(self, values: Mapping[str, Any], varying: list[str], count: int) -> Any:
+        """Like `many`, with one call for all the times at which the parameters are the same."""
+        settings = np.stack([values[name] for name in varying], axis=1)
+        group_of = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
+        order = np.argsort(group_of, kind="stable")
+        boundaries = np.flatnonzero(np.diff(group_of[order])) + 1
+        results = np.empty(count)
+        for points in np.split(order, boundaries):
+            shared = {name: values[name][points[0]] for name in varying}
+            results[points] = self.many(values_at(values, points) | shared, len(points))
         return results
 
 
@@ -194,12 +224,10 @@ def measure(
 
         @functools.wraps(formula)
         def checked(*arguments: Any, **keywords: Any) -> Any:
-            given = {
-                name: value
-                for name, value in signature.bind(*arguments, **keywords).arguments.items()
-                if value is not None
-            }
-            if missing := [name for name in needed if name not in given and name not in known]:
+            bound = signature.bind(*arguments, **keywords).arguments
+            given = {name: value for name, value in bound.items() if value is not None}
+            missing = [name for name in needed if name not in given and name not in known]
+            if missing:
                 raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
             return calculation(given, known)
 
