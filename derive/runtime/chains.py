@@ -20,11 +20,19 @@ from derive.runtime.elimination import (
     until_stopped,
 )
 from derive.runtime.exponential import transient
-from derive.runtime.functions import KIND, number, unrounded
+from derive.runtime.functions import KIND, NeedsOtherKindError, number, unrounded
+
+FLOAT_BITS = 53
+BATCH_ENTRIES = 200_000  # Times are taken in batches of this many probabilities, to bound memory.
 
 
 class NumericChain:
-    """A reward is a set of states, or a mapping from states to amounts."""
+    """A Markov chain with numbers for rates, solved in the kind of number that is in use.
+
+    Long-run measures come from state elimination, and measures in time from the matrix
+    exponential. States are numbered from 0, and a transition is a source, a target and a position
+    in `rates`. A reward is a set of states, or a mapping from states to amounts.
+    """
 
     def __init__(
         self,
@@ -34,72 +42,75 @@ class NumericChain:
         start: Weights,
         down: frozenset[int],
     ) -> None:
-        self.count, self.table, self.rates, self.down = count, transitions, rates, down
-        self.start = {state: share for state, share in start.items() if share != 0}
+        self.count = count
+        self.table = transitions
+        self.rates = rates
+        self.down = down
+        self.start = {state: weight for state, weight in start.items() if weight != 0}
 
     @cached_property
     def rows(self) -> Rows:
+        """Each state's rates to other states, without those that are zero."""
         return rows_of(self.count, self.table, [rate or None for rate in self.rates])
 
     @cached_property
     def failures(self) -> Weights:
+        """Each up state's rate of going down, as a reward."""
         return failure_rates(self.rows, self.down)
 
     def column(self, reward: Any) -> Weights:
-        return (
-            {s: r for s, r in reward.items() if r}
-            if isinstance(reward, Mapping)
-            else dict.fromkeys(reward, number(1))
-        )
+        """The reward as a mapping with no zeros."""
+        if isinstance(reward, Mapping):
+            return {state: amount for state, amount in reward.items() if amount}
+        return dict.fromkeys(reward, number(1))
 
     def share(self, reward: Any) -> Any:
-        """The long-run expectation."""
-        return long_run(self.rows, self.start, [self.column(reward)], number(1), Division())[
-            0
-        ] or number(0)
+        """The long-run expectation: for a set of states, its stationary probability."""
+        (mean,) = long_run(self.rows, self.start, [self.column(reward)], number(1), Division())
+        return mean or number(0)
 
     def until_down(self, reward: Any) -> Any:
         """The expected total before the first down state."""
-        return until_stopped(self.rows, self.start, [self.column(reward)], self.down, Division())[
-            0
-        ] or number(0)
+        (total,) = until_stopped(
+            self.rows, self.start, [self.column(reward)], self.down, Division()
+        )
+        return total or number(0)
 
     def at(self, reward: Any, t: Any) -> Any:
         """The expectation at a time."""
-        return self.in_time(reward, t, frozenset(), False)
+        return self.in_time(reward, t, frozenset(), cumulative=False)
 
     def surviving(self, reward: Any, t: Any) -> Any:
         """The expectation at a time, if the down states are never left."""
-        return self.in_time(reward, t, self.down, False)
+        return self.in_time(reward, t, self.down, cumulative=False)
 
     def time_in(self, reward: Any, t: Any) -> Any:
         """The expected total until a time."""
-        return self.in_time(reward, t, frozenset(), True)
+        return self.in_time(reward, t, frozenset(), cumulative=True)
 
     def in_time(self, reward: Any, t: Any, absorbing: frozenset[int], cumulative: bool) -> Any:
+        """The expectation at the times `t`, or the total until then. Fractions cannot hold it."""
         if KIND.get() is Fraction:
-            raise FloatingPointError
-        floats = KIND.get() is float
-        rates = np.full((self.count, self.count), number(0), dtype=float if floats else object)
-        start, amounts = rates[0].copy(), rates[0].copy()
-        for source, row in self.rows.items():
-            if source not in absorbing:
-                rates[source, list(row)] = list(row.values())
-        for vector, entries in ((start, self.start), (amounts, self.column(reward))):
-            vector[list(entries)] = list(entries.values())
+            raise NeedsOtherKindError
+        in_floats = KIND.get() is float
+        bits = FLOAT_BITS if in_floats else mpmath.mp.prec
+        rates = np.stack(
+            [self.dense({} if state in absorbing else row) for state, row in self.rows.items()]
+        )
+        start = self.dense(self.start)
+        amounts = self.dense(self.column(reward))
         times = np.ravel(t)
-        batch = max(1, 200_000 // self.count)
+        batch = max(1, BATCH_ENTRIES // self.count)
         with np.errstate(under="ignore"):
             parts = [
-                transient(
-                    rates,
-                    start,
-                    amounts,
-                    times[i : i + batch],
-                    53 if floats else mpmath.mp.prec,
-                    cumulative,
-                )
-                for i in range(0, len(times), batch)
+                transient(rates, start, amounts, times[first : first + batch], bits, cumulative)
+                for first in range(0, len(times), batch)
             ]
         values = np.concatenate(parts).reshape(np.shape(t))[()]
-        return unrounded(values) if floats else values
+        return unrounded(values) if in_floats else values
+
+    def dense(self, entries: Weights) -> Any:
+        """An array with an entry for each state, in the kind of number that is in use."""
+        array = np.full(self.count, number(0), dtype=float if KIND.get() is float else object)
+        array[list(entries)] = list(entries.values())
+        return array
