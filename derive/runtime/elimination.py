@@ -14,57 +14,80 @@ from typing import Any
 
 Rows = dict[int, dict[int, Any]]
 Weights = Mapping[int, Any]
-START = -1
+START = -1  # The row of the initial distribution: a state that nothing leads to.
+FIRST_REWARD = -2  # The key of the first reward in a row. The others count down from it.
+
+
+def sum_of(values: Sequence[Any]) -> Any:
+    """The sum of one or more values, in an arithmetic that need not have a zero."""
+    return sum(values[1:], values[0])
+
+
+def exit_rate(row: Weights) -> Any:
+    """The sum of a row's rates, without its rewards: the pivot of its state."""
+    return sum_of([rate for target, rate in row.items() if target >= 0])
 
 
 class Division:
-    """The arithmetic of a field: floats, fractions or intervals."""
+    """How a state is removed in a field: floats, fractions or intervals.
+
+    This is the step of Grassmann, Taksar and Heyman, which never subtracts. Subclasses take the
+    same step in other arithmetics.
+    """
 
     def begin(self, rows: Rows) -> None:
         """See the rows before the first state is removed."""
 
     def fold(self, rows: Rows, state: int, row: dict[int, Any], sources: set[int]) -> None:
-        exits = [rate for target, rate in row.items() if target >= 0]
-        pivot = sum(exits[1:], exits[0])
+        """Hand the `row` of a removed state to the `sources` that lead to it."""
+        pivot = exit_rate(row)
         for source in sorted(sources):
             entries = rows[source]
             inflow = entries.pop(state)
             factor = inflow / pivot
             for target, value in row.items():
+                # A loop changes nothing, so it is dropped. An only exit takes the whole inflow.
                 if target != source or source == START:
                     gain = inflow if value is pivot and target >= 0 else factor * value
                     entries[target] = entries[target] + gain if target in entries else gain
 
     def ratio(self, numerator: Any, denominator: Any) -> Any:
+        """A result, from two entries of a row that is left at the end."""
         return numerator / denominator
 
 
 def eliminate(rows: Rows, arithmetic: Division) -> None:
-    """Remove each state that has an exit, cheapest first. One state of each closed class stays."""
+    """Remove each state that has an exit, cheapest first. One state of each closed class stays.
+
+    The cost is Markowitz's count: the state's sources times its targets.
+    """
     arithmetic.begin(rows)
-    sources: dict[int, set[int]] = {state: set() for state in rows}
     exits = {state: {target for target in row if target >= 0} for state, row in rows.items()}
+    sources: dict[int, set[int]] = {state: set() for state in rows}
     for state, targets in exits.items():
         for target in targets:
             sources[target].add(state)
     # Ties go to the far end, so that one block grows instead of two that must be multiplied.
-    queue = [(len(sources[s]) * len(exits[s]), -s) for s in rows if s != START]
+    queue = [(len(sources[state]) * len(exits[state]), -state) for state in rows if state != START]
     heapq.heapify(queue)
     while queue:
-        cost, state = heapq.heappop(queue)
-        state = -state
-        if state not in rows or not exits[state] or cost != len(sources[state]) * len(exits[state]):
+        cost, negated = heapq.heappop(queue)
+        state = -negated
+        if state not in rows or not exits[state]:
             continue
-        before, after = sources[state], exits[state]
-        arithmetic.fold(rows, state, rows.pop(state), before)
-        for source in before:
-            exits[source] |= after
+        predecessors = sources[state]
+        successors = exits[state]
+        if cost != len(predecessors) * len(successors):
+            continue  # The state has been queued again, at its new cost.
+        arithmetic.fold(rows, state, rows.pop(state), predecessors)
+        for source in predecessors:
+            exits[source] |= successors
             exits[source] -= {state, source}
-        for target in after:
-            sources[target] |= before
+        for target in successors:
+            sources[target] |= predecessors
             sources[target] -= {state, target}
-        for other in (before | after) - {START}:
-            heapq.heappush(queue, (len(sources[other]) * len(exits[other]), -other))
+        for neighbour in (predecessors | successors) - {START}:
+            heapq.heappush(queue, (len(sources[neighbour]) * len(exits[neighbour]), -neighbour))
 
 
 def reached(rows: Mapping[int, Iterable[int]], starts: Iterable[int], stop: Any = ()) -> set[int]:
@@ -90,37 +113,66 @@ def leads_back(rows: Rows, states: set[int], goal: int) -> bool:
     return len(reached(reverse, [goal])) == len(states)
 
 
+def reward_keys(count: int) -> range:
+    """The keys under which a row holds its rewards."""
+    return range(FIRST_REWARD, FIRST_REWARD - count, -1)
+
+
 def with_rewards(rows: Rows, columns: Sequence[Weights]) -> Rows:
-    for key, column in enumerate(columns, 2):
+    """Write each column of rewards into the rows, and return them."""
+    for key, column in zip(reward_keys(len(columns)), columns, strict=True):
         for state, reward in column.items():
             if state in rows:
-                rows[state][-key] = reward
+                rows[state][key] = reward
     return rows
 
 
 def long_run(
     rows: Rows, start: Weights, columns: Sequence[Weights], one: Any, arithmetic: Division
 ) -> list[Any]:
-    """The long-run expectation of each column; None for one that is zero."""
+    """The long-run expectation of each column; None for one that is zero.
+
+    The last state of a closed class holds the reward and the time of a cycle through it. By the
+    renewal-reward theorem their ratio is the mean in that class. Several classes are weighted by
+    the probabilities of entering them.
+    """
     states = reached(rows, start)
-    work = with_rewards(
-        {s: dict(rows[s]) for s in sorted(states)}, [dict.fromkeys(states, one), *columns]
-    )
+    work = {state: dict(rows[state]) for state in sorted(states)}
+    elapsed = dict.fromkeys(states, one)
+    with_rewards(work, [elapsed, *columns])
+    time_key, *keys = reward_keys(1 + len(columns))
     if not leads_back(rows, states, next(iter(start))):
         work[START] = dict(start)
     eliminate(work, arithmetic)
     entered = {state: weight for state, weight in work.pop(START, {}).items() if state >= 0}
     weights = list(entered.values())
     results = []
-    for key in range(-3, -3 - len(columns), -1):
-        terms = [(s, arithmetic.ratio(row[key], row[-2])) for s, row in work.items() if key in row]
+    for key in keys:
+        means = {
+            state: arithmetic.ratio(row[key], row[time_key])
+            for state, row in work.items()
+            if key in row
+        }
         if len(work) > 1:
-            terms = [
-                (s, value * arithmetic.ratio(entered[s], sum(weights[1:], weights[0])))
-                for s, value in terms
-            ]
-        results.append(sum((value for _, value in terms[1:]), terms[0][1]) if terms else None)
+            for state in means:
+                probability = arithmetic.ratio(entered[state], sum_of(weights))
+                means[state] = means[state] * probability
+        results.append(sum_of(list(means.values())) if means else None)
     return results
+
+
+def with_sink(rows: Rows, start: Weights, stop: Any, sink: int) -> Rows:
+    """The start and the rows that it leads to, with every rate into `stop` sent to `sink`."""
+    redirected: Rows = {}
+    for state in [*sorted(reached(rows, start, stop)), START]:
+        if state in stop:
+            continue
+        original = start if state == START else rows[state]
+        row = redirected[state] = {}
+        for target, rate in original.items():
+            key = sink if target in stop else target
+            row[key] = row[key] + rate if key in row else rate
+    return redirected
 
 
 def until_stopped(
@@ -128,33 +180,28 @@ def until_stopped(
 ) -> list[Any]:
     """The expected total of each column before a state of `stop`; None for zero, or `math.inf`."""
     sink = max(rows) + 1
-    work: Rows = {}
-    for state in [*sorted(reached(rows, start, stop)), START]:
-        if state not in stop:
-            row = work[state] = {}
-            for target, rate in (start if state == START else rows[state]).items():
-                key = sink if target in stop else target
-                row[key] = row[key] + rate if key in row else rate
-    with_rewards(work, columns)[sink] = {}
+    work = with_rewards(with_sink(rows, start, stop, sink), columns)
+    work[sink] = {}
     eliminate(work, arithmetic)
-    first = work.pop(START)
-    weights = [weight for state, weight in first.items() if state >= 0]
-    total = sum(weights[1:], weights[0])
-    return [
-        math.inf
-        if any(key in row for row in work.values())
-        else arithmetic.ratio(first[key], total)
-        if key in first
-        else None
-        for key in range(-2, -2 - len(columns), -1)
-    ]
+    start_row = work.pop(START)
+    scale = exit_rate(start_row)
+    results: list[Any] = []
+    for key in reward_keys(len(columns)):
+        earned_for_ever = any(key in row for row in work.values())
+        if earned_for_ever:
+            results.append(math.inf)
+        elif key in start_row:
+            results.append(arithmetic.ratio(start_row[key], scale))
+        else:
+            results.append(None)
+    return results
 
 
 def rows_of(count: int, transitions: Iterable[Sequence[int]], rates: Sequence[Any]) -> Rows:
     """The rows of a chain. A rate of None is zero, and so no transition."""
     rows: Rows = {state: {} for state in range(count)}
-    for source, target, which in transitions:
-        rate = rates[which]
+    for source, target, position in transitions:
+        rate = rates[position]
         if rate is not None:
             row = rows[source]
             row[target] = row[target] + rate if target in row else rate
