@@ -15,12 +15,27 @@ from derive.runtime.elimination import Weights
 from derive.runtime.functions import KIND
 
 ROUNDING = 2.0**-53
-TOLERANCE = 1e-7
-DENSE_STATES = 1_200
-MOST_JUMPS = 20_000_000_000
+TOLERANCE = 1e-7  # A result with a larger relative error is refused.
+SUM_ERROR = 200 * ROUNDING  # Allowed for the rounding of two long sums.
+TRANSIENT_ERROR = 1e-11  # The least error that is stated for a measure in time.
+DENSE_STATES = 1_200  # Up to here, measures in time use dense matrices.
+DIRECT_STATES = 5_000  # Beyond this, iteration is tried before factoring.
+MOST_JUMP_WORK = 20_000_000_000  # In products of two floats.
+JUMP_OVERHEAD = 10_000  # What a jump costs besides its products, in the same unit.
+ROOT_ATTEMPTS = 6
+SWEEPS_PER_ROUND = 25
+MOST_ROUNDS = 80
+PATIENT_ROUNDS = 30  # The far states of a large chain stay wrong for a while, then settle fast.
+FORECAST_ROUND = 120  # An iteration goes on while its pace would reach the goal by this round.
+WEIGHTS_GOAL = 40 * ROUNDING
+BOUND_GOAL = 1e-3  # A bound needs few digits.
+LEAST_GUESS = 1e-30  # Each state starts with some weight.
+LEAST_DIVISOR = 1e-280
+UNDERFLOW_SLACK = 1e-290
 
 
 def factored(matrix: Any, order: str) -> Any:
+    """SuperLU's factors, with the columns in the named order. RuntimeError if it is singular."""
     # An M-matrix needs no pivoting, and without it the factors keep their signs.
     return linalg.splu(
         matrix.tocsc(),
@@ -32,192 +47,230 @@ def factored(matrix: Any, order: str) -> Any:
     )
 
 
+def unit_vector(count: int, position: int) -> Any:
+    return np.eye(1, count, position)[0]
+
+
 def gauss_seidel(matrix: Any, right: Any, guess: Any, goal: float) -> tuple[Any, bool]:
-    """Iterate until no entry changes by more than `goal` of itself, or give up."""
-    lower, upper = factored(sparse.tril(matrix), "NATURAL"), -sparse.triu(matrix, 1).tocsr()
-    before = math.inf
-    for round_ in range(1, 81):
-        for _ in range(25):
-            last, guess = guess, lower.solve(upper @ guess + right)
-        change = float(np.max(np.abs(guess - last) / (guess + 1e-280)))
+    """The last iterate for `matrix @ x = right`, and whether it has converged.
+
+    It has when no entry changes by more than `goal` of itself.
+    """
+    lower = factored(sparse.tril(matrix), "NATURAL")
+    upper = -sparse.triu(matrix, 1).tocsr()
+    last_change = math.inf
+    for rounds in range(1, MOST_ROUNDS + 1):
+        for _ in range(SWEEPS_PER_ROUND):
+            previous = guess
+            guess = lower.solve(upper @ guess + right)
+        change = float(np.max(np.abs(guess - previous) / (guess + LEAST_DIVISOR)))
         if change <= goal:
             return guess, True
-        # The far states of a large chain stay wrong for a while, and then settle fast.
-        if round_ > 30 and change * min(1.0, change / before) ** (120 - round_) > goal:
-            break
-        before = change
+        if rounds > PATIENT_ROUNDS:
+            pace = min(1.0, change / last_change)
+            if change * pace ** (FORECAST_ROUND - rounds) > goal:
+                break
+        last_change = change
     return guess, False
 
 
 def stationary(rates: Any) -> tuple[Any, Any]:
-    """The weights of an irreducible chain, and a bound on the error of each.
+    """The stationary weights of an irreducible chain, and a bound on the error of each.
 
-    With one weight fixed at 1, the others solve `A x = b` for an M-matrix A. Its inverse has no
-    negative entry, so any z with `A z >= |b - A x|` bounds the error. That inequality is checked.
+    The weight of one state, the root, is fixed at 1. The state with the most flow conditions the
+    system best, so each attempt takes its root from the weights of the one before. Raises
+    ValueError if no attempt can be verified.
     """
     count = rates.shape[0]
     if count == 1:
         return np.ones(1), np.zeros(1)
     leaving = np.asarray(rates.sum(axis=1)).ravel()
     balance = (sparse.diags(leaving) - rates.T).tocsr()
-    weights, converged = (
-        gauss_seidel(balance, 0.0, np.eye(1, count)[0] + 1e-30, 40 * ROUNDING)
-        if count > 5000
-        else (np.eye(1, count)[0], False)
-    )
-    spread = (np.diff(balance.indptr) + np.diff(rates.indptr) + 8) * ROUNDING * leaving
-    for attempt in range(6):
-        root = int(np.argmax(np.nan_to_num(np.abs(weights * leaving), nan=0.0, posinf=1e308)))
-        others = np.flatnonzero(np.arange(count) != root)
-        matrix, right = balance[others][:, others], -balance[others][:, [root]].toarray().ravel()
+    # An equation rounds once for each of its terms and of its state's exits, and a few times more.
+    roundings = np.diff(balance.indptr) + np.diff(rates.indptr) + 8
+    noise = roundings * ROUNDING * leaving
+    weights = unit_vector(count, 0)
+    converged = False
+    if count > DIRECT_STATES:
+        weights, converged = gauss_seidel(balance, 0.0, weights + LEAST_GUESS, WEIGHTS_GOAL)
+    for attempt in range(ROOT_ATTEMPTS):
+        flows = np.nan_to_num(np.abs(weights * leaving), nan=0.0, posinf=1e308)
+        root = int(np.argmax(flows))
+        iterated = weights if converged and attempt == 0 else None
         try:
-            direct = None if converged and attempt == 0 else factored(matrix, "MMD_AT_PLUS_A")
+            weights, errors = rooted_weights(balance, root, leaving, noise, iterated)
         except RuntimeError:
-            weights = np.roll(np.eye(1, count)[0], (root + count // 3 + 1) % count)
+            # The system is singular in floats, so a root far from this one is tried.
+            weights = unit_vector(count, (root + count // 3 + 1) % count)
             continue
-        found = direct.solve(right) if direct else weights[others] / weights[root]
-        slack = np.abs(right - matrix @ found) + spread[others] * np.abs(found) + 1e-290
-        bound = 2 * (
-            direct.solve(slack)
-            if direct
-            else gauss_seidel(matrix, slack, slack / leaving[others], 1e-3)[0]
-        )
-        weights = np.insert(found, root, 1.0)
-        if (
-            np.all(bound >= 0)
-            and np.all(matrix @ bound >= slack)
-            and bound.sum() < TOLERANCE * weights.sum()
-        ):
-            return weights, np.insert(bound, root, 0.0)
+        if errors is not None:
+            return weights, errors
     raise ValueError(
         "the sparse solver could not verify a solution: the chain is too ill-conditioned"
     )
 
 
-def weighted(weights: Any, errors: Any, above: Any, below: Any) -> tuple[float, float]:
-    """A ratio of two weighted sums, and its relative error."""
-    numerator, denominator = float(weights @ above), float(weights @ below)
-    if not above.any():
+def rooted_weights(
+    balance: Any, root: int, leaving: Any, noise: Any, iterated: Any
+) -> tuple[Any, Any]:
+    """The weights with that of `root` at 1, and their errors, or None if those are not verified.
+
+    The other weights solve `A x = b` for an M-matrix A. Its inverse has no negative entry, so any
+    z with `A z >= |b - A x|` bounds the error. That inequality is checked. Weights that are already
+    `iterated` spare the factoring.
+    """
+    others = np.flatnonzero(np.arange(len(leaving)) != root)
+    matrix = balance[others][:, others]
+    right = -balance[others][:, [root]].toarray().ravel()
+    if iterated is None:
+        factors = factored(matrix, "MMD_AT_PLUS_A")
+        solution = factors.solve(right)
+    else:
+        solution = iterated[others] / iterated[root]
+    residual = np.abs(right - matrix @ solution)
+    slack = residual + noise[others] * np.abs(solution) + UNDERFLOW_SLACK
+    if iterated is None:
+        estimate = factors.solve(slack)
+    else:
+        estimate, _ = gauss_seidel(matrix, slack, slack / leaving[others], BOUND_GOAL)
+    bound = 2 * estimate
+    weights = np.insert(solution, root, 1.0)
+    is_bound = np.all(bound >= 0) and np.all(matrix @ bound >= slack)
+    if is_bound and bound.sum() < TOLERANCE * weights.sum():
+        return weights, np.insert(bound, root, 0.0)
+    return weights, None
+
+
+def weighted_ratio(weights: Any, errors: Any, rewards: Any, durations: Any) -> tuple[float, float]:
+    """The weighted sum of rewards over that of durations, and its relative error."""
+    if not rewards.any():
         return 0.0, 0.0
+    numerator = float(weights @ rewards)
+    denominator = float(weights @ durations)
     if not numerator or not denominator:
         raise ValueError("the result is beyond the range of floats")
-    return numerator / denominator, float(errors @ np.abs(above)) / abs(numerator) + float(
-        errors @ below
-    ) / denominator + 200 * ROUNDING
+    numerator_error = float(errors @ np.abs(rewards)) / abs(numerator)
+    denominator_error = float(errors @ durations) / denominator
+    return numerator / denominator, numerator_error + denominator_error + SUM_ERROR
 
 
 class LargeChain(NumericChain):
-    """`error` is the relative error of the last result."""
+    """A chain too large for elimination, solved in floats with sparse matrices.
+
+    `error` is the relative error of the last result. A result that cannot be held within the
+    tolerance is a ValueError. Other kinds of number are left to the base class.
+    """
 
     error = 0.0
 
     @cached_property
     def matrix(self) -> Any:
-        sources, targets, numbers = np.asarray(self.table).reshape(-1, 3).T
-        found = sparse.csr_matrix(
-            (np.array(self.rates, dtype=float)[numbers], (sources, targets)),
-            shape=(self.count, self.count),
-        )
-        found.eliminate_zeros()
-        return found
+        """The generator with a zero diagonal."""
+        sources, targets, positions = np.asarray(self.table).reshape(-1, 3).T
+        entries = np.array(self.rates, dtype=float)[positions]
+        rates = sparse.csr_matrix((entries, (sources, targets)), shape=(self.count, self.count))
+        rates.eliminate_zeros()
+        return rates
 
     @cached_property
     def failures(self) -> Weights:
+        """Each up state's rate of going down, as a reward."""
         down = self.vector(self.down)
         return dict(enumerate((self.matrix @ down) * (1 - down)))
 
     def vector(self, reward: Any) -> Any:
-        found = np.zeros(self.count)
-        found[list(reward)] = (
-            [float(amount) for amount in reward.values()] if hasattr(reward, "values") else 1.0
-        )
-        return found
+        """The reward as an array of floats."""
+        amounts = np.zeros(self.count)
+        if hasattr(reward, "values"):
+            amounts[list(reward)] = [float(amount) for amount in reward.values()]
+        else:
+            amounts[list(reward)] = 1.0
+        return amounts
 
     def stopped(self, states: Any) -> Any:
-        found = (sparse.diags(1 - self.vector(states)) @ self.matrix).tocsr()
-        found.eliminate_zeros()
-        return found
+        """The rates with these states made absorbing."""
+        rates = (sparse.diags(1 - self.vector(states)) @ self.matrix).tocsr()
+        rates.eliminate_zeros()
+        return rates
 
     def classes(self, rates: Any) -> tuple[Any, list[Any]]:
         """The transient states and the closed classes that the start leads to."""
-        live = np.isfinite(
-            csgraph.dijkstra(rates, indices=list(self.start), unweighted=True, min_only=True)
+        distances = csgraph.dijkstra(
+            rates, indices=list(self.start), unweighted=True, min_only=True
         )
-        _, labels = csgraph.connected_components(rates, connection="strong")
+        reachable = np.isfinite(distances)
+        _, class_of = csgraph.connected_components(rates, connection="strong")
         sources, targets = rates.nonzero()
-        passing = np.isin(labels, labels[sources[labels[sources] != labels[targets]]])
-        closed = np.flatnonzero(live & ~passing)
-        closed = closed[np.argsort(labels[closed], kind="stable")]
-        return np.flatnonzero(live & passing), np.split(
-            closed, np.flatnonzero(np.diff(labels[closed])) + 1
-        )
+        leaves_class = class_of[sources] != class_of[targets]
+        is_transient = np.isin(class_of, class_of[sources[leaves_class]])
+        recurrent = np.flatnonzero(reachable & ~is_transient)
+        recurrent = recurrent[np.argsort(class_of[recurrent], kind="stable")]
+        boundaries = np.flatnonzero(np.diff(class_of[recurrent])) + 1
+        return np.flatnonzero(reachable & is_transient), np.split(recurrent, boundaries)
 
-    def before_closed(self, rates: Any, passing: Any, reward: Any) -> float:
-        """The total earned in the transient states, by restarting the chain on leaving them."""
-        start = self.vector(self.start)[passing]
+    def before_closed(self, rates: Any, transients: Any, reward: Any) -> float:
+        """The total earned in the transient states, by restarting the chain on leaving them.
+
+        A new first state does the restart, and is held for one unit of time in each cycle.
+        """
+        start = self.vector(self.start)[transients]
         if not start.any():
             return 0.0
         outside = np.ones(self.count)
-        outside[passing] = 0
-        inner, leaving = rates[passing][:, passing], rates[passing] @ outside
-        weights, errors = stationary(
-            sparse.bmat(
-                [[None, sparse.csr_matrix(start)], [sparse.csr_matrix(leaving[:, None]), inner]],
-                format="csr",
-            )
-        )
-        value, error = weighted(
-            weights, errors, np.append(0, reward[passing]), np.eye(1, len(weights))[0]
-        )
+        outside[transients] = 0
+        inner = rates[transients][:, transients]
+        leaving = rates[transients] @ outside
+        blocks = [[None, sparse.csr_matrix(start)], [sparse.csr_matrix(leaving[:, None]), inner]]
+        weights, errors = stationary(sparse.bmat(blocks, format="csr"))
+        earned = np.append(0, reward[transients])
+        total, error = weighted_ratio(weights, errors, earned, unit_vector(len(weights), 0))
         self.error += error
-        return value
+        return total
 
     @cached_property
     def settled(self) -> tuple[Any, list[Any]]:
-        passing, closed = self.classes(self.matrix)
-        return passing, [
-            (
-                states,
-                *stationary(
-                    self.matrix[states][:, states] if len(states) > 1 else np.zeros((1, 1))
-                ),
-            )
-            for states in closed
-        ]
+        """The transient states, and each closed class with its weights and their errors."""
+        transients, closed = self.classes(self.matrix)
+        solved = []
+        for states in closed:
+            rates = self.matrix[states][:, states] if len(states) > 1 else np.zeros((1, 1))
+            solved.append((states, *stationary(rates)))
+        return transients, solved
 
     def share(self, reward: Any) -> Any:
+        """The long-run expectation: the mean in each closed class, by the chance of entering it."""
         if KIND.get() is not float:
             return super().share(reward)
-        amounts, means, self.error = self.vector(reward), np.zeros(self.count), 0.0
+        amounts = self.vector(reward)
+        means = np.zeros(self.count)
+        self.error = 0.0
         with np.errstate(all="ignore"):
-            passing, closed = self.settled
+            transients, closed = self.settled
             for states, weights, errors in closed:
-                means[states], error = weighted(
-                    weights, errors, amounts[states], np.ones(len(states))
-                )
+                mean, error = weighted_ratio(weights, errors, amounts[states], np.ones(len(states)))
+                means[states] = mean
                 self.error = max(self.error, error)
             if len(closed) == 1:
-                return self.checked(means[closed[0][0][0]])
-            return self.checked(
-                self.vector(self.start) @ means
-                + self.before_closed(self.matrix, passing, self.matrix @ means)
-            )
+                return self.checked(mean)
+            started_within = self.vector(self.start) @ means
+            entered_later = self.before_closed(self.matrix, transients, self.matrix @ means)
+            return self.checked(started_within + entered_later)
 
     def until_down(self, reward: Any) -> Any:
+        """The expected total before the first down state; infinite if a closed class earns it."""
         if KIND.get() is not float:
             return super().until_down(reward)
-        amounts, rates, self.error = (
-            self.vector(reward) * (1 - self.vector(self.down)),
-            self.stopped(self.down),
-            0.0,
-        )
-        passing, closed = self.classes(rates)
+        amounts = self.vector(reward) * (1 - self.vector(self.down))
+        rates = self.stopped(self.down)
+        self.error = 0.0
+        transients, closed = self.classes(rates)
         if amounts[np.concatenate(closed)].any():
             return np.float64(math.inf)
         with np.errstate(all="ignore"):
-            return self.checked(self.before_closed(rates, passing, amounts))
+            return self.checked(self.before_closed(rates, transients, amounts))
 
     def checked(self, value: float) -> Any:
+        """The value, unless its error is beyond the tolerance or is NaN."""
         if not self.error < TOLERANCE:
             raise ValueError(
                 f"the sparse solver could only bound the relative error by {self.error:.0e}"
@@ -225,41 +278,42 @@ class LargeChain(NumericChain):
         return np.float64(value)
 
     def in_time(self, reward: Any, t: Any, absorbing: frozenset[int], cumulative: bool) -> Any:
-        self.error = 1e-11
+        """The expectation at the times `t`, or the total until then. Its error is an estimate."""
+        self.error = TRANSIENT_ERROR
         if self.count <= DENSE_STATES or KIND.get() is not float:
             return super().in_time(reward, t, absorbing, cumulative)
-        return self.uniformized(
-            self.stopped(absorbing), self.vector(reward), np.asarray(t), cumulative
-        )
+        rates = self.stopped(absorbing)
+        return self.uniformized(rates, self.vector(reward), np.asarray(t), cumulative)
 
     def uniformized(self, rates: Any, amounts: Any, times: Any, cumulative: bool) -> Any:
-        """Jensen's method: the rewards after k jumps, weighted by Poisson probabilities."""
+        """Jensen's method: the rewards after k jumps, weighted by Poisson probabilities.
+
+        The jumps grow with the fastest rate times the time, and too many are a ValueError.
+        """
         from scipy.stats import poisson
 
         leaving = np.asarray(rates.sum(axis=1)).ravel()
-        shift = float(leaving.max()) or 1.0
-        mean = shift * float(times.max())
-        jumps = int(mean + 40 * math.sqrt(mean) + 200)
-        if jumps * (rates.nnz + 10_000) > MOST_JUMPS:
+        uniform_rate = float(leaving.max()) or 1.0
+        mean_jumps = uniform_rate * float(times.max())
+        # Forty standard deviations out, and further for a small mean, the tail is negligible.
+        jumps = int(mean_jumps + 40 * math.sqrt(mean_jumps) + 200)
+        if jumps * (rates.nnz + JUMP_OVERHEAD) > MOST_JUMP_WORK:
             raise ValueError("the time is too long for a chain this large and stiff")
-        step, now, after = (
-            ((rates + sparse.diags(shift - leaving)) / shift).T.tocsr(),
-            self.vector(self.start),
-            np.empty(jumps),
-        )
+        staying = sparse.diags(uniform_rate - leaving)
+        step = ((rates + staying) / uniform_rate).T.tocsr()
+        distribution = self.vector(self.start)
+        reward_after = np.empty(jumps)
+        counts = np.arange(jumps)
+        values = []
         with np.errstate(under="ignore"):
             for k in range(jumps):
-                after[k] = now @ amounts
-                now = step @ now
-            counts = np.arange(jumps)
-            values = [
-                (
-                    poisson.sf(counts, shift * t) / shift
-                    if cumulative
-                    else poisson.pmf(counts, shift * t)
-                )
-                @ after
-                for t in times.ravel()
-            ]
-        self.error = max(1e-11, 100 * jumps * ROUNDING)
+                reward_after[k] = distribution @ amounts
+                distribution = step @ distribution
+            for t in times.ravel():
+                if cumulative:
+                    weights = poisson.sf(counts, uniform_rate * t) / uniform_rate
+                else:
+                    weights = poisson.pmf(counts, uniform_rate * t)
+                values.append(weights @ reward_after)
+        self.error = max(TRANSIENT_ERROR, 100 * jumps * ROUNDING)
         return np.reshape(values, times.shape)[()]
