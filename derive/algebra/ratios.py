@@ -14,7 +14,10 @@ from derive.errors import NoClosedFormError
 from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
 from derive.notation.tree import Call, Expr, Pow, Sym, children
 
-Polynomial = Any
+Polynomial = Any  # flint's fmpz_mpoly: many variables, and whole coefficients.
+
+# Like terms merge, so a product may have this many times the terms that a result may have.
+_PRODUCT_ALLOWANCE = 50
 
 
 class TooLargeError(NoClosedFormError):
@@ -30,31 +33,57 @@ class TooLargeError(NoClosedFormError):
 def times(left: Polynomial, right: Polynomial) -> Polynomial:
     """A product, refused before it is made if it could fill the memory."""
     pairs = len(left) * len(right)
-    if pairs > 50 * limits.EXPANSION_TERMS:
-        degrees = [
-            int(a + b) for a, b in zip(left.degrees(), right.degrees(), strict=True) if a + b
-        ]
-        highest = int(left.total_degree() + right.total_degree())
-        same_degree = all(
-            sum(p.monomial(0)) == sum(p.monomial(len(p) - 1)) == p.total_degree()
-            for p in (left, right)
-        )
-        free = len(degrees) - same_degree
-        if (
-            min(prod(d + 1 for d in degrees), comb(highest + free, free))
-            > 50 * limits.EXPANSION_TERMS
-            or pairs > limits.ELIMINATION_WORK
-        ):
-            raise TooLargeError
+    allowed = _PRODUCT_ALLOWANCE * limits.EXPANSION_TERMS
+    if pairs > allowed and (
+        pairs > limits.ELIMINATION_WORK or _most_terms_of_product(left, right) > allowed
+    ):
+        raise TooLargeError
     return left * right
+
+
+def _most_terms_of_product(left: Polynomial, right: Polynomial) -> int:
+    """The monomials that fit the product's degree in each variable, or its total degree."""
+    sums = (a + b for a, b in zip(left.degrees(), right.degrees(), strict=True))
+    degrees = [int(degree) for degree in sums if degree]
+    within_degrees = prod(degree + 1 for degree in degrees)
+    total_degree = int(left.total_degree() + right.total_degree())
+    free_exponents = len(degrees)
+    if _looks_homogeneous(left) and _looks_homogeneous(right):
+        free_exponents -= 1
+    return min(within_degrees, comb(total_degree + free_exponents, free_exponents))
+
+
+def _looks_homogeneous(polynomial: Polynomial) -> bool:
+    """Whether the first and the last term have the total degree. Reading all would be slow."""
+    first = polynomial.monomial(0)
+    last = polynomial.monomial(len(polynomial) - 1)
+    return bool(sum(first) == sum(last) == polynomial.total_degree())
+
+
+def _check_power(base: Polynomial, exponent: int) -> None:
+    """Refuse a power of a sum whose degree or number of terms could pass its limit."""
+    degree = int(base.total_degree()) * exponent
+    if degree > limits.EXPONENT:
+        raise TooLargeError
+    variables = variable_count(base)
+    choices_of_terms = comb(len(base) + exponent - 1, exponent)
+    within_degree = comb(degree + variables, variables)
+    if min(choices_of_terms, within_degree) > limits.EXPANSION_TERMS:
+        raise TooLargeError
+
+
+def variable_count(polynomial: Polynomial) -> int:
+    """How many variables occur in a polynomial that is not zero."""
+    return sum(map(bool, polynomial.degrees()))
 
 
 def total(terms: list[Polynomial]) -> Polynomial:
     """A sum by halves, since adding one by one copies the sum so far each time."""
     while len(terms) > 1:
-        terms = [a + b for a, b in zip(terms[::2], terms[1::2], strict=False)] + terms[
-            len(terms) & ~1 :
-        ]
+        sums = [left + right for left, right in zip(terms[::2], terms[1::2], strict=False)]
+        if len(terms) % 2:
+            sums.append(terms[-1])
+        terms = sums
     return terms[0]
 
 
@@ -66,26 +95,41 @@ def factors_of(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]
     except OverflowError:
         # python-flint cannot sort integer factors with large coefficients, but can rational ones.
         content, rational = fmpq_mpoly(polynomial).factor()
-        factors = [(context.from_dict({e: int(c) for e, c in f.terms()}), m) for f, m in rational]
-    return int(content), sorted(((f, int(m)) for f, m in factors), key=lambda pair: str(pair[0]))
+        factors = []
+        for factor, multiplicity in rational:
+            terms = {exponents: int(coefficient) for exponents, coefficient in factor.terms()}
+            factors.append((context.from_dict(terms), multiplicity))
+    ordered = sorted(factors, key=lambda pair: str(pair[0]))
+    return int(content), [(factor, int(multiplicity)) for factor, multiplicity in ordered]
 
 
 def sign_of(polynomial: Polynomial) -> int | None:
     """The sign for all positive values, where the coefficients show it."""
     signs = {coefficient > 0 for coefficient in polynomial.coeffs()}
-    return None if len(signs) == 2 else 0 if not signs else 1 if True in signs else -1
+    if not signs:
+        return 0
+    if len(signs) > 1:
+        return None
+    return 1 if True in signs else -1
 
 
 class Ratio:
-    """A quotient in lowest terms, whose denominator has a positive leading coefficient."""
+    """A rational function in lowest terms, whose denominator has a positive leading coefficient.
+
+    That form is unique, so equal functions compare equal. The constructor trusts its arguments to
+    have it, and `reduced` brings any others to it. Arithmetic raises TooLargeError instead of
+    filling the memory.
+    """
 
     __slots__ = ("denominator", "numerator")
 
     def __init__(self, numerator: Polynomial, denominator: Polynomial) -> None:
-        self.numerator, self.denominator = numerator, denominator
+        self.numerator = numerator
+        self.denominator = denominator
 
     @staticmethod
     def reduced(numerator: Polynomial, denominator: Polynomial) -> Ratio:
+        """The quotient in lowest terms. Raises ZeroDivisionError for a zero denominator."""
         if not denominator.is_one():
             if denominator.is_zero():
                 raise ZeroDivisionError
@@ -102,11 +146,10 @@ class Ratio:
         if self.denominator == other.denominator:
             return Ratio.reduced(self.numerator + other.numerator, self.denominator)
         common = self.denominator.gcd(other.denominator)
-        mine, theirs = self.denominator / common, other.denominator / common
-        return Ratio.reduced(
-            times(self.numerator, theirs) + times(other.numerator, mine),
-            times(mine, other.denominator),
-        )
+        own_cofactor = self.denominator / common
+        other_cofactor = other.denominator / common
+        numerator = times(self.numerator, other_cofactor) + times(other.numerator, own_cofactor)
+        return Ratio.reduced(numerator, times(own_cofactor, other.denominator))
 
     def __neg__(self) -> Ratio:
         return Ratio(-self.numerator, self.denominator)
@@ -119,33 +162,33 @@ class Ratio:
             return NotImplemented
         if self.denominator.is_one() and other.denominator.is_one():
             return Ratio(times(self.numerator, other.numerator), self.denominator)
-        first, second = (
-            Ratio.reduced(self.numerator, other.denominator),
-            Ratio.reduced(other.numerator, self.denominator),
-        )
+        # Cancelling crosswise first keeps the greatest common divisors small.
+        first = Ratio.reduced(self.numerator, other.denominator)
+        second = Ratio.reduced(other.numerator, self.denominator)
         return Ratio(
             times(first.numerator, second.numerator), times(first.denominator, second.denominator)
         )
 
     def __truediv__(self, other: Ratio) -> Ratio:
-        return self * other**-1 if isinstance(other, Ratio) else NotImplemented
+        if not isinstance(other, Ratio):
+            return NotImplemented
+        return self * other._reciprocal()
+
+    def _reciprocal(self) -> Ratio:
+        if not self:
+            raise ZeroDivisionError
+        if self.numerator.leading_coefficient() < 0:
+            return Ratio(-self.denominator, -self.numerator)
+        return Ratio(self.denominator, self.numerator)
 
     def __pow__(self, exponent: int) -> Ratio:
+        if exponent == -1:
+            return self._reciprocal()
         if exponent < 0:
-            if not self:
-                raise ZeroDivisionError
-            flip = -1 if self.numerator.leading_coefficient() < 0 else 1
-            inverse = Ratio(self.denominator * flip, self.numerator * flip)
-            return inverse if exponent == -1 else inverse**-exponent
-        for part in (self.numerator, self.denominator):
-            if len(part) > 1:
-                degree, free = int(part.total_degree()) * exponent, sum(map(bool, part.degrees()))
-                if (
-                    degree > limits.EXPONENT
-                    or min(comb(len(part) + exponent - 1, exponent), comb(degree + free, free))
-                    > limits.EXPANSION_TERMS
-                ):
-                    raise TooLargeError
+            return self._reciprocal() ** -exponent
+        for base in (self.numerator, self.denominator):
+            if len(base) > 1:
+                _check_power(base, exponent)
         return Ratio(self.numerator**exponent, self.denominator**exponent)
 
     def __eq__(self, other: object) -> bool:
@@ -163,21 +206,28 @@ class Ratio:
         return -self > zero
 
     def __len__(self) -> int:
+        """The number of terms in the longer of numerator and denominator."""
         return max(len(self.numerator), len(self.denominator))
 
+    def degree(self, variable: int) -> int:
+        """The highest power of a variable in the numerator or the denominator."""
+        return int(max(self.numerator.degrees()[variable], self.denominator.degrees()[variable]))
+
     def derivative(self, variable: int) -> Ratio:
-        numerator = times(self.numerator.derivative(variable), self.denominator) - times(
-            self.numerator, self.denominator.derivative(variable)
-        )
-        return Ratio.reduced(numerator, times(self.denominator, self.denominator))
+        """The partial derivative, by the quotient rule."""
+        gain = times(self.numerator.derivative(variable), self.denominator)
+        loss = times(self.numerator, self.denominator.derivative(variable))
+        return Ratio.reduced(gain - loss, times(self.denominator, self.denominator))
 
     def substituted(self, variable: int, value: Ratio) -> Ratio:
-        degree = max(self.numerator.degrees()[variable], self.denominator.degrees()[variable], 0)
+        """The ratio with `value` for a variable. Raises ZeroDivisionError at a pole."""
+        degree = self.degree(variable)
 
         def cleared(polynomial: Polynomial) -> Polynomial:
+            """The polynomial at the value, times the value's denominator to the `degree`."""
             terms = [
-                c * value.numerator**k * value.denominator ** (degree - k)
-                for k, c in coefficients(polynomial, variable).items()
+                coefficient * value.numerator**power * value.denominator ** (degree - power)
+                for power, coefficient in coefficients(polynomial, variable).items()
             ]
             return total(terms) if terms else polynomial
 
@@ -185,8 +235,10 @@ class Ratio:
 
 
 def coefficients(polynomial: Polynomial, variable: int) -> dict[int, Polynomial]:
-    """The polynomial's coefficient of each power of one variable."""
-    generator, found, power = polynomial.context().gen(variable), {}, 0
+    """The polynomial's coefficient of each power of one variable, without those that are zero."""
+    generator = polynomial.context().gen(variable)
+    found = {}
+    power = 0
     while not polynomial.is_zero():
         polynomial, rest = divmod(polynomial, generator)
         if not rest.is_zero():
@@ -201,9 +253,8 @@ def atoms(nodes: Iterable[Expr]) -> list[Expr]:
     stack = list(nodes)[::-1]
     while stack:
         node = stack.pop()
-        if isinstance(node, Sym | Call) or (
-            isinstance(node, Pow) and whole_number(node.exponent) is None
-        ):
+        is_irrational_power = isinstance(node, Pow) and whole_number(node.exponent) is None
+        if is_irrational_power or isinstance(node, Sym | Call):
             found[node] = None
         else:
             stack.extend(reversed(children(node)))
@@ -211,7 +262,11 @@ def atoms(nodes: Iterable[Expr]) -> list[Expr]:
 
 
 class Ring(Evaluator):
-    """Turns formulas into ratios. Each of the `leaves` is a variable, whatever it is made of."""
+    """Turns formulas into ratios. Each of the `leaves` is a variable, whatever it is made of.
+
+    Variables are known by their positions among the leaves, and `index` has those of the symbols.
+    A formula with any other symbol or irrational part raises NotRationalError.
+    """
 
     def __init__(self, leaves: Sequence[Expr]) -> None:
         self.leaves = list(leaves)
@@ -237,6 +292,7 @@ class Ring(Evaluator):
         return self.other(node) if exponent is None else self(node.base) ** exponent
 
     def other(self, node: Expr) -> Any:
+        """A part that is not rational, as the variable that stands for it."""
         if node not in self.leaves:
             raise NotRationalError
         return Ratio(self.context.gen(self.leaves.index(node)), self.one)
