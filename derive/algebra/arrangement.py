@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from derive.algebra.ratios import Polynomial, Ratio, Ring, coefficients, factors_of, sign_of, total
+from derive.algebra.abbreviation import abbreviated
+from derive.algebra.complements import complements_in, without_cancellation
+from derive.algebra.ratios import (
+    Polynomial,
+    Ratio,
+    Ring,
+    coefficients,
+    factors_of,
+    sign_of,
+    variable_count,
+)
 from derive.errors import NoClosedFormError
-from derive.notation import tree
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import (
-    ONE,
     Add,
     Expr,
+    Mul,
     Neg,
+    Num,
     Sym,
     add,
     divide,
@@ -23,256 +33,253 @@ from derive.notation.tree import (
     walk,
 )
 
-_MOST_FACTORED, _MOST_GROUPED, _MOST_TRIED = 3000, 2000, 10
+# Beyond these sizes a step would take too long, and is left out.
+_MOST_TERMS_FACTORED = 3000
+_MOST_DEGREE_FACTORED = 60
+_MOST_VARIABLES_FACTORED = 40
+_MOST_TERMS_ABBREVIATED = 3000
+_MOST_TERMS_GROUPED = 2000
+_MOST_DEPTH_GROUPED = 12
+_MOST_VARIABLES_TRIED = 10
+# A ratio with fewer terms is written both with and without abbreviations, and the shorter wins.
+_TERMS_WRITTEN_TWICE = 200
+# A short sum within few brackets is written out in several groupings. Others get the likeliest.
+_SHORT_SUM = 24
+_SHALLOW_DEPTH = 2
+_GROUPINGS_TRIED = 3
+# Brackets are harder to read than their length says, and more so within brackets, unless the sum
+# is too long to read without them.
+_BRACKET_PENALTY = 1.05
+_NESTED_BRACKET_PENALTY = 1.4
+_LONG_SUM = 60
+
+_Factorization = tuple[Any, list[tuple[Polynomial, int]]]
+
+
+class _Group(NamedTuple):
+    """Some terms of a sum, as the product `multiplier * shared`."""
+
+    multiplier: Polynomial
+    shared: Polynomial
 
 
 def length(node: Expr) -> int:
-    """About how much there is to read: symbols, numbers and brackets."""
-    return sum(
-        2 if isinstance(part, Add | Sym) else isinstance(part, tree.Num) for part in walk(node)
-    )
-
-
-def _weight(polynomial: Polynomial) -> int:
-    return sum(1 + 2 * sum(map(bool, exponents)) for exponents in polynomial.monoms())
-
-
-def _negatives(polynomial: Polynomial) -> int:
-    count = sum(1 for coefficient in polynomial.coeffs() if coefficient < 0)
-    return min(count, len(polynomial) - count)
+    """About how much there is to read: two for a symbol or a pair of brackets, one for a number."""
+    size = 0
+    for part in walk(node):
+        if isinstance(part, Add | Sym):
+            size += 2
+        elif isinstance(part, Num):
+            size += 1
+    return size
 
 
 class Arranger:
-    """`lets` may replace parameters. `first` are collected first, as costs are in a profit."""
+    """Writes ratios as short formulas. Only the form changes, never the value.
+
+    A polynomial is factored, each factor is grouped by the powers of one variable, and the groups
+    are treated likewise. The search is greedy, and a polynomial too large for it stays expanded.
+    Throughout, `depth` counts the groupings around a polynomial.
+
+    `lets` are abbreviations that may replace parameters. A `1 - c` in the `rates` is kept whole.
+    The parameters in `first` are collected first, as costs are in a profit.
+    """
 
     def __init__(
         self, ring: Ring, lets: Mapping[str, Expr], rates: Sequence[Expr], first: Sequence[str]
     ) -> None:
-        ones_less = [
-            n
-            for rate in rates
-            if not isinstance(rate, Sym)
-            for n in walk(rate)
-            if isinstance(n, Add) and n.terms[0] == ONE
-        ]
-        complements = [
-            n
-            for n in dict.fromkeys(ones_less)
-            if len(n.terms) == 2
-            and isinstance(n.terms[1], Neg)
-            and isinstance(n.terms[1].operand, Sym)
-        ]
-        self.ring = Ring([*ring.leaves, *map(Sym, lets), *complements])
+        complements = complements_in(rates)
+        self.ring = Ring([*ring.leaves, *map(Sym, lets), *complements.values()])
         self.complements = {
-            self.ring.index[tree.symbols(n)[0]]: self.ring.leaves.index(n) for n in complements
+            self.ring.index[name]: self.ring.leaves.index(complement)
+            for name, complement in complements.items()
         }
-        self.first = [self.ring.index[name] for name in first]
+        self.costs = [self.ring.index[name] for name in first]
         self.lets: dict[int, Ratio] = {}
         for name, formula in lets.items():
             try:
                 self.lets[self.ring.index[name]] = self.ring(formula)
             except (NotRationalError, NoClosedFormError, ZeroDivisionError):
                 continue
-        self._known: dict[str, Expr] = {}
-        self._factored: dict[str, tuple[Any, list[tuple[Polynomial, int]]]] = {}
+        # flint's polynomials have no hash, so their texts are the keys.
+        self._sums: dict[tuple[int, str], Expr] = {}
+        self._factorizations: dict[str, _Factorization] = {}
 
     def __call__(self, value: Ratio) -> Expr:
+        """The shortest formula that was found for a ratio."""
         value = self.ring.adopt(value)
-        candidates = (
-            [value]
-            if (shorter := self._abbreviated(value)) is value
-            else [shorter, value][: 1 + (len(value) < 200)]
-        )
-        return min(
-            (divide(self.product(v.numerator), self.product(v.denominator)) for v in candidates),
-            key=length,
-        )
+        shorter = value
+        if len(value) <= _MOST_TERMS_ABBREVIATED:
+            shorter = abbreviated(value, self.lets)
+        candidates = [self._fraction(shorter)]
+        if shorter is not value and len(value) < _TERMS_WRITTEN_TWICE:
+            candidates.append(self._fraction(value))
+        return min(candidates, key=length)
 
-    def _abbreviated(self, value: Ratio) -> Ratio:
-        """Solve each abbreviation for one of its parameters, and keep it if that shortens the
-        ratio.
-        """
-        pending = dict(self.lets) if len(value) <= _MOST_FACTORED else {}
-        while pending:
-            variable = next(iter(pending))
-            formula = pending.pop(variable)
-            equation = formula.numerator - formula.denominator * self.ring.context.gen(variable)
-            best, best_weight = None, _weight(value.numerator) + _weight(value.denominator) + 1
-            for parameter, degree in enumerate(equation.degrees()):
-                if (
-                    degree == 1
-                    and parameter not in self.lets
-                    and max(
-                        value.numerator.degrees()[parameter], value.denominator.degrees()[parameter]
-                    )
-                    > 0
-                ):
-                    parts = coefficients(equation, parameter)
-                    solution = Ratio.reduced(-parts.get(0, equation * 0), parts[1])
-                    tried = value.substituted(parameter, solution)
-                    weight = _weight(tried.numerator) + _weight(tried.denominator)
-                    if weight < best_weight and _negatives(tried.numerator) + _negatives(
-                        tried.denominator
-                    ) <= _negatives(value.numerator) + _negatives(value.denominator):
-                        best, best_weight = (tried, parameter, solution), weight
-            if best:
-                value = best[0]
-                pending = {
-                    key: other.substituted(best[1], best[2]) for key, other in pending.items()
-                }
-        return value
+    def _fraction(self, value: Ratio) -> Expr:
+        return divide(self.product(value.numerator), self.product(value.denominator))
 
     def product(self, polynomial: Polynomial, depth: int = 0) -> Expr:
+        """A polynomial as the product of its factors, the short ones first."""
         if len(polynomial) <= 1:
             return self._expanded(polynomial)
         content, factors = self._factors(polynomial)
-        found = [number(int(content))]
-        for factor, exponent in sorted(
-            factors, key=lambda f: (len(f[0]), [-d for d in f[0].degrees()])
-        ):
-            factor = self._without_cancellation(factor)
+        written = [number(int(content))]
+        for factor, exponent in sorted(factors, key=lambda pair: _reading_order(pair[0])):
+            factor = without_cancellation(factor, self.complements)
             if self._leads_negative(factor):
-                factor, found = -factor, [*found, number((-1) ** exponent)]
-            found.append(power(self._sum(factor, depth), int(exponent)))
-        found.sort(key=lambda factor: isinstance(getattr(factor, "base", factor), Add))
-        return multiply(found)
+                factor = -factor
+                written.append(number((-1) ** exponent))
+            written.append(power(self._sum(factor, depth), int(exponent)))
+        return multiply(sorted(written, key=_is_bracketed))
+
+    def _first_cost(self, polynomial: Polynomial) -> int | None:
+        """The first of the costs that occurs in the polynomial."""
+        for variable in self.costs:
+            if polynomial.degrees()[variable] > 0:
+                return variable
+        return None
 
     def _leads_negative(self, polynomial: Polynomial) -> bool:
         """Whether the first cost, or else most of the terms, would come with a minus sign."""
-        for variable in self.first:
-            if polynomial.degrees()[variable] > 0:
-                return sign_of(polynomial.derivative(variable)) == -1
-        return sum(1 if c < 0 else -1 for c in polynomial.coeffs()) > 0
+        cost = self._first_cost(polynomial)
+        if cost is not None:
+            return sign_of(polynomial.derivative(cost)) == -1
+        negative = sum(1 for coefficient in polynomial.coeffs() if coefficient < 0)
+        return 2 * negative > len(polynomial)
 
-    def _factors(self, polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    def _factors(self, polynomial: Polynomial) -> _Factorization:
+        """The content and the factors. From a large polynomial only a monomial is taken out."""
         if (
-            len(polynomial) <= _MOST_FACTORED
-            and polynomial.total_degree() <= 60
-            and sum(map(bool, polynomial.degrees())) <= 40
+            len(polynomial) > _MOST_TERMS_FACTORED
+            or polynomial.total_degree() > _MOST_DEGREE_FACTORED
+            or variable_count(polynomial) > _MOST_VARIABLES_FACTORED
         ):
-            if (key := str(polynomial)) not in self._factored:
-                self._factored[key] = factors_of(polynomial)
-            return self._factored[key]
-        common = polynomial.term_content()
-        return 1, [(common, 1), (polynomial / common, 1)]
-
-    def _without_cancellation(self, polynomial: Polynomial) -> Polynomial:
-        """In powers of c and 1 - c, a sum with a coverage c has no negative terms."""
-        for variable, complement in self.complements.items():
-            if sign_of(polynomial) is None and polynomial.degrees()[variable] > 0:
-                context, alike = self.ring.context, dict[tuple[int, ...], dict[int, Any]]()
-                c, rest = context.gen(variable), context.gen(complement)
-                for exponents, coefficient in polynomial.terms():
-                    alike.setdefault((*exponents[:variable], 0, *exponents[variable + 1 :]), {})[
-                        exponents[variable]
-                    ] = coefficient
-                terms = []
-                for others, powers in alike.items():
-                    degree = max(powers) if min(powers.values()) < 0 < max(powers.values()) else 0
-                    terms += [
-                        context.term(a, others) * c**k * (c + rest) ** max(degree - k, 0)
-                        for k, a in powers.items()
-                    ]
-                if _negatives(tried := total(terms)) * len(polynomial) < _negatives(
-                    polynomial
-                ) * len(tried):
-                    polynomial = tried
-        return polynomial
+            common = polynomial.term_content()
+            return 1, [(common, 1), (polynomial / common, 1)]
+        key = str(polynomial)
+        if key not in self._factorizations:
+            self._factorizations[key] = factors_of(polynomial)
+        return self._factorizations[key]
 
     def _expanded(self, polynomial: Polynomial) -> Expr:
-        terms = sorted(polynomial.terms(), key=lambda term: (term[1] < 0, sum(term[0])))
+        """A plain sum of monomials: the positive ones first, and each kind by rising degree."""
         leaves = self.ring.leaves
-        return add(
-            multiply(
-                [number(int(c)), *(power(leaves[i], int(e)) for i, e in enumerate(exponents) if e)]
-            )
-            for exponents, c in terms
-        )
+        terms = []
+        for exponents, coefficient in sorted(polynomial.terms(), key=_sign_and_degree):
+            powers = [
+                power(leaves[variable], int(exponent))
+                for variable, exponent in enumerate(exponents)
+                if exponent
+            ]
+            terms.append(multiply([number(int(coefficient)), *powers]))
+        return add(terms)
 
     def _sum(self, polynomial: Polynomial, depth: int) -> Expr:
-        if len(polynomial) <= 2 and not any(polynomial.degrees()[v] > 0 for v in self.first):
+        """A polynomial as a sum: collected by its costs if it has any, and else grouped."""
+        cost = self._first_cost(polynomial)
+        if cost is None and len(polynomial) <= 2:
             return self._expanded(polynomial)
-        key = f"{min(depth, 2)}{polynomial}"
-        if key not in self._known:
-            used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
-            if costs := [variable for variable in self.first if variable in used]:
-                parts = coefficients(polynomial, costs[0])
-                terms = [
-                    multiply(
-                        [
-                            power(self.ring.leaves[costs[0]], k),
-                            self._spread(parts[k], depth, k == 0),
-                        ]
-                    )
-                    for k in sorted(parts, reverse=True)
-                ]
-                self._known[key] = add(terms)
+        key = (min(depth, _SHALLOW_DEPTH), str(polynomial))
+        if key not in self._sums:
+            if cost is None:
+                self._sums[key] = self._grouped(polynomial, depth)
             else:
-                self._known[key] = self._grouped(polynomial, used, depth)
-        return self._known[key]
+                self._sums[key] = self._collected(polynomial, cost, depth)
+        return self._sums[key]
 
-    def _spread(self, polynomial: Polynomial, depth: int, flat: bool) -> Expr:
-        has_costs = any(polynomial.degrees()[variable] > 0 for variable in self.first)
-        return (
-            self._sum(polynomial, depth) if flat and has_costs else self.product(polynomial, depth)
-        )
-
-    def _grouped(self, polynomial: Polynomial, used: list[int], depth: int) -> Expr:
-        plain = self._expanded(polynomial)
-        if depth > 12 or len(polynomial) > _MOST_GROUPED:
-            return plain
-        groupings = [self._groups(polynomial, variable) for variable in used[:_MOST_TRIED]]
-        groupings = sorted(
-            (g for g in groupings if len(g) > 1),
-            key=lambda g: sum(self._estimate(a) + self._estimate(b) for a, b in g),
-        )
-        candidates = [plain]
-        for groups in groupings[: 3 if len(polynomial) <= 24 and depth < 2 else 1]:
-            terms = [
-                self.product(a * b, depth + 1)
-                if len(b) > 1 and len(a) == 1 and len(b) < 24
-                else multiply(
-                    sorted(
-                        _flat([self.product(a, depth + 1), self.product(b, depth + 1)]),
-                        key=lambda f: isinstance(getattr(f, "base", f), Add),
-                    )
-                )
-                for a, b in groups
-            ]
-            candidates.append(add(sorted(terms, key=lambda term: isinstance(term, Neg))))
-        # Brackets within brackets are harder to read than their length says.
-        return min(
-            candidates,
-            key=lambda c: (
-                length(c)
-                * (1 if c is plain else 1.05 if depth < 1 or len(polynomial) > 60 else 1.4)
-            ),
-        )
-
-    def _groups(self, polynomial: Polynomial, variable: int) -> list[tuple[Polynomial, Polynomial]]:
-        """The powers of a variable, gathered where their coefficients are alike."""
-        groups: list[list[Polynomial]] = []
-        for exponent, part in coefficients(polynomial, variable).items():
-            common = part.term_content() * (-1 if part.leading_coefficient() < 0 else 1)
-            rest, term = part / common, common * self.ring.context.gen(variable) ** exponent
-            if alike := next((g for g in groups if g[1] == rest and len(rest) > 1), None):
-                alike[0] += term
+    def _collected(self, polynomial: Polynomial, cost: int, depth: int) -> Expr:
+        """A term for each power of a cost. The terms of the other costs follow in the same sum."""
+        by_power = coefficients(polynomial, cost)
+        terms = []
+        for exponent in sorted(by_power, reverse=True):
+            coefficient = by_power[exponent]
+            if exponent == 0 and self._first_cost(coefficient) is not None:
+                written = self._sum(coefficient, depth)
             else:
-                groups.append([term, rest])
-        return [(a, b) for a, b in groups]
+                written = self.product(coefficient, depth)
+            terms.append(multiply([power(self.ring.leaves[cost], exponent), written]))
+        return add(terms)
 
-    def _estimate(self, polynomial: Polynomial) -> int:
+    def _grouped(self, polynomial: Polynomial, depth: int) -> Expr:
+        """The best grouping of a sum, or its expansion where brackets would save too little."""
+        expanded = self._expanded(polynomial)
+        if depth > _MOST_DEPTH_GROUPED or len(polynomial) > _MOST_TERMS_GROUPED:
+            return expanded
+        is_nested = depth > 0 and len(polynomial) <= _LONG_SUM
+        penalty = _NESTED_BRACKET_PENALTY if is_nested else _BRACKET_PENALTY
+        best = expanded
+        least: float = length(expanded)
+        for groups in self._likely_groupings(polynomial, depth):
+            terms = [self._written_group(group, depth + 1) for group in groups]
+            candidate = add(sorted(terms, key=lambda term: isinstance(term, Neg)))
+            effort = length(candidate) * penalty
+            if effort < least:
+                best = candidate
+                least = effort
+        return best
+
+    def _likely_groupings(self, polynomial: Polynomial, depth: int) -> list[list[_Group]]:
+        """The groupings that are worth writing out, the shortest by estimate first."""
+        variables = [variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0]
+        tried = [_groups(polynomial, variable) for variable in variables[:_MOST_VARIABLES_TRIED]]
+        groupings = [groups for groups in tried if len(groups) > 1]
+        groupings.sort(key=self._estimated_grouping)
+        if len(polynomial) <= _SHORT_SUM and depth < _SHALLOW_DEPTH:
+            return groupings[:_GROUPINGS_TRIED]
+        return groupings[:1]
+
+    def _written_group(self, group: _Group, depth: int) -> Expr:
+        """A group as one flat product."""
+        multiplier, shared = group
+        if len(multiplier) == 1 and 1 < len(shared) < _SHORT_SUM:
+            return self.product(multiplier * shared, depth)
+        factors: list[Expr] = []
+        for polynomial in group:
+            written = self.product(polynomial, depth)
+            factors.extend(written.factors if isinstance(written, Mul) else [written])
+        return multiply(sorted(factors, key=_is_bracketed))
+
+    def _estimated_grouping(self, groups: list[_Group]) -> int:
+        return sum(self._estimated_length(polynomial) for group in groups for polynomial in group)
+
+    def _estimated_length(self, polynomial: Polynomial) -> int:
+        """About the `length` of the factored polynomial, without writing it."""
         if len(polynomial) == 1:
-            return 2 * sum(map(bool, polynomial.degrees()))
-        return sum(
-            len(factor) * (1 + sum(map(bool, factor.degrees())))
-            for factor, _ in self._factors(polynomial)[1]
-        )
+            return 2 * variable_count(polynomial)
+        _, factors = self._factors(polynomial)
+        return sum(len(factor) * (1 + variable_count(factor)) for factor, _ in factors)
 
 
-def _flat(factors: list[Expr]) -> list[Expr]:
-    return [
-        part
-        for factor in factors
-        for part in (factor.factors if isinstance(factor, tree.Mul) else [factor])
-    ]
+def _groups(polynomial: Polynomial, variable: int) -> list[_Group]:
+    """The powers of a variable, gathered where their coefficients are alike but for a monomial."""
+    generator = polynomial.context().gen(variable)
+    groups: list[_Group] = []
+    for exponent, coefficient in coefficients(polynomial, variable).items():
+        monomial = coefficient.term_content()
+        if coefficient.leading_coefficient() < 0:
+            monomial = -monomial
+        shared = coefficient / monomial
+        multiplier = monomial * generator**exponent
+        for position, group in enumerate(groups):
+            if len(shared) > 1 and group.shared == shared:
+                groups[position] = _Group(group.multiplier + multiplier, shared)
+                break
+        else:
+            groups.append(_Group(multiplier, shared))
+    return groups
+
+
+def _reading_order(factor: Polynomial) -> tuple[int, list[int]]:
+    """Short factors come first, and among them those in the model's first parameters."""
+    return len(factor), [-degree for degree in factor.degrees()]
+
+
+def _sign_and_degree(term: tuple[tuple[int, ...], Any]) -> tuple[bool, int]:
+    exponents, coefficient = term
+    return coefficient < 0, sum(exponents)
+
+
+def _is_bracketed(factor: Expr) -> bool:
+    """Whether a factor is a sum, or a power of one."""
+    return isinstance(getattr(factor, "base", factor), Add)
