@@ -14,6 +14,7 @@ DIFFERENCE = "difference"
 
 
 def guarded_formula(formula: Formula) -> Formula:
+    """The formula with its body and each named part guarded."""
     parts = tuple((name, guarded(part)) for name, part in formula.parts)
     return replace(formula, body=guarded(formula.body), parts=parts)
 
@@ -21,18 +22,22 @@ def guarded_formula(formula: Formula) -> Formula:
 def guarded(node: Expr) -> Expr:
     """Each subtraction of computed values becomes a function that keeps or checks its digits."""
     node = map_children(node, guarded)
-    # Parameters alone are exact, so their difference is too.
-    if not isinstance(node, Add) or not any(n == TIME or isinstance(n, Call) for n in walk(node)):
+    if not isinstance(node, Add) or _has_only_parameters(node):
         return node
-    plus = [term for term in node.terms if not isinstance(term, Neg)]
-    minus = [term.operand for term in node.terms if isinstance(term, Neg)]
-    if not plus or not minus:
+    added = [term for term in node.terms if not isinstance(term, Neg)]
+    subtracted = [term.operand for term in node.terms if isinstance(term, Neg)]
+    if not added or not subtracted:
         return node
-    match add(plus), add(minus):
+    match add(added), add(subtracted):
         case one, Call(name="exp", arguments=arguments) if one == ONE:
             return Neg(Call("expm1", arguments))
         case one, Call(name="erf", arguments=arguments) if one == ONE:
             return Call("erfc", arguments)
         case Call(name="exp", arguments=arguments), one if one == ONE:
             return Call("expm1", arguments)
-    return Call(DIFFERENCE, (add(plus), add(minus)))
+    return Call(DIFFERENCE, (add(added), add(subtracted)))
+
+
+def _has_only_parameters(node: Expr) -> bool:
+    """Parameters are exact, so their difference is too, and needs no guard."""
+    return not any(part == TIME or isinstance(part, Call) for part in walk(node))
