@@ -16,12 +16,20 @@ from derive.runtime.functions import KIND, convert, difference, integral, quotie
 
 
 class Floating(Evaluator):
-    """`answer` gives the values of queries."""
+    """Evaluates formulas in the runtime's current kind of number, with no bound on the error.
+
+    It calls the functions that generated modules call, so both give the same numbers, and both
+    raise an ArithmeticError where that kind of number will not do.
+
+    `values` belong to the symbols. `answer(query, self)` gives the value of a query; without it a
+    query raises NotRationalError.
+    """
 
     def __init__(
         self, values: Mapping[str, Any], answer: Callable[[Any, Floating], Any] | None = None
     ) -> None:
-        self.values, self.answer = dict(values), answer
+        self.values = dict(values)
+        self.answer = answer
 
     def number(self, value: Fraction) -> Any:
         return convert(value)
@@ -30,33 +38,47 @@ class Floating(Evaluator):
         return self.values[name]
 
     def divide(self, numerator: Any, denominator: Any) -> Any:
-        return quotient(numerator, denominator) if self.answer else numerator / denominator
+        """A quotient. One of queries is infinite where only its denominator is zero."""
+        if self.answer:
+            return quotient(numerator, denominator)
+        return numerator / denominator
 
     def power(self, node: Pow) -> Any:
+        """A power. A whole exponent stays an int, which is exact in every kind of number."""
         whole = whole_number(node.exponent)
-        return self(node.base) ** (self(node.exponent) if whole is None else whole)
+        base = self(node.base)
+        exponent = self(node.exponent) if whole is None else whole
+        return base**exponent
 
     def call(self, node: Call) -> Any:
         arguments = [self(argument) for argument in node.arguments]
-        return difference(*arguments) if node.name == DIFFERENCE else special(node.name, *arguments)
+        if node.name == DIFFERENCE:
+            return difference(*arguments)
+        return special(node.name, *arguments)
 
     def other(self, node: Expr) -> Any:
+        """An integral by quadrature, or a query by `answer`."""
         if isinstance(node, Integral):
-            return integral(
-                lambda u: Floating({**self.values, node.variable: u}, self.answer)(node.body),
-                self(node.lower),
-                self(node.upper),
-            )
-        return self.answer(node, self) if self.answer else super().other(node)
+            return self._quadrature(node)
+        if self.answer:
+            return self.answer(node, self)
+        return super().other(node)
+
+    def _quadrature(self, node: Integral) -> Any:
+        def integrand(point: Any) -> Any:
+            return Floating({**self.values, node.variable: point}, self.answer)(node.body)
+
+        return integral(integrand, self(node.lower), self(node.upper))
 
 
 def precise_value(
     formula: Expr, values: Mapping[str, Any], answer: Callable[[Any, Floating], Any] | None = None
 ) -> Any:
-    """The value at mpmath's working precision."""
+    """The value at mpmath's working precision. Raises UndefinedError if it is not real."""
     token = KIND.set(mpmath.mpf)
     try:
-        value = Floating({name: convert(value) for name, value in values.items()}, answer)(formula)
+        converted = {name: convert(value) for name, value in values.items()}
+        value = Floating(converted, answer)(formula)
     finally:
         KIND.reset(token)
     if isinstance(value, mpmath.mpc) or mpmath.isnan(value):
