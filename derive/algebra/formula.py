@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from derive.notation.tree import (
-    Expr,
-    substitute,
-)
+from derive.notation.tree import Expr, substitute
 
 
 @dataclass(frozen=True, slots=True)
 class Formula:
-    """`parts` define the names in `body`, each after those that it uses."""
+    """A closed form, in which long or repeated subexpressions may have names.
+
+    `parts` define the names in `body`, each after those that it uses. `note` is a remark for the
+    reader, such as the condition under which the formula holds.
+    """
 
     body: Expr
     parts: tuple[tuple[str, Expr], ...] = ()
