@@ -16,15 +16,23 @@ def _undefined(form: str) -> UndefinedError:
 
 
 def _sign(value: Any, form: str) -> int:
+    """1 or -1. If the value is zero or its sign is unknown, the `form` is undefined."""
     if isinstance(value, Infinite):
         return value.sign
-    if value > 0 or value < 0:
-        return 1 if value > 0 else -1
+    if value > 0:
+        return 1
+    if value < 0:
+        return -1
     raise _undefined(form)
 
 
 @dataclass(frozen=True, slots=True)
 class Infinite:
+    """Plus or minus infinity, such as the mean time to a failure that may never come.
+
+    Its arithmetic is that of the extended reals. An indeterminate form raises UndefinedError.
+    """
+
     sign: int = 1
 
     def __add__(self, other: Any) -> Infinite:
@@ -35,7 +43,8 @@ class Infinite:
     def __mul__(self, other: Any) -> Infinite:
         return Infinite(self.sign * _sign(other, "0*inf"))
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __neg__(self) -> Infinite:
         return Infinite(-self.sign)
@@ -47,10 +56,13 @@ class Infinite:
 
 
 def extended_quotient(numerator: Any, denominator: Any, zero: Any) -> Any:
+    """A quotient in the extended reals, where 1/0 is infinite. `zero` is the arithmetic's own."""
     if isinstance(denominator, Infinite):
         if isinstance(numerator, Infinite):
             raise _undefined("inf/inf")
         return zero
     if denominator == zero:
         return Infinite(_sign(numerator, "0/0"))
-    return numerator * denominator if isinstance(numerator, Infinite) else numerator / denominator
+    if isinstance(numerator, Infinite):
+        return numerator * denominator  # Only the sign counts.
+    return numerator / denominator
