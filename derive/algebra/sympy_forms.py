@@ -12,17 +12,22 @@ from derive.notation.symbolic import to_sympy
 
 
 def ratio_to_sympy(ring: Ring, value: Ratio) -> Any:
+    """The ratio with numerator and denominator expanded, but for a common monomial in each."""
+
     @cache
     def raised(variable: int, exponent: int) -> Any:
         return to_sympy(ring.leaves[variable]) ** exponent
 
     def expanded(polynomial: Polynomial) -> Any:
-        return sympy.Add(
-            *(
-                sympy.Mul(int(c), *(raised(i, int(e)) for i, e in enumerate(exponents) if e))
-                for exponents, c in polynomial.terms()
-            )
-        )
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            powers = [
+                raised(variable, int(exponent))
+                for variable, exponent in enumerate(exponents)
+                if exponent
+            ]
+            terms.append(sympy.Mul(int(coefficient), *powers))
+        return sympy.Add(*terms)
 
     def converted(polynomial: Polynomial) -> Any:
         common = polynomial.term_content() if len(polynomial) > 1 else ring.one
