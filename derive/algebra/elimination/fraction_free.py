@@ -11,7 +11,12 @@ from typing import Any
 
 from derive import progress
 from derive.algebra.ratios import Polynomial, Ratio, TooLargeError, times
-from derive.runtime.elimination import START, Division, Rows
+from derive.runtime.elimination import START, Division, Rows, exit_rate
+
+# Products of polynomials up to this many terms are too quick to be worth counting or checking.
+_FEW_TERMS = 200
+
+_Row = dict[int, Polynomial]
 
 
 class TooSlowError(TooLargeError):
@@ -19,45 +24,42 @@ class TooSlowError(TooLargeError):
 
 
 class FractionFree(Division):
+    """Bareiss's elimination, for rates that are polynomials or, with `has_ratios`, ratios.
+
+    It raises TooLargeError when an entry passes `most_terms`, and TooSlowError after more than
+    `work` products of two terms.
+    """
+
     def __init__(self, most_terms: int, has_ratios: bool, work: int) -> None:
-        self.most_terms, self.has_ratios = most_terms, has_ratios
+        self.most_terms = most_terms
+        self.has_ratios = has_ratios
         self.work_left = work
 
     def begin(self, rows: Rows) -> None:
-        self.blocks: dict[int, set[int]] = {state: set() for state in rows}
-        self.determinants: dict[int, Polynomial] = {}
-        self.scaled_by: dict[int, set[int]] = {}
+        """Start with no blocks. A block will be known by the last state that joined it."""
         self.count = len(rows)
+        self.determinants: dict[int, Polynomial] = {}
+        # The blocks by whose determinants a row is scaled, and the rows that a block scales.
+        self.blocks_of: dict[int, set[int]] = {state: set() for state in rows}
+        self.rows_scaled_by: dict[int, set[int]] = {}
         if self.has_ratios:
             for row in rows.values():
                 _clear_denominators(row)
 
     def fold(self, rows: Rows, state: int, row: dict[int, Any], sources: set[int]) -> None:
-        exits = [rate for target, rate in row.items() if target >= 0]
-        pivot = sum(exits[1:], exits[0])
-        large = len(pivot) > 200
-        if large:
+        """Join the state and the blocks that it leads into, and rescale the rows they touch."""
+        pivot = exit_rate(row)
+        if len(pivot) > _FEW_TERMS:
             progress.report("eliminating states", self.count - len(rows), self.count)
-        joined, changed = self.blocks.pop(state), set(sources)
+        joined = self.blocks_of.pop(state)
+        changed = set(sources)
         for block in joined:
-            changed |= self.scaled_by.pop(block)
+            changed |= self.rows_scaled_by.pop(block)
         changed.discard(state)
         for source in changed:
-            entries, blocks = rows[source], self.blocks[source]
-            inflow = entries.pop(state, None)
-            if large or (inflow is not None and len(inflow) > 200):
-                self._spend(
-                    len(pivot) * sum(map(len, entries.values()))
-                    + (0 if inflow is None else len(inflow) * sum(map(len, row.values())))
-                )
-                updated = {target: times(value, pivot) for target, value in entries.items()}
-            else:
-                updated = {target: value * pivot for target, value in entries.items()}
-            if inflow is not None:
-                for target, value in row.items():
-                    if target != source or source == START:
-                        gain = times(inflow, value) if large else inflow * value
-                        updated[target] = updated[target] + gain if target in updated else gain
+            inflow = rows[source].pop(state, None)
+            updated = self._combined(source, rows[source], pivot, inflow, row)
+            blocks = self.blocks_of[source]
             for block in blocks & joined:
                 determinant = self.determinants[block]
                 updated = {target: value / determinant for target, value in updated.items()}
@@ -68,26 +70,48 @@ class FractionFree(Division):
             rows[source] = updated
         for block in joined:
             del self.determinants[block]
-        self.determinants[state], self.scaled_by[state] = pivot, changed
+        self.determinants[state] = pivot
+        self.rows_scaled_by[state] = changed
 
-    def _spend(self, products: int) -> None:
-        self.work_left -= products
+    def _combined(
+        self, source: int, entries: _Row, pivot: Polynomial, inflow: Polynomial | None, row: _Row
+    ) -> _Row:
+        """The new row of a source: `entries * pivot + inflow * row`, without a loop to itself."""
+        large_pivot = len(pivot) > _FEW_TERMS
+        if large_pivot or (inflow is not None and len(inflow) > _FEW_TERMS):
+            self._spend(pivot, entries)
+            if inflow is not None:
+                self._spend(inflow, row)
+            combined = {target: times(value, pivot) for target, value in entries.items()}
+        else:
+            combined = {target: value * pivot for target, value in entries.items()}
+        if inflow is not None:
+            for target, value in row.items():
+                if target != source or source == START:
+                    gain = times(inflow, value) if large_pivot else inflow * value
+                    combined[target] = combined[target] + gain if target in combined else gain
+        return combined
+
+    def _spend(self, factor: Polynomial, row: _Row) -> None:
+        """Count the work of multiplying a row by a factor, before it is done."""
+        self.work_left -= len(factor) * sum(map(len, row.values()))
         if self.work_left < 0:
             raise TooSlowError
 
     def ratio(self, numerator: Polynomial, denominator: Polynomial) -> Ratio:
+        """Two entries of a row have the same scale, which cancels here."""
         return Ratio.reduced(numerator, denominator)
 
 
 def _clear_denominators(row: dict[int, Any]) -> None:
-    """Scaling a state's rates and rewards alike changes no result."""
-    common = None
-    for value in row.values():
-        common = (
-            value.denominator
-            if common is None
-            else times(common, value.denominator / common.gcd(value.denominator))
-        )
-    row.update(
-        {key: times(value.numerator, common / value.denominator) for key, value in row.items()}
-    )
+    """Multiply a row of ratios by the least common multiple of its denominators.
+
+    Scaling a state's rates and rewards alike changes no result.
+    """
+    if not row:
+        return
+    common, *denominators = (value.denominator for value in row.values())
+    for denominator in denominators:
+        common = times(common, denominator / common.gcd(denominator))
+    for key, value in row.items():
+        row[key] = times(value.numerator, common / value.denominator)
