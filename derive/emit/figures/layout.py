@@ -6,22 +6,42 @@ grid is then stretched until each label has a free place.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from random import Random
 
+from derive.emit.figures.annealing import Link, annealed_cells
+from derive.emit.figures.geometry import Box, Point, cuts_box, direction, moved
 from derive.emit.widths import width
 from derive.model.states.graph import StateGraph
 
-Point = tuple[float, float]
-Box = tuple[float, float, float, float]
+# States. An arrow ends a little outside the outline, which is found in small steps.
 HALF_HEIGHT = 1.15
+_NAME_PADDING = 0.5
+_ARROW_GAP = 0.05
+_RIM_STEPS_PER_EM = 20
+_MOST_RIM_STEPS = 400
+# The grid. The gap between columns holds a label, unless that is very wide.
+_ROW_SPACING = 5.2
+_LEAST_COLUMN_GAP = 3.2
+_WIDEST_FITTED_LABEL = 6
+_LABEL_PADDING = 1.5
+_STRETCHES = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3)
+# Two opposite arrows each run this far to their left.
 _LANE = 0.3
+# Labels: their sizes, the room that they keep, and the places tried along an arrow, best first.
+_LABEL_HALF_HEIGHT = 0.55
+_FRACTION_HALF_HEIGHT = 0.85
+_GAP_TO_OWN_ARROW = 0.15
+_GAP_TO_OTHER_ARROWS = 0.1
+_HORIZONTAL_GAP = 0.15
+_VERTICAL_GAP = 0.1
+_LABEL_POSITIONS = (0.5, 0.38, 0.62, 0.27, 0.73, 0.17, 0.83)
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
+    """A state: a rectangle if it is down, and else a box with round ends."""
+
     centre: Point
     half_width: float
     down: bool
@@ -29,11 +49,13 @@ class Node:
 
     @property
     def box(self) -> Box:
-        return (*self.centre, self.half_width, HALF_HEIGHT)
+        return Box(*self.centre, self.half_width, HALF_HEIGHT)
 
 
 @dataclass(frozen=True, slots=True)
 class Edge:
+    """A transition: a straight arrow, with its rate in LaTeX centred at `label_at`."""
+
     tail: Point
     head: Point
     label: str
@@ -42,168 +64,137 @@ class Edge:
 
 @dataclass(frozen=True, slots=True)
 class Drawing:
+    """A diagram. `collisions` counts the overlaps of states, arrows and labels that remain."""
+
     nodes: Sequence[Node]
     edges: Sequence[Edge]
     collisions: int
 
 
-def lay_out(
-    chain: StateGraph, name_widths: Sequence[float], labels: Mapping[tuple[int, int], str]
-) -> Drawing:
-    cells = _anneal(len(chain.states), sorted({(min(pair), max(pair)) for pair in labels}))
-    first = cells[min(chain.initial)]
-    flip = [
-        -1 if 2 * first[axis] > max(c[axis] for c in cells) + min(c[axis] for c in cells) else 1
-        for axis in (0, 1)
-    ]
-    halves = [max(HALF_HEIGHT, w / 2 + 0.5) for w in name_widths]
-    widest = max(map(width, labels.values()), default=1.0)
+@dataclass(frozen=True, slots=True)
+class _Arrow:
+    """An edge without its label. `left` is the unit vector to its left."""
+
+    tail: Point
+    head: Point
+    left: Point
+    has_opposite: bool
+
+
+def lay_out(chain: StateGraph, name_widths: Sequence[float], labels: Mapping[Link, str]) -> Drawing:
+    """The smallest drawing with no collision, or else the one with the fewest.
+
+    `labels` has the rate from each state to each other that it leads to.
+    """
+    links = sorted({(min(pair), max(pair)) for pair in labels})
+    cells = _oriented(annealed_cells(len(chain.states), links), min(chain.initial))
+    half_widths = [max(HALF_HEIGHT, name / 2 + _NAME_PADDING) for name in name_widths]
+    widest_label = max(map(width, labels.values()), default=1.0)
+    gap = max(_LEAST_COLUMN_GAP, min(widest_label, _WIDEST_FITTED_LABEL) + _LABEL_PADDING)
     drawings = []
-    for stretch in (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3):
-        across, down = stretch * (2 * max(halves) + max(3.2, min(widest, 6) + 1.5)), stretch * 5.2
-        nodes = [
-            Node(
-                (flip[0] * x * across + 0.0, -flip[1] * y * down + 0.0),
-                halves[i],
-                i in chain.down,
-                i in chain.initial,
-            )
-            for i, (x, y) in enumerate(cells)
-        ]
-        drawings.append(_labelled(nodes, labels))
-        if not drawings[-1].collisions:
-            break
+    for stretch in _STRETCHES:
+        column_spacing = stretch * (2 * max(half_widths) + gap)
+        row_spacing = stretch * _ROW_SPACING
+        nodes = []
+        for state, (x, y) in enumerate(cells):
+            centre = (x * column_spacing, y * row_spacing)
+            is_down = state in chain.down
+            nodes.append(Node(centre, half_widths[state], is_down, state in chain.initial))
+        drawing = _with_edges(nodes, labels)
+        if not drawing.collisions:
+            return drawing
+        drawings.append(drawing)
     return min(drawings, key=lambda drawing: drawing.collisions)
 
 
-def _turn(a: Point, b: Point, c: Point) -> float:
-    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+def _oriented(cells: list[Point], start: int) -> list[Point]:
+    """The cells mirrored so that the start lies towards the upper left, where reading begins."""
+    columns, rows = zip(*cells, strict=True)
+    x_sign = -1 if 2 * columns[start] > max(columns) + min(columns) else 1
+    y_sign = 1 if 2 * rows[start] > max(rows) + min(rows) else -1
+    return [(x_sign * x, y_sign * y) for x, y in cells]
 
 
-def _grazes(a: Point, b: Point, c: Point) -> bool:
-    """Whether the line from a to b passes through or close by the cell c."""
-    dx, dy = b[0] - a[0], b[1] - a[1]
-    along, squared = (c[0] - a[0]) * dx + (c[1] - a[1]) * dy, dx * dx + dy * dy
-    return 0 < along < squared and 6 * (dx * (c[1] - a[1]) - dy * (c[0] - a[0])) ** 2 < squared
-
-
-def _anneal(count: int, links: list[tuple[int, int]]) -> list[Point]:
-    random, side = Random(0), math.isqrt(2 * count) + 1
-    cells: list[Point] = [(i % side, i // side) for i in range(count)]
-
-    def cost(moved: set[int]) -> float:
-        total = 0.0
-        for i, j in links:
-            a, b = cells[i], cells[j]
-            if i in moved or j in moved:
-                squared = (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
-                total += squared + (60 * sum(_grazes(a, b, c) for c in cells) if squared > 2 else 0)
-                if squared > 1:
-                    total += 16 * sum(
-                        _turn(a, b, cells[k]) * _turn(a, b, cells[l]) < 0
-                        and _turn(cells[k], cells[l], a) * _turn(cells[k], cells[l], b) < 0
-                        for k, l in links
-                    )
-            elif abs(a[0] - b[0]) > 1 or abs(a[1] - b[1]) > 1:
-                total += 60 * sum(_grazes(a, b, cells[k]) for k in moved)
-        return total
-
-    steps = min(350 * count, 7000)
-    for step in range(steps if links else 0):
-        state = int(random.random() * count)
-        near = [j if i == state else i for i, j in links if state in (i, j)] or [state]
-        x, y = cells[near[int(random.random() * len(near))]]
-        cell = (x + int(random.random() * 5) - 2, y + int(random.random() * 5) - 2)
-        other, old = cells.index(cell) if cell in cells else state, cells[state]
-        before = cost({state, other})
-        cells[other], cells[state] = old, cell
-        heat = 14 * (1 - step / steps) * (1 - step / steps)
-        if cost({state, other}) - before > heat * random.random() * random.random() * 3:
-            cells[other], cells[state] = cell, old
-    spans = [max(c[axis] for c in cells) - min(c[axis] for c in cells) for axis in (0, 1)]
-    return [(y, x) for x, y in cells] if spans[1] > spans[0] else cells
-
-
-def _overlap(a: Box, b: Box) -> bool:
-    return abs(a[0] - b[0]) < a[2] + b[2] + 0.15 and abs(a[1] - b[1]) < a[3] + b[3] + 0.1
-
-
-def _cuts(tail: Point, head: Point, box: Box) -> bool:
-    x, y, w, h = box
-    if (
-        min(tail[0], head[0]) > x + w
-        or max(tail[0], head[0]) < x - w
-        or min(tail[1], head[1]) > y + h
-        or max(tail[1], head[1]) < y - h
-    ):
-        return False
-    return (
-        len({_turn(tail, head, (x + i * w, y + j * h)) > 0 for i in (-1, 1) for j in (-1, 1)}) == 2
-    )
-
-
-def _rim(node: Node, start: Point, direction: Point) -> Point:
-    """Where a line from within the node leaves it."""
-    for step in range(400):
-        point = (start[0] + direction[0] * step / 20, start[1] + direction[1] * step / 20)
-        x, y = abs(point[0] - node.centre[0]) - node.half_width, abs(point[1] - node.centre[1])
-        rounded = not node.down and x > -HALF_HEIGHT
-        if (
-            ((x + HALF_HEIGHT) * (x + HALF_HEIGHT) + y * y > 1.2 * 1.2)
-            if rounded
-            else (x > 0.05 or y > HALF_HEIGHT + 0.05)
-        ):
-            break
-    return point
-
-
-def _labelled(nodes: list[Node], labels: Mapping[tuple[int, int], str]) -> Drawing:
-    lines = {}
-    for i, j in labels:
-        a, b = nodes[i].centre, nodes[j].centre
-        length = math.sqrt((b[0] - a[0]) * (b[0] - a[0]) + (b[1] - a[1]) * (b[1] - a[1]))
-        dx, dy = (b[0] - a[0]) / length, (b[1] - a[1]) / length
-        lane = _LANE * ((j, i) in labels)
-        tail = _rim(nodes[i], (a[0] - dy * lane, a[1] + dx * lane), (dx, dy))
-        lines[i, j] = (
-            tail,
-            _rim(nodes[j], (b[0] - dy * lane, b[1] + dx * lane), (-dx, -dy)),
-            (-dy, dx),
-        )
-    taken, edges = [node.box for node in nodes], []
+def _with_edges(nodes: list[Node], labels: Mapping[Link, str]) -> Drawing:
+    """Draw the arrows, and give each label in turn the place where it hits least."""
+    arrows = {
+        (source, target): _arrow(nodes[source], nodes[target], (target, source) in labels)
+        for source, target in labels
+    }
     collisions = sum(
-        _cuts(tail, head, node.box)
-        for pair, (tail, head, _) in lines.items()
-        for k, node in enumerate(nodes)
-        if k not in pair
+        cuts_box(arrow.tail, arrow.head, node.box)
+        for pair, arrow in arrows.items()
+        for state, node in enumerate(nodes)
+        if state not in pair
     )
-    for pair, (tail, head, normal) in lines.items():
-        w, h = width(labels[pair]) / 2, 0.85 if "\\frac" in labels[pair] else 0.55
-        reach = abs(normal[0]) * w + abs(normal[1]) * h + 0.15
-        places = [
-            (
-                tail[0] + (head[0] - tail[0]) * share + side * reach * normal[0],
-                tail[1] + (head[1] - tail[1]) * share + side * reach * normal[1],
-                w,
-                h,
-            )
-            for share in (0.5, 0.38, 0.62, 0.27, 0.73, 0.17, 0.83)
-            for side in ((1,) if pair[::-1] in labels else (1, -1))
-        ]
-        scored = [
-            (
-                sum(_overlap(box, other) for other in taken)
-                + sum(
-                    _cuts(t, e, (*box[:2], w + 0.1, h + 0.1))
-                    for key, (t, e, _) in lines.items()
-                    if key != pair
-                ),
-                k,
-            )
-            for k, box in enumerate(places)
-        ]
-        hits, best = min(scored)
-        collisions += hits
-        taken.append(places[best])
-        edges.append(Edge(tail, head, labels[pair], places[best][:2]))
+    taken = [node.box for node in nodes]
+    edges = []
+    for pair, arrow in arrows.items():
+        other_arrows = [other for other in arrows.values() if other is not arrow]
+        places = _label_places(arrow, labels[pair])
+        hits = [_hits(place, taken, other_arrows) for place in places]
+        best = places[hits.index(min(hits))]
+        collisions += min(hits)
+        taken.append(best)
+        edges.append(Edge(arrow.tail, arrow.head, labels[pair], (best.x, best.y)))
     return Drawing(nodes, edges, collisions)
+
+
+def _arrow(source: Node, target: Node, has_opposite: bool) -> _Arrow:
+    dx, dy = direction(source.centre, target.centre)
+    left = (-dy, dx)
+    lane = _LANE if has_opposite else 0.0
+    tail = _rim(source, moved(source.centre, left, lane), (dx, dy))
+    head = _rim(target, moved(target.centre, left, lane), (-dx, -dy))
+    return _Arrow(tail, head, left, has_opposite)
+
+
+def _rim(node: Node, start: Point, heading: Point) -> Point:
+    """Where a line from within the node leaves it."""
+    for step in range(_MOST_RIM_STEPS):
+        x = start[0] + heading[0] * step / _RIM_STEPS_PER_EM
+        y = start[1] + heading[1] * step / _RIM_STEPS_PER_EM
+        if _is_clear_of(node, (x, y)):
+            break
+    return x, y
+
+
+def _is_clear_of(node: Node, point: Point) -> bool:
+    """Whether a point lies outside the node's outline and the gap around it."""
+    beyond_side = abs(point[0] - node.centre[0]) - node.half_width
+    height = abs(point[1] - node.centre[1])
+    reach = HALF_HEIGHT + _ARROW_GAP
+    into_round_end = beyond_side + HALF_HEIGHT
+    if not node.down and into_round_end > 0:
+        return into_round_end * into_round_end + height * height > reach * reach
+    return beyond_side > _ARROW_GAP or height > reach
+
+
+def _label_places(arrow: _Arrow, label: str) -> list[Box]:
+    """The places beside an arrow that its label could take, best first."""
+    half_width = width(label) / 2
+    half_height = _FRACTION_HALF_HEIGHT if r"\frac" in label else _LABEL_HALF_HEIGHT
+    extent = abs(arrow.left[0]) * half_width + abs(arrow.left[1]) * half_height
+    distance = extent + _GAP_TO_OWN_ARROW
+    # The opposite arrow runs on the right.
+    offsets = [distance] if arrow.has_opposite else [distance, -distance]
+    shaft = (arrow.head[0] - arrow.tail[0], arrow.head[1] - arrow.tail[1])
+    places = []
+    for position in _LABEL_POSITIONS:
+        on_arrow = moved(arrow.tail, shaft, position)
+        for offset in offsets:
+            places.append(Box(*moved(on_arrow, arrow.left, offset), half_width, half_height))
+    return places
+
+
+def _hits(place: Box, taken: list[Box], arrows: list[_Arrow]) -> int:
+    """How many states, labels and arrows a label would touch at this place."""
+    overlaps = sum(_too_close(place, other) for other in taken)
+    with_gap = place.grown(_GAP_TO_OTHER_ARROWS)
+    return overlaps + sum(cuts_box(arrow.tail, arrow.head, with_gap) for arrow in arrows)
+
+
+def _too_close(first: Box, second: Box) -> bool:
+    least_dx = first.half_width + second.half_width + _HORIZONTAL_GAP
+    least_dy = first.half_height + second.half_height + _VERTICAL_GAP
+    return abs(first.x - second.x) < least_dx and abs(first.y - second.y) < least_dy
