@@ -7,7 +7,7 @@ import logging
 import warnings
 from collections.abc import Callable
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,15 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 _MARKERS = "os^Dv<>"
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 _MOST_CURVES = 12
+_MARKERS_PER_CURVE = 10
+_INCHES = (4.2, 3.1)
+_DOTS_PER_INCH = 300
+# A longer description would not fit along an axis.
+_MOST_LABEL_CHARACTERS = 36
+# Their symbols spell their names already.
+_ACRONYMS = ("mttf", "mttr", "mtbf")
+# On a coarser grid, contours would show the grid and not the measure.
+_LEAST_CONTOUR_POINTS = 9
 
 
 def image(make: Callable[[], Any], format: str) -> bytes:
@@ -49,101 +58,139 @@ def image(make: Callable[[], Any], format: str) -> bytes:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         buffer = io.BytesIO()
-        make().savefig(buffer, format=format, dpi=300, metadata=metadata)
+        make().savefig(buffer, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
     return buffer.getvalue()
 
 
-def _label(model: Definition, text: str) -> str:
-    named = model.parameters.get(text) or model.measures.get(text)
-    words = (
-        "time"
-        if text == "t"
-        else one_line(named.description)
-        if text in model.parameters and named
-        else text.replace("_", " ")
-        if text.isidentifier() and text not in model.parameters
-        else ""
-    )
-    words = (
-        ""
-        if text in ("mttf", "mttr", "mtbf")
-        or len(words) > 36
-        or (named and text in model.measures and not named.latex)
-        else words.replace("$", "\\$")
-    )
-    return f"{words[:1].upper()}{words[1:]}{', ' * bool(words)}${symbol_of(model, text)}$"
-
-
 def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Any:
+    """A sweep as a Matplotlib figure: curves, or a heat map.
+
+    Raises DeriveError if no value is finite, or the sweep does not suit the kind of figure.
+    """
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(4.2, 3.1), layout="constrained")
-    axes = figure.add_subplot()
-    exhibit = sweep.exhibit
     if not any(np.isfinite(values).any() for values in sweep.values.values()):
         raise DeriveError("the measure has no finite value to plot", "Check the range.")
-    (_heat_map if exhibit.kind == "heatmap" else _curves)(model, sweep, figure, axes)
+    figure = Figure(figsize=_INCHES, layout="constrained")
+    axes = figure.add_subplot()
+    exhibit = sweep.exhibit
+    is_heat_map = exhibit.kind == "heatmap"
+    if is_heat_map:
+        _heat_map(model, sweep, figure, axes)
+    else:
+        _curves(model, sweep, figure, axes)
     axes.set_xlabel(_label(model, exhibit.against or exhibit.axes[0].name))
     if exhibit.axes[0].logarithmic and not exhibit.against:
         axes.set_xscale("log")
     else:
         axes.locator_params(axis="x", nbins=5)
-    if log_y or (exhibit.kind == "heatmap" and exhibit.axes[1].logarithmic):
+    if log_y or (is_heat_map and exhibit.axes[1].logarithmic):
         axes.set_yscale("log")
     return figure
 
 
+def _symbol(model: Definition, text: str) -> str:
+    return f"${symbol_of(model, text)}$"
+
+
+def _label(model: Definition, text: str) -> str:
+    """The label of an axis: its symbol, after some words if there are short ones."""
+    words = _words_for(model, text)
+    if not words or len(words) > _MOST_LABEL_CHARACTERS:
+        return _symbol(model, text)
+    words = words.replace("$", "\\$")
+    return f"{words[0].upper()}{words[1:]}, {_symbol(model, text)}"
+
+
+def _words_for(model: Definition, text: str) -> str:
+    """What a parameter or measure is called, or nothing where its symbol says as much."""
+    if text in _ACRONYMS or (text in model.measures and not model.measures[text].latex):
+        return ""
+    if text == "t":
+        return "time"
+    if text in model.parameters:
+        return one_line(model.parameters[text].description)
+    if text.isidentifier():
+        return text.replace("_", " ")
+    return ""
+
+
+class _Curve(NamedTuple):
+    """The points of a curve. `names` tell it from the others: its measure, its setting, or both."""
+
+    x: Any
+    y: Any
+    names: list[str]
+
+
+def _curves_of(model: Definition, sweep: Sweep) -> list[_Curve]:
+    """A curve for each measure at each value of the second parameter, if there is one."""
+    exhibit = sweep.exhibit
+    settings: list[tuple[Any, list[str]]] = [(np.s_[:], [])]
+    if len(sweep.points) > 1:
+        parameter = _symbol(model, exhibit.axes[1].name)
+        settings = [
+            (np.s_[:, column], [f"{parameter} = {value:.6g}"])
+            for column, value in enumerate(sweep.points[1])
+        ]
+    curves = []
+    for measure in exhibit.measures:
+        measure_names = [_symbol(model, measure)] if len(exhibit.measures) > 1 else []
+        for index, setting_names in settings:
+            x = sweep.values[exhibit.against][index] if exhibit.against else sweep.points[0]
+            curves.append(_Curve(x, sweep.values[measure][index], measure_names + setting_names))
+    return curves
+
+
 def _curves(model: Definition, sweep: Sweep, figure: Any, axes: Any) -> None:
-    exhibit, styles = sweep.exhibit, zip(cycle(_DASHES), cycle(_MARKERS), cycle(_COLOURS))
-    family = list(sweep.points[1]) if len(sweep.points) > 1 else [None]
-    count = len(family) * len(exhibit.measures)
-    if count > _MOST_CURVES:
+    """Draw the curves, each with its own dashes, marker and colour."""
+    curves = _curves_of(model, sweep)
+    if len(curves) > _MOST_CURVES:
         raise DeriveError(
-            f"{count} curves cannot be told apart",
+            f"{len(curves)} curves cannot be told apart",
             "List fewer values for the second parameter, or ask for a heat map.",
         )
-    for measure in exhibit.measures:
-        for j, value in enumerate(family):
-            column = (slice(None),) if value is None else (slice(None), j)
-            across = sweep.values[exhibit.against][column] if exhibit.against else sweep.points[0]
-            parts = [f"${symbol_of(model, measure)}$"] * (len(exhibit.measures) > 1)
-            parts += (
-                []
-                if value is None
-                else [f"${symbol_of(model, exhibit.axes[1].name)}$ = {value:.6g}"]
-            )
-            dashes, marker, colour = next(styles)
-            axes.plot(
-                across,
-                sweep.values[measure][column],
-                linestyle=dashes,
-                color=colour,
-                linewidth=1.2,
-                marker=marker if count > 1 else "",
-                markersize=3.5,
-                markerfacecolor="white",
-                markevery=max(1, len(across) // 10),
-                label=", ".join(parts),
-            )
-    axes.set_ylabel(
-        _label(model, exhibit.measures[0])
-        if len(exhibit.measures) == 1
-        else ", ".join(f"${symbol_of(model, m)}$" for m in exhibit.measures)
-    )
-    axes.grid(color="0.9", linewidth=0.5)
-    if count > 1:
-        # Outside the axes a legend can hide no curve.
-        figure.legend(
-            loc="outside upper center",
-            ncols=2 if count == 4 or len(parts) > 1 else min(count, 3),
-            frameon=False,
-            handlelength=2.8,
-            columnspacing=1.2,
-            fontsize=9,
+    styled = zip(curves, cycle(_DASHES), cycle(_MARKERS), cycle(_COLOURS))
+    for curve, dashes, marker, colour in styled:
+        axes.plot(
+            curve.x,
+            curve.y,
+            linestyle=dashes,
+            color=colour,
+            linewidth=1.2,
+            marker=marker if len(curves) > 1 else "",
+            markersize=3.5,
+            markerfacecolor="white",
+            markevery=max(1, len(curve.x) // _MARKERS_PER_CURVE),
+            label=", ".join(curve.names),
         )
+    measures = sweep.exhibit.measures
+    if len(measures) == 1:
+        axes.set_ylabel(_label(model, measures[0]))
+    else:
+        axes.set_ylabel(", ".join(_symbol(model, measure) for measure in measures))
+    axes.grid(color="0.9", linewidth=0.5)
+    if len(curves) > 1:
+        _legend(figure, curves)
+
+
+def _legend(figure: Any, curves: list[_Curve]) -> None:
+    """Put the legend outside the axes, where it can hide no curve."""
+    has_long_entries = len(curves[0].names) > 1
+    makes_a_square = len(curves) == 4
+    columns = 2 if has_long_entries or makes_a_square else min(len(curves), 3)
+    figure.legend(
+        loc="outside upper center",
+        ncols=columns,
+        frameon=False,
+        handlelength=2.8,
+        columnspacing=1.2,
+        fontsize=9,
+    )
 
 
 def _heat_map(model: Definition, sweep: Sweep, figure: Any, axes: Any) -> None:
+    """Draw one measure over two parameters in colour, with contours on a fine grid."""
     exhibit = sweep.exhibit
     if len(exhibit.axes) != 2 or len(exhibit.measures) != 1 or exhibit.against:
         raise DeriveError(
@@ -153,7 +200,7 @@ def _heat_map(model: Definition, sweep: Sweep, figure: Any, axes: Any) -> None:
     mesh = axes.pcolormesh(
         *sweep.points, values, cmap="cividis", shading="nearest", rasterized=True
     )
-    if min(values.shape) > 8 and values.min() < values.max():
+    if min(values.shape) >= _LEAST_CONTOUR_POINTS and values.min() < values.max():
         axes.contour(*sweep.points, values, levels=6, colors="white", linewidths=0.4)
     figure.colorbar(mesh, label=_label(model, exhibit.measures[0]))
     axes.set_ylabel(_label(model, exhibit.axes[1].name))
