@@ -28,153 +28,186 @@ from derive.notation.tree import (
 
 # In ems: the text width of the standard classes, less an equation number and a margin for error.
 LINE = 29.0
+# What a later line loses to its indent and operator, and the same with a margin.
+_INDENT = 2.3
+_INDENT_ALLOWANCE = 2.4
+_BRACKET_WIDTH = 0.9
+_FRACTION_PADDING = 0.3
+# The polynomial of a sum over roots stands under the sum sign, where there is little room.
+_WIDEST_UNDER_SUM = 7
+# An integral has a line to itself if it gets a name, less this for the name and the equals sign.
+_NAME_WIDTH = 4
+# A longer whole number is written as a sum of shorter ones times powers of ten.
+_MOST_DIGITS = 36
+_DIGITS_PER_TERM = 24
+# A part that takes no more than this share of the room is never broken.
+_UNBROKEN_SHARE = 0.6
+# A line that is less full than this share takes another term, even from within brackets.
+_LEAST_FILL = 0.5
+# A break between factors is as bad as one between terms this many levels deeper.
+_PRODUCT_PENALTY = 3
+_TALL = re.compile(r"\\(frac|sum|int)")
 
 
 @dataclass(frozen=True, slots=True)
 class _Piece:
-    """`depth` says how bad a break before it is. A factor takes `joint` unless it starts a line."""
+    """LaTeX that stays on one line. `badness` is that of a break before it.
+
+    A factor after the first has a `joint`, which stands before it unless it starts a line.
+    """
 
     text: str
-    depth: int
+    badness: int
     joint: str | None = None
+
+    @property
+    def joined(self) -> str:
+        """The text as it stands within a line."""
+        return (self.joint or "") + self.text
 
 
 class Breaker:
-    """`name(part, letter)` gives a name to a part that cannot be broken and does not fit."""
+    """Breaks formulas at the outermost operator that it can, filling one line at a time.
+
+    Sums and products can be broken; fractions, roots and exponents cannot. So `fitted` first gives
+    names to their wide parts, by `name(part, letter)`, and `lines` then breaks the rest. Widths are
+    estimates, and a piece that is still too wide overruns its line.
+    """
 
     def __init__(self, printer: LatexPrinter, name: Callable[[Expr, str], Expr]) -> None:
-        self.printer, self.name = printer, name
+        self.printer = printer
+        self.name = name
 
     def fitted(self, node: Expr, room: float) -> Expr:
         """The formula with names for whatever is too wide within a fraction, root or exponent."""
-        if (
-            isinstance(node, Num)
-            and len(digits := str(node.value)) > 36
-            and node.value.denominator == 1
-        ):
-            chunks = [
-                (int(digits[max(0, end - 24) : end]), len(digits) - end)
-                for end in range(len(digits), 0, -24)
-            ]
-            return add(
-                Mul((Num(Fraction(value)), Pow(number(10), number(shift))))
-                if shift
-                else number(value)
-                for value, shift in reversed(chunks)
-                if value
-            )
-        if isinstance(node, RootSum) and width(self.printer(node.polynomial)) > 7:
+        if isinstance(node, Num):
+            return _breakable_number(node)
+        if isinstance(node, RootSum) and self._width(node.polynomial) > _WIDEST_UNDER_SUM:
             node = replace(node, polynomial=self.name(node.polynomial, "f"))
         node = map_children(node, lambda child: self.fitted(child, room))
-        if (
-            isinstance(node, Add | Neg | Mul | RootSum | Sym | Num)
-            or width(self.printer(node)) <= room
-        ):
+        if isinstance(node, Add | Neg | Mul | RootSum | Sym | Num) or self._width(node) <= room:
             return node
-
-        def named(child: Expr, letter: str, most: float) -> Expr:
-            return self.name(child, letter) if width(self.printer(child)) > most else child
-
         if isinstance(node, Div):
-            return Div(
-                named(node.numerator, "N", room - 0.3), named(node.denominator, "D", room - 0.3)
-            )
+            numerator = self._named_if_wider(node.numerator, "N", room - _FRACTION_PADDING)
+            denominator = self._named_if_wider(node.denominator, "D", room - _FRACTION_PADDING)
+            return Div(numerator, denominator)
         if isinstance(node, Integral):
-            return self.name(node, "I") if width(self.printer(node)) < LINE - 4 else node
-        return map_children(node, lambda child: named(child, "K", room / 3))
+            fits_own_line = self._width(node) < LINE - _NAME_WIDTH
+            return self.name(node, "I") if fits_own_line else node
+        return map_children(node, lambda child: self._named_if_wider(child, "K", room / 3))
+
+    def _width(self, node: Expr) -> float:
+        return width(self.printer(node))
+
+    def _named_if_wider(self, node: Expr, letter: str, room: float) -> Expr:
+        return self.name(node, letter) if self._width(node) > room else node
 
     def lines(self, node: Expr, room: float) -> list[str]:
         """The first line has `room`. The others are indented, and start with their operator."""
-        pieces = self._pieces(node, 0, room - 2.4)
-        found: list[str] = []
+        pieces = self._pieces(node, 0, room - _INDENT_ALLOWANCE)
+        lines: list[str] = []
         start = 0
         while start < len(pieces):
-            used, end, best = 2.3 * bool(found), start, None
-            while (
-                end < len(pieces)
-                and (used := used + width((pieces[end].joint or "") + pieces[end].text)) <= room
-            ):
-                end += 1
-                if end < len(pieces) and (
-                    best is None
-                    or pieces[end].depth <= pieces[best].depth
-                    or (used < room * 0.5 and pieces[end].joint is None)
-                ):
-                    best = end
-            end = end if end == len(pieces) else best or start + 1
-            lead = (
-                "" if not found else r"\quad " if pieces[start].joint is None else r"\quad \times "
-            )
-            found.append(
-                lead
-                + (
-                    pieces[start].text
-                    + "".join((p.joint or "") + p.text for p in pieces[start + 1 : end])
-                ).strip()
-            )
+            end = _line_end(pieces, start, _INDENT if lines else 0.0, room)
+            first, *rest = pieces[start:end]
+            text = (first.text + "".join(piece.joined for piece in rest)).strip()
+            if not lines:
+                lines.append(text)
+            elif first.joint is None:
+                lines.append(rf"\quad {text}")
+            else:
+                lines.append(rf"\quad \times {text}")
             start = end
-        return found
+        return lines
 
     def _pieces(self, node: Expr, depth: int, room: float, level: int = 0) -> list[_Piece]:
-        node, printer = ungrouped(node), self.printer
-        if not isinstance(node, Add | Mul | Neg | RootSum | Integral) or (
-            depth and width(text := printer(node, level)) <= room * 0.6
-        ):
-            return [_Piece(printer(node, level), depth)]
-        if printer.binding(node) < level:
-            tall = re.search(r"\\(frac|sum|int)", text if depth else printer(node))
-            return _around(
-                r"\Bigl(" if tall else "(",
-                self._pieces(node, depth + 1, room - 0.9),
-                r"\Bigr)" if tall else ")",
-            )
+        """The formula cut at each possible break. It needs brackets if it binds below `level`."""
+        node = ungrouped(node)
+        if not isinstance(node, Add | Mul | Neg | RootSum | Integral):
+            return [_Piece(self.printer(node, level), depth)]
+        if depth > 0:
+            text = self.printer(node, level)
+            if width(text) <= room * _UNBROKEN_SHARE:
+                return [_Piece(text, depth)]
+        if self.printer.binding(node) < level:
+            return self._bracketed(node, depth, room)
+        if isinstance(node, Add):
+            return self._terms(node, depth, room)
+        if isinstance(node, Mul):
+            return self._factors(node, depth, room)
         if isinstance(node, Neg):
             return _around("-", self._pieces(node.operand, depth + 1, room, PRODUCT), "")
-        if isinstance(node, RootSum | Integral):
-            head, _, tail = printer(replace(node, body=Sym("Z"))).rpartition("Z")
-            return _around(
-                head, self._pieces(node.body, depth + 1, room - width(head), PRODUCT), tail
-            )
-        found: list[_Piece] = []
-        for operand in node.terms if isinstance(node, Add) else node.factors:
-            negative = isinstance(node, Add) and isinstance(operand, Neg)
-            inner = operand.operand if negative and isinstance(operand, Neg) else operand
-            first, *rest = self._pieces(
-                inner,
-                depth + 1,
-                room,
-                ATOM if isinstance(node, Mul) and isinstance(inner, RootSum) else PRODUCT,
-            )
-            if isinstance(node, Add):
-                found += [
-                    _Piece(
-                        (
-                            " - "
-                            if negative and found
-                            else "-"
-                            if negative
-                            else " + "
-                            if found
-                            else ""
-                        )
-                        + first.text,
-                        depth,
-                    ),
-                    *rest,
-                ]
+        # A stand-in for the body shows what the printer puts before and after it.
+        head, _, tail = self.printer(replace(node, body=Sym("Z"))).rpartition("Z")
+        return _around(head, self._pieces(node.body, depth + 1, room - width(head), PRODUCT), tail)
+
+    def _bracketed(self, node: Expr, depth: int, room: float) -> list[_Piece]:
+        """The pieces within brackets of a fixed size, since growing ones cannot span lines."""
+        pieces = self._pieces(node, depth + 1, room - _BRACKET_WIDTH)
+        if _TALL.search(self.printer(node)):
+            return _around(r"\Bigl(", pieces, r"\Bigr)")
+        return _around("(", pieces, ")")
+
+    def _terms(self, node: Add, depth: int, room: float) -> list[_Piece]:
+        """The pieces of a sum. Each term starts with its sign."""
+        pieces: list[_Piece] = []
+        for term in node.terms:
+            if isinstance(term, Neg):
+                sign = " - " if pieces else "-"
+                term = term.operand
             else:
-                found += [
-                    _Piece(
-                        first.text,
-                        depth + 3,
-                        printer.joint(found[-1].text, first.text) if found else None,
-                    ),
-                    *rest,
-                ]
-        return found
+                sign = " + " if pieces else ""
+            first, *rest = self._pieces(term, depth + 1, room, PRODUCT)
+            pieces += [_Piece(sign + first.text, depth), *rest]
+        return pieces
+
+    def _factors(self, node: Mul, depth: int, room: float) -> list[_Piece]:
+        """The pieces of a product. A sum over roots takes brackets, to show where it ends."""
+        pieces: list[_Piece] = []
+        for factor in node.factors:
+            level = ATOM if isinstance(factor, RootSum) else PRODUCT
+            first, *rest = self._pieces(factor, depth + 1, room, level)
+            joint = self.printer.joint(pieces[-1].text, first.text) if pieces else None
+            pieces += [_Piece(first.text, depth + _PRODUCT_PENALTY, joint), *rest]
+        return pieces
+
+
+def _line_end(pieces: list[_Piece], start: int, indent: float, room: float) -> int:
+    """Where the line from `start` ends: at the last of the least bad breaks that fit."""
+    used = indent
+    best = None
+    for end in range(start + 1, len(pieces) + 1):
+        used += width(pieces[end - 1].joined)
+        if used > room:
+            break
+        if end == len(pieces):
+            return end
+        following = pieces[end]
+        is_no_worse = best is None or following.badness <= pieces[best].badness
+        fills_short_line = used < room * _LEAST_FILL and following.joint is None
+        if is_no_worse or fills_short_line:
+            best = end
+    return start + 1 if best is None else best
+
+
+def _breakable_number(node: Num) -> Expr:
+    """A very long whole number as a sum, which can be broken. Any other stays as it is."""
+    digits = str(node.value)
+    if len(digits) <= _MOST_DIGITS or node.value.denominator != 1:
+        return node
+    terms: list[Expr] = []
+    for end in reversed(range(len(digits), 0, -_DIGITS_PER_TERM)):
+        value = int(digits[max(0, end - _DIGITS_PER_TERM) : end])
+        shift = len(digits) - end
+        if value and shift:
+            terms.append(Mul((Num(Fraction(value)), Pow(number(10), number(shift)))))
+        elif value:
+            terms.append(number(value))
+    return add(terms)
 
 
 def _around(before: str, pieces: list[_Piece], after: str) -> list[_Piece]:
+    """The pieces, with some text joined to the first and to the last."""
     pieces[0] = replace(pieces[0], text=before + pieces[0].text)
     pieces[-1] = replace(pieces[-1], text=pieces[-1].text + after)
     return pieces
