@@ -8,66 +8,63 @@ from derive.notation.words import closing_brace
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 
-
-_WIDTHS = {
-    **dict.fromkeys(["+", "-", r"\times", "=", "<", ">"], 1.3),
-    **dict.fromkeys(["(", ")", ",", "i", "j", "l", "t", "'", r"\,", ".", ":"], 0.4),
-    **dict.fromkeys(
-        [
-            " ",
-            "{",
-            "}",
-            "&",
-            *(
-                f"\\{c}"
-                for c in (
-                    "mathrm",
-                    "mathit",
-                    "mathbf",
-                    "mathcal",
-                    "text",
-                    "operatorname",
-                    "bar",
-                    "hat",
-                    "tilde",
-                )
-            ),
-        ],
-        0.0,
-    ),
-    **dict.fromkeys([r"\left", r"\right", r"\Bigl", r"\Bigr"], 0.45),
-    **dict.fromkeys(["m", "w", r"\cdot", r"\infty", r"\quad", r"\sqrt", r"\ln", "M", "W"], 1.0),
-    **dict.fromkeys([r"\sum", r"\int", r"\exp", r"\sin", r"\cos", r"\tan"], 1.7),
-    **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh", r"\arctan"], 3.0),
+# All widths are in ems. That of an operator includes the space around it.
+_TOKENS_BY_WIDTH = {
+    0.0: r"{ } & \mathrm \mathit \mathbf \mathcal \text \operatorname \bar \hat \tilde",
+    0.4: r"( ) , i j l t ' \, . :",
+    0.45: r"\left \right \Bigl \Bigr",
+    1.0: r"m w M W \cdot \infty \quad \sqrt \ln",
+    1.3: r"+ - \times = < >",
+    1.7: r"\sum \int \exp \sin \cos \tan",
+    3.0: r"\sinh \cosh \tanh \arctan",
 }
+_WIDTHS = {token: ems for ems, tokens in _TOKENS_BY_WIDTH.items() for token in tokens.split()}
+_WIDTHS[" "] = 0.0
+_DIGIT_WIDTH = 0.5
+_CAPITAL_WIDTH = 0.82
+_LETTER_WIDTH = 0.6
+_FRACTION_PADDING = 0.3
+_SCRIPT_SCALE = 0.8
+_SCRIPT_PADDING = 0.07
 
 
 def width(latex: str) -> float:
-    """An estimate in ems, a little on the wide side."""
-    total, position = 0.0, 0
-
-    def group() -> float:
-        nonlocal position
-        end = closing_brace(latex, position) if latex.startswith("{", position) else None
-        inner, position = (
-            (latex[position + 1 : end], end + 1)
-            if end
-            else (latex[position : position + 1], position + 1)
-        )
-        return width(inner)
-
-    while token := _TOKEN.match(latex, position):
-        text, position = token[0], token.end()
-        if text == r"\frac":
-            total += max(group(), group()) + 0.3
-        elif text in "_^":
-            script = group()
-            if latex.startswith(("^", "_"), position):
-                position += 1
-                script = max(script, group())
-            total += 0.8 * script + 0.07
+    """An estimate in ems, a little on the wide side. An unknown command counts as one letter."""
+    total = 0.0
+    position = 0
+    while match := _TOKEN.match(latex, position):
+        token = match[0]
+        position = match.end()
+        if token == r"\frac":
+            numerator, position = _argument(latex, position)
+            denominator, position = _argument(latex, position)
+            total += max(width(numerator), width(denominator)) + _FRACTION_PADDING
+        elif token in ("_", "^"):
+            script, position = _argument(latex, position)
+            widest = width(script)
+            # A subscript and a superscript stand one over the other.
+            if latex.startswith(("_", "^"), position):
+                script, position = _argument(latex, position + 1)
+                widest = max(widest, width(script))
+            total += _SCRIPT_SCALE * widest + _SCRIPT_PADDING
         else:
-            total += _WIDTHS.get(
-                text, 0.5 if text.isdigit() else 0.82 if text.lstrip("\\")[:1].isupper() else 0.6
-            )
+            total += _token_width(token)
     return total
+
+
+def _argument(latex: str, position: int) -> tuple[str, int]:
+    """The group in braces or the one character at a position, and the position after it."""
+    if latex.startswith("{", position):
+        end = closing_brace(latex, position)
+        if end:
+            return latex[position + 1 : end], end + 1
+    return latex[position : position + 1], position + 1
+
+
+def _token_width(token: str) -> float:
+    if token in _WIDTHS:
+        return _WIDTHS[token]
+    if token.isdigit():
+        return _DIGIT_WIDTH
+    is_capital = token.lstrip("\\")[:1].isupper()
+    return _CAPITAL_WIDTH if is_capital else _LETTER_WIDTH
