@@ -8,27 +8,46 @@ import unicodedata
 
 from derive.notation.names import GREEK, GREEK_LETTERS
 
+_MATHEMATICAL_SIGNS = {
+    "<": "<",
+    ">": ">",
+    "|": "|",
+    "−": "-",
+    "×": r"\times",
+    "≤": r"\le",
+    "≥": r"\ge",
+    "→": r"\to",
+    "←": r"\gets",
+    "↔": r"\leftrightarrow",
+    "∞": r"\infty",
+    "±": r"\pm",
+    "·": r"\cdot",
+    "°": r"^\circ",
+    "≈": r"\approx",
+    "≠": r"\ne",
+}
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "#$%&{}"},
+    # Braces keep these from joining the command or the character before them.
     **{sign: f"{{{sign}}}" for sign in "[]*`"},
-    **{
-        sign: f"\\ensuremath{{{command}}}"
-        for sign, command in zip(
-            "<>|−×≤≥→←↔∞±·°≈≠",
-            (
-                r"< > | - \times \le \ge \to \gets \leftrightarrow \infty \pm \cdot ^\circ "
-                r"\approx \ne"
-            ).split(),
-            strict=True,
-        )
-    },
+    **{sign: f"\\ensuremath{{{command}}}" for sign, command in _MATHEMATICAL_SIGNS.items()},
     **{sign: f"\\ensuremath{{\\{name}}}" for sign, name in GREEK_LETTERS.items() if name in GREEK},
-    **dict(
-        zip(
-            "ßæÆøØłŁœŒ", [f"\\{name}{{}}" for name in "ss ae AE o O l L oe OE".split()], strict=True
-        )
-    ),
-    **dict(zip('–—‘’“”"', ["--", "---", "{`}", "'", "``", "''", "''"], strict=True)),
+    "ß": r"\ss{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "œ": r"\oe{}",
+    "Œ": r"\OE{}",
+    "–": "--",
+    "—": "---",
+    "‘": "{`}",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    '"': "''",
     "§": r"\S{}",
     "£": r"\pounds{}",
     "€": "EUR",
@@ -37,66 +56,89 @@ _LATEX = {
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+_ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": "`",
+    "\N{COMBINING ACUTE ACCENT}": "'",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": "^",
+    "\N{COMBINING TILDE}": "~",
+    "\N{COMBINING MACRON}": "=",
+    "\N{COMBINING BREVE}": "u",
+    "\N{COMBINING DOT ABOVE}": ".",
+    "\N{COMBINING DIAERESIS}": '"',
+    "\N{COMBINING RING ABOVE}": "r",
+    "\N{COMBINING DOUBLE ACUTE ACCENT}": "H",
+    "\N{COMBINING CARON}": "v",
+    "\N{COMBINING CEDILLA}": "c",
+}
+# A longer word might overrun its line, so it may be broken after every few characters.
+_LONGEST_UNBROKEN_WORD = 22
+_CHARACTERS_BETWEEN_BREAKS = 8
+_DOCSTRING_COLUMNS = 92
+# An underscore within a word is no markup.
+_MARKDOWN_SIGN = re.compile(r"[\\`*\[\]|#~$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def one_line(text: str) -> str:
     """No line break and no control character, so it is safe in a comment or on a terminal."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
-
-
-def _latex_character(character: str) -> str:
-    if character in _LATEX or character.isascii():
-        return _LATEX.get(character, character)
-    letter, *marks = list(unicodedata.normalize("NFD", character))
-    if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-    folded = unicodedata.normalize("NFKC", character)
-    # pdfLaTeX has no glyph for the rest, and would stop at it.
-    return (
-        "".join(map(_latex_character, folded))
-        if folded != character
-        else f"{{[}}U+{ord(character):04X}{{]}}\\allowbreak{{}}"
-    )
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return " ".join(printable.split())
 
 
 def latex(text: str) -> str:
-    words = [
-        r"\allowbreak{}".join(
-            "".join(map(_latex_character, word[i : i + 8])) for i in range(0, len(word), 8)
-        )
-        if len(word) > 22
-        else "".join(map(_latex_character, word))
-        for word in one_line(text).split(" ")
-    ]
-    return " ".join(words)
+    """Text that pdfLaTeX typesets as it stands. A character that it lacks shows as its code."""
+    return " ".join(map(_latex_word, one_line(text).split(" ")))
+
+
+def _latex_word(word: str) -> str:
+    if len(word) <= _LONGEST_UNBROKEN_WORD:
+        return _latex_characters(word)
+    starts = range(0, len(word), _CHARACTERS_BETWEEN_BREAKS)
+    pieces = [word[start : start + _CHARACTERS_BETWEEN_BREAKS] for start in starts]
+    return r"\allowbreak{}".join(map(_latex_characters, pieces))
+
+
+def _latex_characters(text: str) -> str:
+    return "".join(map(_latex_character, text))
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isascii():
+        return character
+    letter, *marks = list(unicodedata.normalize("NFD", character))
+    if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    plain_form = unicodedata.normalize("NFKC", character)
+    if plain_form != character:
+        return _latex_characters(plain_form)
+    # pdfLaTeX has no glyph for the rest, and would stop at it.
+    return f"{{[}}U+{ord(character):04X}{{]}}\\allowbreak{{}}"
 
 
 def docstring(text: str, indent: int = 0) -> str:
-    lines = textwrap.wrap(one_line(text), 92 - indent)
-    return f"\n{' ' * indent}".join(
-        line.replace("\\", "\\\\").replace('"', '\\"') for line in lines
-    )
+    """Wrapped text that cannot end a Python string. Lines after the first are indented."""
+    lines = textwrap.wrap(one_line(text), _DOCSTRING_COLUMNS - indent)
+    escaped = [line.replace("\\", "\\\\").replace('"', '\\"') for line in lines]
+    line_break = "\n" + " " * indent
+    return line_break.join(escaped)
 
 
 def markdown(text: str) -> str:
-    escaped = re.sub(
-        r"[\\`*\[\]|#~$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])", r"\\\g<0>", one_line(text)
-    )
+    """Text in which nothing is read as Markdown or HTML."""
+    escaped = _MARKDOWN_SIGN.sub(r"\\\g<0>", one_line(text))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
 def markdown_code(text: str) -> str:
+    """A code span, or plain text where a span could be ended early or split by a table."""
     text = one_line(text)
-    return markdown(text) if re.search(r"[`<|]", text) or not text else f"`{text}`"
+    if not text or re.search(r"[`<|]", text):
+        return markdown(text)
+    return f"`{text}`"
 
 
 def spreadsheet_cell(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+    """A cell of a CSV file. One that starts like a formula is quoted, or it would be run."""
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
