@@ -1,9 +1,9 @@
-"""Which rate matters most, which values are best, and which value meets a target."""
+"""Which values of the parameters are best, and which value meets a target."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -19,136 +19,212 @@ from derive.notation.tree import Expr
 from derive.solve.solver import Solver
 from derive.solve.sweeps import Sampler
 
+# A parameter with no range is searched from its default over this, to its default times this.
+_USUAL_SPREAD = 10**9
+# Bounds whose ratio is larger are searched in decades.
+_WIDEST_LINEAR_RATIO = 30
+_RESULT_DIGITS = 12
+# A value takes long on a chain with more states, so fewer points are tried.
+_MANY_STATES = 150
+
+# The survey of the box. Sobol's sequence is balanced at powers of two.
+_QUICK_POINTS = 4096
+_SLOW_POINTS = 64
+_MOST_DIMENSIONS_WITH_CORNERS = 8
+# Some points are repeated at this power, which moves them close to the lower bounds.
+_CROWDING_POWER = 12
+_CROWDED_POINTS = 64
+_CROWDED_POINTS_WITH_QUADRATURE = 4
+
+# The local searches.
+_STARTS = 3
+_SIMPLEX_STEPS_PER_DIMENSION = 150
+_EXPECTED_STEPS = 100
+_UNDEFINED_LOSS = 1e30
+_LEAST_SCALE = 1e-16
+
+# The search for a target.
+_QUICK_SCAN_POINTS = 99
+_SLOW_SCAN_POINTS = 13
+_LARGEST_GAP = 1e300
+
 
 def usual_bounds(model: Definition, text: str) -> str:
-    """A parameter's own range, or nine decades to each side of its default."""
+    """A parameter's own range, or nine decades to each side of its default, as `low:high`."""
     parameter = model.parameters.get(variable_named(model, text))
-    centre = (parameter.default if parameter else None) or Fraction(1)
-    low, high = parameter.bounds if parameter and parameter.bounds else (centre / 10**9, None)
-    return f"{low}:{centre * 10**9 if high is None else high}"
+    centre = Fraction(1)
+    if parameter and parameter.default:
+        centre = parameter.default
+    low = centre / _USUAL_SPREAD
+    high = None
+    if parameter and parameter.bounds:
+        low, high = parameter.bounds
+    if high is None:
+        high = centre * _USUAL_SPREAD
+    return f"{low}:{high}"
 
 
-def _stretch(axis: Axis, share: Any) -> Any:
+def _stretch(axis: Axis, position: Any) -> Any:
     """From the unit interval to the bounds, in decades where they span several."""
-    low, high = sorted(map(float, (min(axis.values), max(axis.values))))
-    inner = (
-        low * (high / low) ** share if low > 0 and high > 30 * low else low + (high - low) * share
-    )
-    return np.where(share >= 1, high, np.clip(inner, low, high))
+    low = float(min(axis.values))
+    high = float(max(axis.values))
+    if low > 0 and high > _WIDEST_LINEAR_RATIO * low:
+        value = low * (high / low) ** position
+    else:
+        value = low + (high - low) * position
+    # Rounding must neither pass a bound nor fall short of it.
+    return np.where(position >= 1, high, np.clip(value, low, high))
 
 
-def _affordable_points(sampler: Sampler, dimensions: int) -> int:
-    if sampler.integrates:
-        return min(64, 8 << dimensions)
-    return 64 if sampler.count > 150 or sampler.timed else 4096
+def _point_at(bounds: Sequence[Axis], position: Any) -> dict[str, float]:
+    """The values of the parameters at a position in the unit cube."""
+    return {
+        axis.name: float(f"{_stretch(axis, coordinate):.{_RESULT_DIGITS}g}")
+        for axis, coordinate in zip(bounds, position, strict=True)
+    }
 
 
 def optimize(
     solver: Solver, measure: Expr, bounds: Sequence[Axis], fixed: Mapping[str, Fraction], sign: int
 ) -> dict[str, float]:
-    """Where `sign * measure` is largest: a seeded search of the box, then of the best spots."""
-    from scipy import optimize as search
-    from scipy.stats import qmc
+    """Where `sign * measure` is largest: a seeded survey of the box, then of the best spots.
 
-    sampler, count = Sampler(solver, measure, fixed), len(bounds)
+    A peak so narrow that the survey misses it is not found. Raises UndefinedError if the measure
+    has no value at any point of the survey.
+    """
+    sampler = Sampler(solver, measure, fixed)
     _check_varied(solver, measure, bounds)
-    spread = qmc.Sobol(count, seed=0).random(_affordable_points(sampler, count))
-    shares = np.vstack(
-        [
-            list(itertools.product((0.0, 1.0), repeat=count)) if count <= 8 else [[0.0] * count],
-            spread,
-            spread[: 4 if sampler.integrates else 64] ** 12,
-        ]
-    )
-    heights = sign * sampler(
-        {axis.name: _stretch(axis, shares[:, i]) for i, axis in enumerate(bounds)}
-    )
+    positions = _survey_positions(sampler, len(bounds))
+    grid = {axis.name: _stretch(axis, positions[:, i]) for i, axis in enumerate(bounds)}
+    heights = sign * sampler(grid)
     if np.isnan(heights).all():
         raise UndefinedError("the measure is undefined within these bounds", "Check the bounds.")
-
-    def point(share: Any) -> dict[str, float]:
-        return {
-            axis.name: float(f"{_stretch(axis, share[i]):.12g}") for i, axis in enumerate(bounds)
-        }
-
     order = np.argsort(-np.nan_to_num(heights, nan=-np.inf, posinf=np.inf), kind="stable")
-    if np.isinf(heights[order[0]]):
-        return point(shares[order[0]])
-    steps = itertools.count()
+    best = positions[order[0]]
+    highest = heights[order[0]]
+    if np.isinf(highest):
+        return _point_at(bounds, best)
+
     # Measured from the best so far, an availability of twelve nines still shows its slope.
-    level, scale = (
-        Fraction(sign * heights[order[0]]),
-        float(heights[order[0]] - np.nanmedian(heights)) or 1e-16,
+    level = Fraction(sign * highest)
+    scale = float(highest - np.nanmedian(heights)) or _LEAST_SCALE
+    steps = itertools.count()
+
+    def loss(position: Any) -> float:
+        progress.report("searching", min(next(steps), _EXPECTED_STEPS - 1), _EXPECTED_STEPS)
+        gain = sign * sampler.at(_point_at(bounds, position), level)
+        return float(np.nan_to_num(-gain / scale, nan=_UNDEFINED_LOSS))
+
+    candidates = [best]
+    if sampler.integrates and len(bounds) == 1:
+        candidates.append(_search_line(loss, np.unique(positions), best[0]))
+    else:
+        start_count = 1 if sampler.integrates else _STARTS
+        for start in positions[order[:start_count]]:
+            candidates += _search_from(loss, start)
+    return _point_at(bounds, min(candidates, key=loss))
+
+
+def _survey_positions(sampler: Sampler, dimensions: int) -> Any:
+    """Positions in the unit cube: its corners, Sobol's points, and some near the lower bounds."""
+    from scipy.stats import qmc
+
+    corners = [(0.0,) * dimensions]
+    if dimensions <= _MOST_DIMENSIONS_WITH_CORNERS:
+        corners = list(itertools.product((0.0, 1.0), repeat=dimensions))
+    spread = qmc.Sobol(dimensions, seed=0).random(_affordable_points(sampler, dimensions))
+    crowded = _CROWDED_POINTS_WITH_QUADRATURE if sampler.integrates else _CROWDED_POINTS
+    return np.vstack([corners, spread, spread[:crowded] ** _CROWDING_POWER])
+
+
+def _affordable_points(sampler: Sampler, dimensions: int) -> int:
+    """How many of Sobol's points to take: the fewer, the longer a value takes."""
+    if sampler.integrates:
+        corner_count: int = 2**dimensions
+        return min(_SLOW_POINTS, 8 * corner_count)
+    if sampler.count > _MANY_STATES or sampler.timed:
+        return _SLOW_POINTS
+    return _QUICK_POINTS
+
+
+def _search_line(loss: Callable[[Any], float], surveyed: Any, best: float) -> list[float]:
+    """The minimum between the neighbours of the best surveyed position, by Brent's method."""
+    from scipy.optimize import minimize_scalar
+
+    before = max(surveyed[surveyed < best], default=0.0)
+    after = min(surveyed[surveyed > best], default=1.0)
+    found = minimize_scalar(
+        lambda position: loss([position]),
+        bounds=(before, after),
+        method="bounded",
+        options={"xatol": 1e-9},
     )
+    return [found.x]
 
-    def depth(share: Any) -> float:
-        progress.report("searching", min(next(steps), 99), 100)
-        return float(np.nan_to_num(-sign * sampler.at(point(share), level) / scale, nan=1e30))
 
-    found = [shares[order[0]]]
-    if sampler.integrates and count == 1:
-        line, best = np.unique(shares), shares[order[0]][0]
-        around = (max(line[line < best], default=0.0), min(line[line > best], default=1.0))
-        lowest = search.minimize_scalar(
-            lambda share: depth([share]), bounds=around, method="bounded", options={"xatol": 1e-9}
-        )
-        return point(min([*found, [lowest.x]], key=depth))
-    for start in order[: 1 if sampler.integrates else 3]:
-        near = search.minimize(
-            depth,
-            shares[start],
-            method="L-BFGS-B",
-            bounds=[(0, 1)] * count,
-            options={"eps": 1e-7, "ftol": 1e-15, "gtol": 1e-10},
-        ).x
-        found.append(
-            search.minimize(
-                depth,
-                near,
-                method="Nelder-Mead",
-                bounds=[(0, 1)] * count,
-                options={"xatol": 1e-11, "fatol": np.inf, "maxfev": 150 * count},
-            ).x
-        )
-        found.append(near)
-    return point(min(found, key=depth))
+def _search_from(loss: Callable[[Any], float], start: Any) -> list[Any]:
+    """Two local minima: that of L-BFGS-B, and before it the same polished by Nelder and Mead.
+
+    The first method is quick but takes slopes from differences, which fail close to the minimum.
+    """
+    from scipy.optimize import minimize
+
+    cube = [(0, 1)] * len(start)
+    slope_options = {"eps": 1e-7, "ftol": 1e-15, "gtol": 1e-10}
+    rough = minimize(loss, start, method="L-BFGS-B", bounds=cube, options=slope_options).x
+    most_steps = _SIMPLEX_STEPS_PER_DIMENSION * len(start)
+    simplex_options = {"xatol": 1e-11, "fatol": np.inf, "maxfev": most_steps}
+    polished = minimize(loss, rough, method="Nelder-Mead", bounds=cube, options=simplex_options).x
+    return [polished, rough]
 
 
 def reach(
     solver: Solver, measure: Expr, bounds: Axis, fixed: Mapping[str, Fraction], target: Fraction
 ) -> list[float]:
-    """Each value within the bounds at which the measure crosses the target."""
-    from scipy.optimize import brentq
+    """Each value within the bounds at which the measure crosses the target.
 
-    sampler, name = Sampler(solver, measure, fixed), bounds.name
+    A scan finds the changes of sign, and Brent's method the root in each. Two crossings between
+    neighbouring points of the scan are missed. Raises DeriveError if none is found.
+    """
+    sampler = Sampler(solver, measure, fixed)
     _check_varied(solver, measure, [bounds])
-    points = _stretch(bounds, np.linspace(0, 1, 99 if sampler.count <= 150 else 13))
-    gaps = [sampler.at({name: x}, target) for x in points]
-    roots = [float(x) for x, gap in zip(points, gaps, strict=True) if gap == 0]
-    for low, high, before, after in zip(points, points[1:], gaps, gaps[1:], strict=False):
-        if np.sign(before) * np.sign(after) < 0:
-            root = brentq(
-                lambda x: np.clip(sampler.at({name: x}, target), -1e300, 1e300),
-                low,
-                high,
-                xtol=1e-300,
-                rtol=1e-14,
-                maxiter=1000,
-            )
+
+    def gap_at(value: float) -> float:
+        return sampler.at({bounds.name: value}, target)
+
+    count = _QUICK_SCAN_POINTS if sampler.count <= _MANY_STATES else _SLOW_SCAN_POINTS
+    points = _stretch(bounds, np.linspace(0, 1, count))
+    gaps = [gap_at(point) for point in points]
+    scan = list(zip(points, gaps, strict=True))
+    roots = [float(point) for point, gap in scan if gap == 0]
+    for (low, low_gap), (high, high_gap) in itertools.pairwise(scan):
+        if np.sign(low_gap) * np.sign(high_gap) < 0:
+            root = _sign_change(gap_at, low, high)
             # A pole changes the sign too.
-            if abs(sampler.at({name: root}, target)) <= min(abs(before), abs(after)):
-                roots.append(float(root))
+            if abs(gap_at(root)) <= min(abs(low_gap), abs(high_gap)):
+                roots.append(root)
     if not roots:
         values = [gap + float(target) for gap in gaps]
         raise DeriveError(
-            f"no {name} from {points[0]:.6g} to {points[-1]:.6g} reaches the target: there the "
-            f"measure runs from {np.nanmin(values):.10g} to {np.nanmax(values):.10g}",
+            f"no {bounds.name} from {points[0]:.6g} to {points[-1]:.6g} reaches the target: there "
+            f"the measure runs from {np.nanmin(values):.10g} to {np.nanmax(values):.10g}",
             "Widen the bounds, or vary another parameter.",
         )
     return sorted(roots)
 
 
+def _sign_change(gap_at: Callable[[float], float], low: float, high: float) -> float:
+    """Where the gap changes sign, to nearly all the digits of a float however small it is."""
+    from scipy.optimize import brentq
+
+    def finite_gap(value: float) -> Any:
+        return np.clip(gap_at(value), -_LARGEST_GAP, _LARGEST_GAP)
+
+    return float(brentq(finite_gap, low, high, xtol=1e-300, rtol=1e-14, maxiter=1000))
+
+
 def _check_varied(solver: Solver, measure: Expr, bounds: Sequence[Axis]) -> None:
+    """Refuse to vary a parameter that the measure does not have."""
     for axis in bounds:
         if axis.name not in variables_of(solver.model, measure):
             raise DeriveError(
