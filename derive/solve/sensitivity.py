@@ -11,10 +11,17 @@ from derive.notation.tree import Expr, Sym, divide, multiply
 from derive.solve.evaluation import Computed, evaluate
 from derive.solve.solver import Solver
 
+# Influences that agree to this many digits are a tie, and keep the order of their parameters.
+_RANKED_DIGITS = 10
+
 
 @dataclass(frozen=True, slots=True)
 class Sensitivity:
-    """The elasticity is None where the measure is zero."""
+    """How a measure m responds to a parameter p at its `value`.
+
+    The elasticity is `(p/m) dm/dp`: the relative change of m for a relative change of p. It is
+    None where the measure is zero.
+    """
 
     parameter: str
     value: Fraction
@@ -23,25 +30,25 @@ class Sensitivity:
 
 
 def rank(solver: Solver, measure: Expr, values: Mapping[str, Fraction]) -> list[Sensitivity]:
-    """The parameters, by the share of change that a share of change in each brings."""
-    model, found = solver.model, []
+    """The parameters by the size of their elasticities, or else of their derivatives."""
+    model = solver.model
+    point = {**model.defaults, **values}
     is_zero = evaluate(solver, measure, values).value == 0
+    sensitivities = []
     for name in variables_of(model, measure):
-        if name in model.parameters:
-            slope = derivative(model, measure, Sym(name))
-            elasticity = (
-                None
-                if is_zero
-                else evaluate(solver, divide(multiply([Sym(name), slope]), measure), values)
-            )
-            found.append(
-                Sensitivity(
-                    name,
-                    {**model.defaults, **values}[name],
-                    evaluate(solver, slope, values),
-                    elasticity,
-                )
-            )
-    return sorted(
-        found, key=lambda s: -float(f"{abs(float((s.elasticity or s.derivative).value)):.10g}")
-    )
+        if name not in model.parameters:
+            continue
+        slope = derivative(model, measure, Sym(name))
+        elasticity = None
+        if not is_zero:
+            relative_slope = divide(multiply([Sym(name), slope]), measure)
+            elasticity = evaluate(solver, relative_slope, values)
+        slope_value = evaluate(solver, slope, values)
+        sensitivities.append(Sensitivity(name, point[name], slope_value, elasticity))
+    return sorted(sensitivities, key=lambda sensitivity: -_influence(sensitivity))
+
+
+def _influence(sensitivity: Sensitivity) -> float:
+    computed = sensitivity.elasticity or sensitivity.derivative
+    size = abs(float(computed.value))
+    return float(f"{size:.{_RANKED_DIGITS}g}")
