@@ -199,11 +199,30 @@ class Ratio:
     def __bool__(self) -> bool:
         return not self.numerator.is_zero()
 
-    def __gt__(self, zero: int) -> bool:
-        return sign_of(self.numerator) == sign_of(self.denominator) is not None
+    def __gt__(self, other: Ratio | Fraction | int) -> bool:
+        """Whether the coefficients show it to be greater for all positive values of the variables.
 
-    def __lt__(self, zero: int) -> bool:
-        return -self > zero
+        The order is partial: False may also mean that it depends on the values, or does not show.
+        """
+        if not isinstance(other, Ratio | Fraction | int):
+            return NotImplemented
+        return self._sign_of_difference(other) == 1
+
+    def __lt__(self, other: Ratio | Fraction | int) -> bool:
+        if not isinstance(other, Ratio | Fraction | int):
+            return NotImplemented
+        return self._sign_of_difference(other) == -1
+
+    def _sign_of_difference(self, other: Ratio | Fraction | int) -> int | None:
+        """The sign of `self - other` for all positive values, where the coefficients show it."""
+        if not isinstance(other, Ratio):
+            constant = self.numerator.context().constant
+            other = Ratio(constant(other.numerator), constant(other.denominator))
+        difference = self - other if other else self
+        # Its leading coefficient is positive, so a denominator of one sign is positive.
+        if sign_of(difference.denominator) is None:
+            return None
+        return sign_of(difference.numerator)
 
     def __len__(self) -> int:
         """The number of terms in the longer of numerator and denominator."""
