@@ -44,6 +44,13 @@ _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
 
 
+class _NeedsOtherKindError(FloatingPointError):
+    """The kind of number in use cannot give the result, so the caller must try the next one.
+
+    Fractions give way to floats, and floats to mpmath numbers.
+    """
+
+
 class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
@@ -65,14 +72,14 @@ def _convert(value: Any) -> Any:
 def _unrounded(values: Any) -> Any:
     """Floats this small have lost digits, so the caller must start again in mpmath."""
     if np.any((values != 0) & (np.abs(values) < _SMALLEST)):
-        raise FloatingPointError
+        raise _NeedsOtherKindError
     return values
 
 
 def _special(name: str, *arguments: Any) -> Any:
     """A function or constant by its name in Derive's notation."""
     if _KIND.get() is Fraction:
-        raise FloatingPointError
+        raise _NeedsOtherKindError
     if _KIND.get() is not float:
         # mpmath would spend hours on the exponent of such a number.
         if name in ("exp", "expm1") and abs(arguments[0]) > 1e300 and not arguments[0].imag:
@@ -108,9 +115,22 @@ def _expm1(value: Any) -> Any:
 
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_FLOAT_DIGITS = 15
+_FLOAT_LEAST_SHARE = 1e-4  # A difference of floats may lose four digits.
+_GUARD_DIGITS = 15  # mpmath works with this many more than the caller asked for.
+_SPARE_GUARD_DIGITS = 12  # A difference may lose this many of them.
+_EXTRA_DIGITS = (0, 50, 400)  # Tried in turn while a difference cancels.
+_LAST_EXTRA_DIGITS = 3000
+_NEAR_ZERO_BITS = 10**6  # A limit at t = 0 is taken at 2 to the minus this.
+_LIMIT_RANGE_BITS = 5000  # A limit beyond 2 to the plus or minus this is infinite or zero.
+
+
+class _NeedsSinglePointsError(FloatingPointError):
+    """A rate is zero somewhere in an array, so the caller must take the points apart."""
 
 
 def _require(holds: Any, fault: str) -> None:
+    """Raise a ValueError unless the condition holds at every point."""
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -124,12 +144,21 @@ def _nonnegative(rates: Mapping[str, Any]) -> Any:
     return some_zero
 
 
-class _Calculation:
-    """A formula with its guards.
+def _values_at(values: Mapping[str, Any], points: Any) -> dict[str, Any]:
+    """Each array indexed by `points`. A scalar holds at every point."""
+    return {name: value[points] if np.ndim(value) else value for name, value in values.items()}
 
-    `validate` refuses bad values, and says where a rate is zero. That changes the chain's graph,
-    so there `definition` solves the chain itself. Floats that overflow, underflow or cancel are
-    computed again in mpmath. A `numerical` formula takes arrays for `t` only.
+
+def _has_arrays(values: Mapping[str, Any]) -> bool:
+    return any(np.ndim(value) for value in values.values())
+
+
+class _Calculation:
+    """A formula that checks its arguments and answers in their kind of number.
+
+    Floats that overflow, underflow or cancel are computed again in mpmath. `validate` refuses bad
+    values, and says where a rate is zero. That changes the chain's graph, so there `definition`
+    solves the chain itself. A `numerical` formula takes arrays for `t` only.
     """
 
     def __init__(
@@ -139,14 +168,13 @@ class _Calculation:
         definition: Callable[..., Any] | None,
         numerical: bool,
     ) -> None:
-        self.formula, self.validate, self.definition, self.numerical = (
-            formula,
-            validate,
-            definition,
-            numerical,
-        )
+        self.formula = formula
+        self.validate = validate
+        self.definition = definition
+        self.numerical = numerical
 
     def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
@@ -154,29 +182,25 @@ class _Calculation:
         values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
-        if any(np.ndim(value) for value in given.values()):
-            arrays = np.broadcast_arrays(
-                *(np.asarray(value, dtype=float) for value in values.values())
-            )
-            flat = {
-                name: array.ravel() if np.ndim(values[name]) else np.float64(values[name])
-                for name, array in zip(values, arrays, strict=True)
-            }
-            return self.many(flat, arrays[0].size).reshape(arrays[0].shape)
-        kinds = {type(value) for value in given.values()}
+        if _has_arrays(given):
+            return self.broadcast(values)
         if any(hasattr(value, "_mpf_") for value in given.values()):
-            return +self.precisely(values)
+            return +self.precisely(values)  # The plus rounds to the caller's precision.
+        kinds = {type(value) for value in given.values()}
         if Fraction in kinds and kinds <= {Fraction, int}:
-            try:
+            with contextlib.suppress(ArithmeticError):
                 exact = self.compute(Fraction, values)
                 if isinstance(exact, Fraction | int):
                     return Fraction(exact)
-            except ArithmeticError:
-                pass
         return self.single(values)
 
     def compute(self, kind: Any, values: Mapping[str, Any], share: Any = 0) -> Any:
-        token, least = _KIND.set(kind), _LEAST_SHARE.set(1e-4 if kind is float else share)
+        """One attempt in one kind of number. An ArithmeticError asks for another attempt.
+
+        In mpmath, a difference must keep `share` of its operands.
+        """
+        kind_token = _KIND.set(kind)
+        share_token = _LEAST_SHARE.set(_FLOAT_LEAST_SHARE if kind is float else share)
         try:
             with np.errstate(all="raise"):
                 values = {
@@ -188,85 +212,97 @@ class _Calculation:
                 some_zero = self.validate(**values)
                 if self.definition is None or not np.any(some_zero):
                     return self.formula(**values)
-                if any(np.ndim(value) for value in values.values()):
-                    raise FloatingPointError
+                if _has_arrays(values):
+                    raise _NeedsSinglePointsError
                 return self.definition(**values)
         finally:
-            _KIND.reset(token)
-            _LEAST_SHARE.reset(least)
+            _KIND.reset(kind_token)
+            _LEAST_SHARE.reset(share_token)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
-        for more in (0, 50, 400):
-            with mpmath.extradps(more), contextlib.suppress(_CancellationError):
-                return self.compute(mpmath.mpf, values, mpmath.mpf(10) ** -(more + 12))
+        """The value in mpmath, with more and more digits until no difference cancels."""
+        for extra in _EXTRA_DIGITS:
+            with mpmath.extradps(extra), contextlib.suppress(_CancellationError):
+                least_share = mpmath.mpf(10) ** -(extra + _SPARE_GUARD_DIGITS)
+                return self.compute(mpmath.mpf, values, least_share)
         # What is still left over is a true zero, or far below any float.
-        with mpmath.extradps(3000):
+        with mpmath.extradps(_LAST_EXTRA_DIGITS):
             return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
-        with mpmath.extradps(15):
+        """The value as an mpmath number. Raises ZeroDivisionError where it is undefined."""
+        with mpmath.extradps(_GUARD_DIGITS):
             try:
                 result = self.with_enough_digits(values)
             except ZeroDivisionError:
-                # A hazard such as t**-0.5 has only a limit at 0.
-                at_start = values.get("t") == 0
-                result = (
-                    self.precisely({**values, "t": mpmath.mpf(2) ** -(10**6)})
-                    if at_start
-                    else mpmath.nan
-                )
-                result = (
-                    0 * result
-                    if abs(result) < mpmath.mpf(2) ** -5000
-                    else result * mpmath.inf
-                    if abs(result) > mpmath.mpf(2) ** 5000
-                    else result
-                )
+                result = self.limit_at_start(values) if values.get("t") == 0 else mpmath.nan
         if isinstance(result, mpmath.mpc) or mpmath.isnan(result):
             raise ZeroDivisionError("the measure is undefined at these values")
         return mpmath.mpf(result)
 
+    def limit_at_start(self, values: Mapping[str, Any]) -> Any:
+        """The limit as t falls to 0, where a hazard such as t**-0.5 has no value."""
+        two = mpmath.mpf(2)
+        nearby = self.precisely({**values, "t": two**-_NEAR_ZERO_BITS})
+        if abs(nearby) < two**-_LIMIT_RANGE_BITS:
+            return mpmath.mpf(0)
+        if abs(nearby) > two**_LIMIT_RANGE_BITS:
+            return nearby * mpmath.inf
+        return nearby
+
     def single(self, values: Mapping[str, Any]) -> float:
+        """The value at one point as a float, by way of mpmath if floats fail."""
         try:
             result = float(self.compute(float, values))
             if not math.isnan(result):
                 return result
         except ArithmeticError:
             pass
-        with mpmath.workdps(15):
+        with mpmath.workdps(_FLOAT_DIGITS):
             return float(self.precisely(values))
 
-    def many(self, values: Mapping[str, Any], count: int) -> Any:
-        def part(chosen: Any) -> dict[str, Any]:
-            return {
-                name: value[chosen] if np.ndim(value) else value for name, value in values.items()
-            }
+    def broadcast(self, values: Mapping[str, Any]) -> Any:
+        """The values in the shape to which NumPy broadcasts the arguments."""
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values.values()))
+        flat = {
+            name: array.ravel() if np.ndim(values[name]) else np.float64(values[name])
+            for name, array in zip(values, arrays, strict=True)
+        }
+        return self.many(flat, arrays[0].size).reshape(arrays[0].shape)
 
+    def many(self, values: Mapping[str, Any], count: int) -> Any:
+        """The values at `count` points, given as flat arrays and scalars. NaN is undefined."""
         results = np.empty(count)
-        varying = [name for name, value in values.items() if np.ndim(value) and name != "t"]
+        if count == 0:
+            return results
         if count == 1:
             try:
-                results[0] = self.single(part(0))
+                results[0] = self.single(_values_at(values, 0))
             except ZeroDivisionError:
                 results[0] = math.nan
-        elif self.numerical and varying and count:
-            _, groups = np.unique(
-                np.stack([values[name] for name in varying], axis=1), axis=0, return_inverse=True
-            )
-            order = np.argsort(groups.ravel(), kind="stable")
-            for chosen in np.split(order, np.flatnonzero(np.diff(groups.ravel()[order])) + 1):
-                results[chosen] = self.many(
-                    part(chosen) | {name: values[name][chosen[0]] for name in varying}, len(chosen)
-                )
-        elif count:
-            try:
-                results[:] = self.compute(float, values)
-            except ArithmeticError:
-                half = count // 2
-                results[:half], results[half:] = (
-                    self.many(part(slice(half)), half),
-                    self.many(part(slice(half, None)), count - half),
-                )
+            return results
+        varying = [name for name, value in values.items() if np.ndim(value) and name != "t"]
+        if self.numerical and varying:
+            return self.in_groups(values, varying, count)
+        try:
+            results[:] = self.compute(float, values)
+        except ArithmeticError:
+            # Halving finds the few points that need care, and leaves the rest vectorised.
+            half = count // 2
+            results[:half] = self.many(_values_at(values, slice(half)), half)
+            results[half:] = self.many(_values_at(values, slice(half, None)), count - half)
+        return results
+
+    def in_groups(self, values: Mapping[str, Any], varying: list[str], count: int) -> Any:
+        """Like `many`, with one call for all the times at which the parameters are the same."""
+        settings = np.stack([values[name] for name in varying], axis=1)
+        group_of = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
+        order = np.argsort(group_of, kind="stable")
+        boundaries = np.flatnonzero(np.diff(group_of[order])) + 1
+        results = np.empty(count)
+        for points in np.split(order, boundaries):
+            shared = {name: values[name][points[0]] for name in varying}
+            results[points] = self.many(_values_at(values, points) | shared, len(points))
         return results
 
 
@@ -286,12 +322,10 @@ def _measure(
 
         @functools.wraps(formula)
         def checked(*arguments: Any, **keywords: Any) -> Any:
-            given = {
-                name: value
-                for name, value in signature.bind(*arguments, **keywords).arguments.items()
-                if value is not None
-            }
-            if missing := [name for name in needed if name not in given and name not in known]:
+            bound = signature.bind(*arguments, **keywords).arguments
+            given = {name: value for name, value in bound.items() if value is not None}
+            missing = [name for name in needed if name not in given and name not in known]
+            if missing:
                 raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
             return calculation(given, known)
 

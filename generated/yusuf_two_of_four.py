@@ -52,6 +52,13 @@ _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
 
 
+class _NeedsOtherKindError(FloatingPointError):
+    """The kind of number in use cannot give the result, so the caller must try the next one.
+
+    Fractions give way to floats, and floats to mpmath numbers.
+    """
+
+
 class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
@@ -77,7 +84,7 @@ def _number(numerator: int, denominator: int = 1) -> Any:
 def _unrounded(values: Any) -> Any:
     """Floats this small have lost digits, so the caller must start again in mpmath."""
     if np.any((values != 0) & (np.abs(values) < _SMALLEST)):
-        raise FloatingPointError
+        raise _NeedsOtherKindError
     return values
 
 
@@ -85,15 +92,28 @@ def _quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
     if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
         if _KIND.get() is float:
-            raise FloatingPointError  # The zero may be an underflow.
+            raise _NeedsOtherKindError  # The zero may be an underflow.
         return mpmath.inf
     return numerator / denominator
 
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_FLOAT_DIGITS = 15
+_FLOAT_LEAST_SHARE = 1e-4  # A difference of floats may lose four digits.
+_GUARD_DIGITS = 15  # mpmath works with this many more than the caller asked for.
+_SPARE_GUARD_DIGITS = 12  # A difference may lose this many of them.
+_EXTRA_DIGITS = (0, 50, 400)  # Tried in turn while a difference cancels.
+_LAST_EXTRA_DIGITS = 3000
+_NEAR_ZERO_BITS = 10**6  # A limit at t = 0 is taken at 2 to the minus this.
+_LIMIT_RANGE_BITS = 5000  # A limit beyond 2 to the plus or minus this is infinite or zero.
+
+
+class _NeedsSinglePointsError(FloatingPointError):
+    """A rate is zero somewhere in an array, so the caller must take the points apart."""
 
 
 def _require(holds: Any, fault: str) -> None:
+    """Raise a ValueError unless the condition holds at every point."""
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -107,12 +127,21 @@ def _nonnegative(rates: Mapping[str, Any]) -> Any:
     return some_zero
 
 
-class _Calculation:
-    """A formula with its guards.
+def _values_at(values: Mapping[str, Any], points: Any) -> dict[str, Any]:
+    """Each array indexed by `points`. A scalar holds at every point."""
+    return {name: value[points] if np.ndim(value) else value for name, value in values.items()}
 
-    `validate` refuses bad values, and says where a rate is zero. That changes the chain's graph,
-    so there `definition` solves the chain itself. Floats that overflow, underflow or cancel are
-    computed again in mpmath. A `numerical` formula takes arrays for `t` only.
+
+def _has_arrays(values: Mapping[str, Any]) -> bool:
+    return any(np.ndim(value) for value in values.values())
+
+
+class _Calculation:
+    """A formula that checks its arguments and answers in their kind of number.
+
+    Floats that overflow, underflow or cancel are computed again in mpmath. `validate` refuses bad
+    values, and says where a rate is zero. That changes the chain's graph, so there `definition`
+    solves the chain itself. A `numerical` formula takes arrays for `t` only.
     """
 
     def __init__(
@@ -122,14 +151,13 @@ class _Calculation:
         definition: Callable[..., Any] | None,
         numerical: bool,
     ) -> None:
-        self.formula, self.validate, self.definition, self.numerical = (
-            formula,
-            validate,
-            definition,
-            numerical,
-        )
+        self.formula = formula
+        self.validate = validate
+        self.definition = definition
+        self.numerical = numerical
 
     def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
@@ -137,29 +165,25 @@ class _Calculation:
         values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
-        if any(np.ndim(value) for value in given.values()):
-            arrays = np.broadcast_arrays(
-                *(np.asarray(value, dtype=float) for value in values.values())
-            )
-            flat = {
-                name: array.ravel() if np.ndim(values[name]) else np.float64(values[name])
-                for name, array in zip(values, arrays, strict=True)
-            }
-            return self.many(flat, arrays[0].size).reshape(arrays[0].shape)
-        kinds = {type(value) for value in given.values()}
+        if _has_arrays(given):
+            return self.broadcast(values)
         if any(hasattr(value, "_mpf_") for value in given.values()):
-            return +self.precisely(values)
+            return +self.precisely(values)  # The plus rounds to the caller's precision.
+        kinds = {type(value) for value in given.values()}
         if Fraction in kinds and kinds <= {Fraction, int}:
-            try:
+            with contextlib.suppress(ArithmeticError):
                 exact = self.compute(Fraction, values)
                 if isinstance(exact, Fraction | int):
                     return Fraction(exact)
-            except ArithmeticError:
-                pass
         return self.single(values)
 
     def compute(self, kind: Any, values: Mapping[str, Any], share: Any = 0) -> Any:
-        token, least = _KIND.set(kind), _LEAST_SHARE.set(1e-4 if kind is float else share)
+        """One attempt in one kind of number. An ArithmeticError asks for another attempt.
+
+        In mpmath, a difference must keep `share` of its operands.
+        """
+        kind_token = _KIND.set(kind)
+        share_token = _LEAST_SHARE.set(_FLOAT_LEAST_SHARE if kind is float else share)
         try:
             with np.errstate(all="raise"):
                 values = {
@@ -171,85 +195,97 @@ class _Calculation:
                 some_zero = self.validate(**values)
                 if self.definition is None or not np.any(some_zero):
                     return self.formula(**values)
-                if any(np.ndim(value) for value in values.values()):
-                    raise FloatingPointError
+                if _has_arrays(values):
+                    raise _NeedsSinglePointsError
                 return self.definition(**values)
         finally:
-            _KIND.reset(token)
-            _LEAST_SHARE.reset(least)
+            _KIND.reset(kind_token)
+            _LEAST_SHARE.reset(share_token)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
-        for more in (0, 50, 400):
-            with mpmath.extradps(more), contextlib.suppress(_CancellationError):
-                return self.compute(mpmath.mpf, values, mpmath.mpf(10) ** -(more + 12))
+        """The value in mpmath, with more and more digits until no difference cancels."""
+        for extra in _EXTRA_DIGITS:
+            with mpmath.extradps(extra), contextlib.suppress(_CancellationError):
+                least_share = mpmath.mpf(10) ** -(extra + _SPARE_GUARD_DIGITS)
+                return self.compute(mpmath.mpf, values, least_share)
         # What is still left over is a true zero, or far below any float.
-        with mpmath.extradps(3000):
+        with mpmath.extradps(_LAST_EXTRA_DIGITS):
             return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
-        with mpmath.extradps(15):
+        """The value as an mpmath number. Raises ZeroDivisionError where it is undefined."""
+        with mpmath.extradps(_GUARD_DIGITS):
             try:
                 result = self.with_enough_digits(values)
             except ZeroDivisionError:
-                # A hazard such as t**-0.5 has only a limit at 0.
-                at_start = values.get("t") == 0
-                result = (
-                    self.precisely({**values, "t": mpmath.mpf(2) ** -(10**6)})
-                    if at_start
-                    else mpmath.nan
-                )
-                result = (
-                    0 * result
-                    if abs(result) < mpmath.mpf(2) ** -5000
-                    else result * mpmath.inf
-                    if abs(result) > mpmath.mpf(2) ** 5000
-                    else result
-                )
+                result = self.limit_at_start(values) if values.get("t") == 0 else mpmath.nan
         if isinstance(result, mpmath.mpc) or mpmath.isnan(result):
             raise ZeroDivisionError("the measure is undefined at these values")
         return mpmath.mpf(result)
 
+    def limit_at_start(self, values: Mapping[str, Any]) -> Any:
+        """The limit as t falls to 0, where a hazard such as t**-0.5 has no value."""
+        two = mpmath.mpf(2)
+        nearby = self.precisely({**values, "t": two**-_NEAR_ZERO_BITS})
+        if abs(nearby) < two**-_LIMIT_RANGE_BITS:
+            return mpmath.mpf(0)
+        if abs(nearby) > two**_LIMIT_RANGE_BITS:
+            return nearby * mpmath.inf
+        return nearby
+
     def single(self, values: Mapping[str, Any]) -> float:
+        """The value at one point as a float, by way of mpmath if floats fail."""
         try:
             result = float(self.compute(float, values))
             if not math.isnan(result):
                 return result
         except ArithmeticError:
             pass
-        with mpmath.workdps(15):
+        with mpmath.workdps(_FLOAT_DIGITS):
             return float(self.precisely(values))
 
-    def many(self, values: Mapping[str, Any], count: int) -> Any:
-        def part(chosen: Any) -> dict[str, Any]:
-            return {
-                name: value[chosen] if np.ndim(value) else value for name, value in values.items()
-            }
+    def broadcast(self, values: Mapping[str, Any]) -> Any:
+        """The values in the shape to which NumPy broadcasts the arguments."""
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values.values()))
+        flat = {
+            name: array.ravel() if np.ndim(values[name]) else np.float64(values[name])
+            for name, array in zip(values, arrays, strict=True)
+        }
+        return self.many(flat, arrays[0].size).reshape(arrays[0].shape)
 
+    def many(self, values: Mapping[str, Any], count: int) -> Any:
+        """The values at `count` points, given as flat arrays and scalars. NaN is undefined."""
         results = np.empty(count)
-        varying = [name for name, value in values.items() if np.ndim(value) and name != "t"]
+        if count == 0:
+            return results
         if count == 1:
             try:
-                results[0] = self.single(part(0))
+                results[0] = self.single(_values_at(values, 0))
             except ZeroDivisionError:
                 results[0] = math.nan
-        elif self.numerical and varying and count:
-            _, groups = np.unique(
-                np.stack([values[name] for name in varying], axis=1), axis=0, return_inverse=True
-            )
-            order = np.argsort(groups.ravel(), kind="stable")
-            for chosen in np.split(order, np.flatnonzero(np.diff(groups.ravel()[order])) + 1):
-                results[chosen] = self.many(
-                    part(chosen) | {name: values[name][chosen[0]] for name in varying}, len(chosen)
-                )
-        elif count:
-            try:
-                results[:] = self.compute(float, values)
-            except ArithmeticError:
-                half = count // 2
-                results[:half], results[half:] = (
-                    self.many(part(slice(half)), half),
-                    self.many(part(slice(half, None)), count - half),
-                )
+            return results
+        varying = [name for name, value in values.items() if np.ndim(value) and name != "t"]
+        if self.numerical and varying:
+            return self.in_groups(values, varying, count)
+        try:
+            results[:] = self.compute(float, values)
+        except ArithmeticError:
+            # Halving finds the few points that need care, and leaves the rest vectorised.
+            half = count // 2
+            results[:half] = self.many(_values_at(values, slice(half)), half)
+            results[half:] = self.many(_values_at(values, slice(half, None)), count - half)
+        return results
+
+    def in_groups(self, values: Mapping[str, Any], varying: list[str], count: int) -> Any:
+        """Like `many`, with one call for all the times at which the parameters are the same."""
+        settings = np.stack([values[name] for name in varying], axis=1)
+        group_of = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
+        order = np.argsort(group_of, kind="stable")
+        boundaries = np.flatnonzero(np.diff(group_of[order])) + 1
+        results = np.empty(count)
+        for points in np.split(order, boundaries):
+            shared = {name: values[name][points[0]] for name in varying}
+            results[points] = self.many(_values_at(values, points) | shared, len(points))
         return results
 
 
@@ -269,12 +305,10 @@ def _measure(
 
         @functools.wraps(formula)
         def checked(*arguments: Any, **keywords: Any) -> Any:
-            given = {
-                name: value
-                for name, value in signature.bind(*arguments, **keywords).arguments.items()
-                if value is not None
-            }
-            if missing := [name for name in needed if name not in given and name not in known]:
+            bound = signature.bind(*arguments, **keywords).arguments
+            given = {name: value for name, value in bound.items() if value is not None}
+            missing = [name for name in needed if name not in given and name not in known]
+            if missing:
                 raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
             return calculation(given, known)
 
@@ -285,57 +319,80 @@ def _measure(
 
 _Rows = dict[int, dict[int, Any]]
 _Weights = Mapping[int, Any]
-_START = -1
+_START = -1  # The row of the initial distribution: a state that nothing leads to.
+_FIRST_REWARD = -2  # The key of the first reward in a row. The others count down from it.
+
+
+def _sum_of(values: Sequence[Any]) -> Any:
+    """The sum of one or more values, in an arithmetic that need not have a zero."""
+    return sum(values[1:], values[0])
+
+
+def _exit_rate(row: _Weights) -> Any:
+    """The sum of a row's rates, without its rewards: the pivot of its state."""
+    return _sum_of([rate for target, rate in row.items() if target >= 0])
 
 
 class _Division:
-    """The arithmetic of a field: floats, fractions or intervals."""
+    """How a state is removed in a field: floats, fractions or intervals.
+
+    This is the step of Grassmann, Taksar and Heyman, which never subtracts. Subclasses take the
+    same step in other arithmetics.
+    """
 
     def begin(self, rows: _Rows) -> None:
         """See the rows before the first state is removed."""
 
     def fold(self, rows: _Rows, state: int, row: dict[int, Any], sources: set[int]) -> None:
-        exits = [rate for target, rate in row.items() if target >= 0]
-        pivot = sum(exits[1:], exits[0])
+        """Hand the `row` of a removed state to the `sources` that lead to it."""
+        pivot = _exit_rate(row)
         for source in sorted(sources):
             entries = rows[source]
             inflow = entries.pop(state)
             factor = inflow / pivot
             for target, value in row.items():
+                # A loop changes nothing, so it is dropped. An only exit takes the whole inflow.
                 if target != source or source == _START:
                     gain = inflow if value is pivot and target >= 0 else factor * value
                     entries[target] = entries[target] + gain if target in entries else gain
 
     def ratio(self, numerator: Any, denominator: Any) -> Any:
+        """A result, from two entries of a row that is left at the end."""
         return numerator / denominator
 
 
 def _eliminate(rows: _Rows, arithmetic: _Division) -> None:
-    """Remove each state that has an exit, cheapest first. One state of each closed class stays."""
+    """Remove each state that has an exit, cheapest first. One state of each closed class stays.
+
+    The cost is Markowitz's count: the state's sources times its targets.
+    """
     arithmetic.begin(rows)
-    sources: dict[int, set[int]] = {state: set() for state in rows}
     exits = {state: {target for target in row if target >= 0} for state, row in rows.items()}
+    sources: dict[int, set[int]] = {state: set() for state in rows}
     for state, targets in exits.items():
         for target in targets:
             sources[target].add(state)
     # Ties go to the far end, so that one block grows instead of two that must be multiplied.
-    queue = [(len(sources[s]) * len(exits[s]), -s) for s in rows if s != _START]
+    queue = [(len(sources[state]) * len(exits[state]), -state) for state in rows if state != _START]
     heapq.heapify(queue)
     while queue:
-        cost, state = heapq.heappop(queue)
-        state = -state
-        if state not in rows or not exits[state] or cost != len(sources[state]) * len(exits[state]):
+        cost, negated = heapq.heappop(queue)
+        state = -negated
+        if state not in rows or not exits[state]:
             continue
-        before, after = sources[state], exits[state]
-        arithmetic.fold(rows, state, rows.pop(state), before)
-        for source in before:
-            exits[source] |= after
+        predecessors = sources[state]
+        successors = exits[state]
+        if cost != len(predecessors) * len(successors):
+            continue  # The state has been queued again, at its new cost.
+        arithmetic.fold(rows, state, rows.pop(state), predecessors)
+        for source in predecessors:
+            exits[source] |= successors
             exits[source] -= {state, source}
-        for target in after:
-            sources[target] |= before
+        for target in successors:
+            sources[target] |= predecessors
             sources[target] -= {state, target}
-        for other in (before | after) - {_START}:
-            heapq.heappush(queue, (len(sources[other]) * len(exits[other]), -other))
+        for neighbour in (predecessors | successors) - {_START}:
+            heapq.heappush(queue, (len(sources[neighbour]) * len(exits[neighbour]), -neighbour))
 
 
 def _reached(rows: Mapping[int, Iterable[int]], starts: Iterable[int], stop: Any = ()) -> set[int]:
@@ -361,37 +418,66 @@ def _leads_back(rows: _Rows, states: set[int], goal: int) -> bool:
     return len(_reached(reverse, [goal])) == len(states)
 
 
+def _reward_keys(count: int) -> range:
+    """The keys under which a row holds its rewards."""
+    return range(_FIRST_REWARD, _FIRST_REWARD - count, -1)
+
+
 def _with_rewards(rows: _Rows, columns: Sequence[_Weights]) -> _Rows:
-    for key, column in enumerate(columns, 2):
+    """Write each column of rewards into the rows, and return them."""
+    for key, column in zip(_reward_keys(len(columns)), columns, strict=True):
         for state, reward in column.items():
             if state in rows:
-                rows[state][-key] = reward
+                rows[state][key] = reward
     return rows
 
 
 def _long_run(
     rows: _Rows, start: _Weights, columns: Sequence[_Weights], one: Any, arithmetic: _Division
 ) -> list[Any]:
-    """The long-run expectation of each column; None for one that is zero."""
+    """The long-run expectation of each column; None for one that is zero.
+
+    The last state of a closed class holds the reward and the time of a cycle through it. By the
+    renewal-reward theorem their ratio is the mean in that class. Several classes are weighted by
+    the probabilities of entering them.
+    """
     states = _reached(rows, start)
-    work = _with_rewards(
-        {s: dict(rows[s]) for s in sorted(states)}, [dict.fromkeys(states, one), *columns]
-    )
+    work = {state: dict(rows[state]) for state in sorted(states)}
+    elapsed = dict.fromkeys(states, one)
+    _with_rewards(work, [elapsed, *columns])
+    time_key, *keys = _reward_keys(1 + len(columns))
     if not _leads_back(rows, states, next(iter(start))):
         work[_START] = dict(start)
     _eliminate(work, arithmetic)
     entered = {state: weight for state, weight in work.pop(_START, {}).items() if state >= 0}
     weights = list(entered.values())
     results = []
-    for key in range(-3, -3 - len(columns), -1):
-        terms = [(s, arithmetic.ratio(row[key], row[-2])) for s, row in work.items() if key in row]
+    for key in keys:
+        means = {
+            state: arithmetic.ratio(row[key], row[time_key])
+            for state, row in work.items()
+            if key in row
+        }
         if len(work) > 1:
-            terms = [
-                (s, value * arithmetic.ratio(entered[s], sum(weights[1:], weights[0])))
-                for s, value in terms
-            ]
-        results.append(sum((value for _, value in terms[1:]), terms[0][1]) if terms else None)
+            for state in means:
+                probability = arithmetic.ratio(entered[state], _sum_of(weights))
+                means[state] = means[state] * probability
+        results.append(_sum_of(list(means.values())) if means else None)
     return results
+
+
+def _with_sink(rows: _Rows, start: _Weights, stop: Any, sink: int) -> _Rows:
+    """The start and the rows that it leads to, with every rate into `stop` sent to `sink`."""
+    redirected: _Rows = {}
+    for state in [*sorted(_reached(rows, start, stop)), _START]:
+        if state in stop:
+            continue
+        original = start if state == _START else rows[state]
+        row = redirected[state] = {}
+        for target, rate in original.items():
+            key = sink if target in stop else target
+            row[key] = row[key] + rate if key in row else rate
+    return redirected
 
 
 def _until_stopped(
@@ -399,33 +485,28 @@ def _until_stopped(
 ) -> list[Any]:
     """The expected total of each column before a state of `stop`; None for zero, or `math.inf`."""
     sink = max(rows) + 1
-    work: _Rows = {}
-    for state in [*sorted(_reached(rows, start, stop)), _START]:
-        if state not in stop:
-            row = work[state] = {}
-            for target, rate in (start if state == _START else rows[state]).items():
-                key = sink if target in stop else target
-                row[key] = row[key] + rate if key in row else rate
-    _with_rewards(work, columns)[sink] = {}
+    work = _with_rewards(_with_sink(rows, start, stop, sink), columns)
+    work[sink] = {}
     _eliminate(work, arithmetic)
-    first = work.pop(_START)
-    weights = [weight for state, weight in first.items() if state >= 0]
-    total = sum(weights[1:], weights[0])
-    return [
-        math.inf
-        if any(key in row for row in work.values())
-        else arithmetic.ratio(first[key], total)
-        if key in first
-        else None
-        for key in range(-2, -2 - len(columns), -1)
-    ]
+    start_row = work.pop(_START)
+    scale = _exit_rate(start_row)
+    results: list[Any] = []
+    for key in _reward_keys(len(columns)):
+        earned_for_ever = any(key in row for row in work.values())
+        if earned_for_ever:
+            results.append(math.inf)
+        elif key in start_row:
+            results.append(arithmetic.ratio(start_row[key], scale))
+        else:
+            results.append(None)
+    return results
 
 
 def _rows_of(count: int, transitions: Iterable[Sequence[int]], rates: Sequence[Any]) -> _Rows:
     """The rows of a chain. A rate of None is zero, and so no transition."""
     rows: _Rows = {state: {} for state in range(count)}
-    for source, target, which in transitions:
-        rate = rates[which]
+    for source, target, position in transitions:
+        rate = rates[position]
         if rate is not None:
             row = rows[source]
             row[target] = row[target] + rate if target in row else rate
@@ -443,53 +524,112 @@ def _failure_rates(rows: _Rows, down: Any) -> dict[int, Any]:
     return found
 
 
-def _transient(rates: Any, start: Any, reward: Any, times: Any, bits: int, cumulative: bool) -> Any:
-    """`rates` has a zero diagonal. The arrays hold floats, or mpmath numbers of `bits` bits."""
-    count = len(start)
-    leaving = rates.sum(axis=1)
-    shift = leaving.max() or leaving.max() + 1
-    # The last column gathers the reward over time.
-    jumps = np.zeros((count + 1, count + 1), dtype=rates.dtype)
-    jumps[:count, :count] = rates / shift
-    jumps[:count, count] = reward / shift if cumulative else 0
-    jumps[range(count + 1), range(count + 1)] = np.append((shift - leaving) / shift, shift / shift)
-    terms = min(count, 3 * bits) + bits // 3 + 2
-    half = shift / shift / 2
+_SERIES_STEPS_PER_STATE = 8  # In mpmath, up to this many steps a state are taken by the series.
 
-    scaled = times * shift * 2
-    steps = (
-        np.array([int(x) for x in scaled], dtype=object)
-        if rates.dtype == object
-        else np.floor(scaled)
-    )
-    if rates.dtype == object and steps.max() <= 8 * count:
-        # In mpmath, a longer series on a vector is far cheaper than any product of matrices.
-        terms, steps = terms + 3 * steps.max() + bits // 6, steps * 0
-    rest = (scaled - steps) / 2
+
+def _transient(rates: Any, start: Any, reward: Any, times: Any, bits: int, cumulative: bool) -> Any:
+    """The expected reward at each of the times, or its total until then.
+
+    The method is uniformization (Jensen) over a short step, with scaling and squaring for the
+    whole steps. Nothing is subtracted, so tiny probabilities keep their digits until they
+    underflow. The work grows as the cube of the states and the logarithm of the time.
+
+    `rates` is the generator with a zero diagonal. The arrays hold floats, or mpmath numbers of
+    `bits` bits.
+    """
+    count = len(start)
+    jumps, uniform_rate = _jump_matrix(rates, reward, cumulative)
+    # A far state first appears in the term of its distance, and then needs terms for its digits.
+    terms = min(count, 3 * bits) + bits // 3 + 2
+
+    # A step is the time of half a jump, on average.
+    in_steps = times * uniform_rate * 2
+    if rates.dtype == object:
+        steps = np.array([int(time) for time in in_steps], dtype=object)
+        if steps.max() <= _SERIES_STEPS_PER_STATE * count:
+            # In mpmath, a longer series on a vector is far cheaper than any product of matrices.
+            terms += 3 * steps.max() + bits // 6
+            steps = steps * 0
+    else:
+        steps = np.floor(in_steps)
+
+    distributions = _by_series(jumps, start, (in_steps - steps) / 2, terms)
+    if steps.any():
+        one = uniform_rate / uniform_rate
+        _advance_by_squaring(distributions, _step_matrix(jumps, one / 2, terms), steps)
+    if cumulative:
+        return distributions[:, count]
+    return distributions[:, :count] @ reward
+
+
+def _jump_matrix(rates: Any, reward: Any, cumulative: bool) -> tuple[Any, Any]:
+    """The probabilities of a jump when all states jump at one rate, and that rate.
+
+    An extra last column gathers the reward over time.
+    """
+    count = len(rates)
+    leaving = rates.sum(axis=1)
+    fastest = leaving.max()
+    uniform_rate = fastest or fastest + 1
+    one = uniform_rate / uniform_rate  # In the arrays' kind of number.
+    jumps = np.zeros((count + 1, count + 1), dtype=rates.dtype)
+    jumps[:count, :count] = rates / uniform_rate
+    if cumulative:
+        jumps[:count, count] = reward / uniform_rate
+    staying = (uniform_rate - leaving) / uniform_rate
+    diagonal = range(count + 1)
+    jumps[diagonal, diagonal] = np.append(staying, one)
+    return jumps, uniform_rate
+
+
+def _by_series(jumps: Any, start: Any, mean_jumps: Any, terms: int) -> Any:
+    """The distribution after each mean number of jumps, by Horner's rule on the series."""
+    count = len(start)
     series = [np.append(start, 0)]
     for k in range(1, terms):
         series.append(series[-1] @ jumps / k)
-    now = np.zeros((len(times), count + 1), dtype=rates.dtype)
-    for vector in reversed(series):
-        now *= rest[:, None]
-        now += vector
-    now /= now[:, :count].sum(axis=1)[:, None]
+    distributions = np.zeros((len(mean_jumps), count + 1), dtype=jumps.dtype)
+    for coefficient in reversed(series):
+        distributions *= mean_jumps[:, None]
+        distributions += coefficient
+    # Scaling to a sum of 1 stands for the factor exp(-mean_jumps).
+    distributions /= distributions[:, :count].sum(axis=1)[:, None]
+    return distributions
 
-    step = term = np.eye(count + 1, dtype=rates.dtype)
-    for k in range(1, terms if steps.any() else 0):
-        term = term @ jumps * (half / k)
+
+def _step_matrix(jumps: Any, mean_jumps: Any, terms: int) -> Any:
+    """The transition matrix of one step, up to a factor: the series of exp(mean_jumps * jumps)."""
+    step = term = np.eye(len(jumps), dtype=jumps.dtype)
+    for k in range(1, terms):
+        term = term @ jumps * (mean_jumps / k)
         step = step + term
+    return step
+
+
+def _advance_by_squaring(distributions: Any, step: Any, steps: Any) -> None:
+    """Move each distribution on by its number of steps, one binary digit at a time."""
+    count = len(step) - 1
     while steps.any():
-        step = step / np.append(step[:count, :count].sum(axis=1), step[count, count])[:, None]
+        # Without this scaling, rounding would grow with the number of steps.
+        row_sums = np.append(step[:count, :count].sum(axis=1), step[count, count])
+        step = step / row_sums[:, None]
         odd = (steps % 2).astype(bool)
-        now[odd] = now[odd] @ step
+        distributions[odd] = distributions[odd] @ step
         steps = steps // 2
         step = step @ step
-    return now[:, count] if cumulative else now[:, :count] @ reward
+
+
+_FLOAT_BITS = 53
+_BATCH_ENTRIES = 200_000  # Times are taken in batches of this many probabilities, to bound memory.
 
 
 class _NumericChain:
-    """A reward is a set of states, or a mapping from states to amounts."""
+    """A Markov chain with numbers for rates, solved in the kind of number that is in use.
+
+    Long-run measures come from state elimination, and measures in time from the matrix
+    exponential. States are numbered from 0, and a transition is a source, a target and a position
+    in `rates`. A reward is a set of states, or a mapping from states to amounts.
+    """
 
     def __init__(
         self,
@@ -499,75 +639,78 @@ class _NumericChain:
         start: _Weights,
         down: frozenset[int],
     ) -> None:
-        self.count, self.table, self.rates, self.down = count, transitions, rates, down
-        self.start = {state: share for state, share in start.items() if share != 0}
+        self.count = count
+        self.table = transitions
+        self.rates = rates
+        self.down = down
+        self.start = {state: weight for state, weight in start.items() if weight != 0}
 
     @cached_property
     def rows(self) -> _Rows:
+        """Each state's rates to other states, without those that are zero."""
         return _rows_of(self.count, self.table, [rate or None for rate in self.rates])
 
     @cached_property
     def failures(self) -> _Weights:
+        """Each up state's rate of going down, as a reward."""
         return _failure_rates(self.rows, self.down)
 
     def column(self, reward: Any) -> _Weights:
-        return (
-            {s: r for s, r in reward.items() if r}
-            if isinstance(reward, Mapping)
-            else dict.fromkeys(reward, _number(1))
-        )
+        """The reward as a mapping with no zeros."""
+        if isinstance(reward, Mapping):
+            return {state: amount for state, amount in reward.items() if amount}
+        return dict.fromkeys(reward, _number(1))
 
     def share(self, reward: Any) -> Any:
-        """The long-run expectation."""
-        return _long_run(self.rows, self.start, [self.column(reward)], _number(1), _Division())[
-            0
-        ] or _number(0)
+        """The long-run expectation: for a set of states, its stationary probability."""
+        (mean,) = _long_run(self.rows, self.start, [self.column(reward)], _number(1), _Division())
+        return mean or _number(0)
 
     def until_down(self, reward: Any) -> Any:
         """The expected total before the first down state."""
-        return _until_stopped(self.rows, self.start, [self.column(reward)], self.down, _Division())[
-            0
-        ] or _number(0)
+        (total,) = _until_stopped(
+            self.rows, self.start, [self.column(reward)], self.down, _Division()
+        )
+        return total or _number(0)
 
     def at(self, reward: Any, t: Any) -> Any:
         """The expectation at a time."""
-        return self.in_time(reward, t, frozenset(), False)
+        return self.in_time(reward, t, frozenset(), cumulative=False)
 
     def surviving(self, reward: Any, t: Any) -> Any:
         """The expectation at a time, if the down states are never left."""
-        return self.in_time(reward, t, self.down, False)
+        return self.in_time(reward, t, self.down, cumulative=False)
 
     def time_in(self, reward: Any, t: Any) -> Any:
         """The expected total until a time."""
-        return self.in_time(reward, t, frozenset(), True)
+        return self.in_time(reward, t, frozenset(), cumulative=True)
 
     def in_time(self, reward: Any, t: Any, absorbing: frozenset[int], cumulative: bool) -> Any:
+        """The expectation at the times `t`, or the total until then. Fractions cannot hold it."""
         if _KIND.get() is Fraction:
-            raise FloatingPointError
-        floats = _KIND.get() is float
-        rates = np.full((self.count, self.count), _number(0), dtype=float if floats else object)
-        start, amounts = rates[0].copy(), rates[0].copy()
-        for source, row in self.rows.items():
-            if source not in absorbing:
-                rates[source, list(row)] = list(row.values())
-        for vector, entries in ((start, self.start), (amounts, self.column(reward))):
-            vector[list(entries)] = list(entries.values())
+            raise _NeedsOtherKindError
+        in_floats = _KIND.get() is float
+        bits = _FLOAT_BITS if in_floats else mpmath.mp.prec
+        rates = np.stack(
+            [self.dense({} if state in absorbing else row) for state, row in self.rows.items()]
+        )
+        start = self.dense(self.start)
+        amounts = self.dense(self.column(reward))
         times = np.ravel(t)
-        batch = max(1, 200_000 // self.count)
+        batch = max(1, _BATCH_ENTRIES // self.count)
         with np.errstate(under="ignore"):
             parts = [
-                _transient(
-                    rates,
-                    start,
-                    amounts,
-                    times[i : i + batch],
-                    53 if floats else mpmath.mp.prec,
-                    cumulative,
-                )
-                for i in range(0, len(times), batch)
+                _transient(rates, start, amounts, times[first : first + batch], bits, cumulative)
+                for first in range(0, len(times), batch)
             ]
         values = np.concatenate(parts).reshape(np.shape(t))[()]
-        return _unrounded(values) if floats else values
+        return _unrounded(values) if in_floats else values
+
+    def dense(self, entries: _Weights) -> Any:
+        """An array with an entry for each state, in the kind of number that is in use."""
+        array = np.full(self.count, _number(0), dtype=float if _KIND.get() is float else object)
+        array[list(entries)] = list(entries.values())
+        return array
 
 
 _DEFAULTS: dict[str, str] = {
