@@ -117,6 +117,7 @@ class Arranger:
         return min(candidates, key=length)
 
     def _fraction(self, value: Ratio) -> Expr:
+        """A ratio with its numerator and denominator each arranged as a product."""
         return divide(self.product(value.numerator), self.product(value.denominator))
 
     def product(self, polynomial: Polynomial, depth: int = 0) -> Expr:
@@ -241,6 +242,7 @@ class Arranger:
         return multiply(sorted(factors, key=_is_bracketed))
 
     def _estimated_grouping(self, groups: list[_Group]) -> int:
+        """About the `length` of a grouping, without writing it."""
         return sum(self._estimated_length(polynomial) for group in groups for polynomial in group)
 
     def _estimated_length(self, polynomial: Polynomial) -> int:

@@ -32,9 +32,11 @@ class Floating(Evaluator):
         self.answer = answer
 
     def number(self, value: Fraction) -> Any:
+        """An exact number in the kind that is in use."""
         return convert(value)
 
     def symbol(self, name: str) -> Any:
+        """The value of a symbol, which must have been given."""
         return self.values[name]
 
     def divide(self, numerator: Any, denominator: Any) -> Any:
@@ -51,6 +53,7 @@ class Floating(Evaluator):
         return base**exponent
 
     def call(self, node: Call) -> Any:
+        """A special function, or a difference that checks for cancellation."""
         arguments = [self(argument) for argument in node.arguments]
         if node.name == DIFFERENCE:
             return difference(*arguments)
@@ -65,6 +68,8 @@ class Floating(Evaluator):
         return super().other(node)
 
     def _quadrature(self, node: Integral) -> Any:
+        """An integral, which only mpmath can give."""
+
         def integrand(point: Any) -> Any:
             return Floating({**self.values, node.variable: point}, self.answer)(node.body)
 

@@ -175,6 +175,7 @@ class Ratio:
         return self * other._reciprocal()
 
     def _reciprocal(self) -> Ratio:
+        """One over the ratio, with the sign moved to the numerator."""
         if not self:
             raise ZeroDivisionError
         if self.numerator.leading_coefficient() < 0:
@@ -294,19 +295,23 @@ class Ring(Evaluator):
         self.index = {leaf.name: i for i, leaf in enumerate(leaves) if isinstance(leaf, Sym)}
 
     def symbol(self, name: str) -> Ratio:
+        """The variable of a symbol among the leaves."""
         if name not in self.index:
             raise NotRationalError
         return Ratio(self.context.gen(self.index[name]), self.one)
 
     def number(self, value: Fraction | int) -> Ratio:
+        """A constant ratio."""
         return Ratio(
             self.context.constant(value.numerator), self.context.constant(value.denominator)
         )
 
     def total(self, terms: list[Any]) -> Any:
+        """A sum by halves."""
         return total(terms)
 
     def power(self, node: Pow) -> Any:
+        """A whole power of a ratio. Any other power must be a leaf."""
         exponent = whole_number(node.exponent)
         return self.other(node) if exponent is None else self(node.base) ** exponent
 

@@ -126,11 +126,13 @@ class Interpolating(Division):
                 row[key] = known[text]
 
     def _constant(self, value: int, degree: int) -> _Values:
+        """The same whole number at every point, as the start of a term of this degree."""
         column = np.array([[value % prime] for prime in self.moduli], dtype=np.uint64)
         array = np.broadcast_to(column, (len(self.moduli), self.point_count))
         return _Values(array, self.primes, degree)
 
     def _values_of(self, polynomial: Polynomial) -> _Values:
+        """A polynomial on the grid, term by term. The dropped variable is 1."""
         terms = []
         for exponents, coefficient in polynomial.terms():
             term = self._constant(int(coefficient), int(sum(exponents)))

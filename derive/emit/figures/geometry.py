@@ -20,6 +20,7 @@ class Box(NamedTuple):
     half_height: float
 
     def grown(self, margin: float) -> Box:
+        """The box with a margin on every side."""
         return Box(self.x, self.y, self.half_width + margin, self.half_height + margin)
 
 

@@ -49,6 +49,7 @@ class Node:
 
     @property
     def box(self) -> Box:
+        """The rectangle around the state."""
         return Box(*self.centre, self.half_width, HALF_HEIGHT)
 
 

@@ -97,9 +97,11 @@ class Breaker:
         return map_children(node, lambda child: self._named_if_wider(child, "K", room / 3))
 
     def _width(self, node: Expr) -> float:
+        """The estimated width of a formula on one line."""
         return width(self.printer(node))
 
     def _named_if_wider(self, node: Expr, letter: str, room: float) -> Expr:
+        """A name for the formula if it does not fit, and else the formula."""
         return self.name(node, letter) if self._width(node) > room else node
 
     def lines(self, node: Expr, room: float) -> list[str]:
