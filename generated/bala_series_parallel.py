@@ -331,7 +331,8 @@ def _sum_of(values: Sequence[Any]) -> Any:
 
 def _exit_rate(row: _Weights) -> Any:
     """The sum of a row's rates, without its rewards: the pivot of its state."""
-    return _sum_of([rate for target, rate in row.items() if target >= 0])
+    exits = [rate for target, rate in row.items() if target >= 0]
+    return sum(exits[1:], exits[0])
 
 
 class _Division:

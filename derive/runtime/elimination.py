@@ -25,7 +25,8 @@ def sum_of(values: Sequence[Any]) -> Any:
 
 def exit_rate(row: Weights) -> Any:
     """The sum of a row's rates, without its rewards: the pivot of its state."""
-    return sum_of([rate for target, rate in row.items() if target >= 0])
+    exits = [rate for target, rate in row.items() if target >= 0]
+    return sum(exits[1:], exits[0])
 
 
 class Division:
