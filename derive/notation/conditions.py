@@ -25,39 +25,39 @@ _BRACKETS = re.compile(r"(?P<opens>[(\[])|(?P<closes>[)\]])")
 
 
 @dataclass(frozen=True, slots=True)
-class Condition:
+class Predicate:
     text: str
 
 
 @dataclass(frozen=True, slots=True)
-class Name(Condition):
+class Name(Predicate):
     """Any text with no connective and no comparison outside its brackets."""
 
 
 @dataclass(frozen=True, slots=True)
-class Or(Condition):
-    parts: tuple[Condition, ...]
+class Or(Predicate):
+    parts: tuple[Predicate, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class And(Condition):
-    parts: tuple[Condition, ...]
+class And(Predicate):
+    parts: tuple[Predicate, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Not(Condition):
-    operand: Condition
+class Not(Predicate):
+    operand: Predicate
 
 
 @dataclass(frozen=True, slots=True)
-class Bracketed(Condition):
+class Bracketed(Predicate):
     """Brackets stay in the tree, since they may belong to a name."""
 
-    inner: Condition
+    inner: Predicate
 
 
 @dataclass(frozen=True, slots=True)
-class Comparison(Condition):
+class Comparison(Predicate):
     """`0 < A + B <= 2`. A side is the text of a formula. A sign is one of < <= = != >= >."""
 
     sides: tuple[str, ...]
@@ -70,7 +70,7 @@ def _lark() -> Lark:
     return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
 
 
-def parse_condition(text: str) -> Condition:
+def parse_condition(text: str) -> Predicate:
     """The tree of `text`. `not` binds more tightly than `and`, and `and` than `or`.
 
     >>> parse_condition("A or both failed")
@@ -79,7 +79,7 @@ def parse_condition(text: str) -> Condition:
     return _parse(text, depth=0)
 
 
-def _parse(text: str, depth: int) -> Condition:
+def _parse(text: str, depth: int) -> Predicate:
     closed = partners(_BRACKETS, text)
     grouping = _grouping_brackets(text, closed)
     parser: Any = _lark().parse_interactive(text)
@@ -102,11 +102,11 @@ def _grouping_brackets(text: str, closed: dict[int, int]) -> set[int]:
     return positions
 
 
-def _build(node: Tree[Any], source: str, depth: int) -> Condition:
+def _build(node: Tree[Any], source: str, depth: int) -> Predicate:
     if depth > limits.NESTING:
         raise LimitError(f"a condition is nested more than {limits.NESTING} deep", "Simplify it.")
 
-    def inner(child: Tree[Any]) -> Condition:
+    def inner(child: Tree[Any]) -> Predicate:
         return _build(child, source, depth + 1)
 
     text = _text_of(node, source)

@@ -13,10 +13,10 @@ from derive.notation.conditions import (
     And,
     Bracketed,
     Comparison,
-    Condition,
     Name,
     Not,
     Or,
+    Predicate,
     parse_condition,
 )
 from derive.notation.evaluate import Evaluator, NotRationalError
@@ -63,8 +63,8 @@ def _named(chain: StateGraph, text: str) -> frozenset[int] | None:
     return frozenset(numbered) if len(numbered) == 1 else None
 
 
-def _satisfying(chain: StateGraph, condition: Condition) -> frozenset[int]:
-    def states_of(part: Condition) -> frozenset[int]:
+def _satisfying(chain: StateGraph, condition: Predicate) -> frozenset[int]:
+    def states_of(part: Predicate) -> frozenset[int]:
         # A name comes first, even one that reads as a condition too.
         named = _named(chain, part.text)
         return _satisfying(chain, part) if named is None else named
