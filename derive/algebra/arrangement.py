@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from derive.algebra.abbreviation import abbreviated
-from derive.algebra.complements import complements_in, without_cancellation
+from derive.algebra.complements import complements_in, is_unity, without_cancellation
 from derive.algebra.ratios import (
     Polynomial,
     Ratio,
@@ -127,6 +127,8 @@ class Arranger:
         content, factors = self._factors(polynomial)
         written = [number(int(content))]
         for factor, exponent in sorted(factors, key=lambda pair: _reading_order(pair[0])):
+            if is_unity(factor, self.complements):
+                continue
             factor = without_cancellation(factor, self.complements)
             if self._leads_negative(factor):
                 factor = -factor

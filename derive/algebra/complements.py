@@ -40,6 +40,12 @@ def without_cancellation(polynomial: Polynomial, complements: Mapping[int, int])
     return polynomial
 
 
+def is_unity(polynomial: Polynomial, complements: Mapping[int, int]) -> bool:
+    """Whether it is some c + (1 - c), which rewriting can leave as a factor."""
+    generator = polynomial.context().gen
+    return any(polynomial == generator(c) + generator(rest) for c, rest in complements.items())
+
+
 def _in_bernstein_form(polynomial: Polynomial, variable: int, complement: int) -> Polynomial:
     """Terms that differ only in their power of c, and have both signs, raised to one degree.
 
