@@ -224,8 +224,10 @@ def _sign_change(gap_at: Callable[[float], float], low: float, high: float) -> f
 
 
 def _check_varied(solver: Solver, measure: Expr, bounds: Sequence[Axis]) -> None:
-    """Refuse to vary a parameter that the measure does not have."""
+    """Refuse to vary what the measure does not have, or that takes whole numbers."""
     for axis in bounds:
+        if axis.whole:
+            raise DeriveError(f"{axis.name} takes only whole numbers", "Tabulate it with sweep.")
         if axis.name not in variables_of(solver.model, measure):
             raise DeriveError(
                 f"the measure does not depend on {axis.name}", "Vary another parameter."
