@@ -1,0 +1,1 @@
+"""Markov chains in discrete time, whose transitions have a probability in each step."""
