@@ -306,3 +306,12 @@ endrewards
 
 def test_no_sum_that_is_one_stays_in_a_form():
     assert "p + 1 - p" not in str(in_steps(STANDBY, "S2").closed_form("reliability"))
+
+
+def test_probabilities_without_their_time_get_a_hint(write, run):
+    path = write("coin.toml", chain_text("U U 0.5; U D 0.5; D U 0.5; D D 0.5", "D"))
+    assert 'time = "discrete"' in run("eval", path, "mttf").stderr
+    path = write("loop.toml", chain_text("U U 0.5; U D 0.7; D U 0.5", "D"))
+    assert "discrete" not in run("eval", path, "mttf").stderr
+    table = write("coin.csv", ",U,D\nU,0.5,0.5\nD,0.5,0.5\n")
+    assert 'time = "discrete"' in run("eval", table, "mttf", "--down", "D", status=2).stderr

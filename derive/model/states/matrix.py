@@ -37,14 +37,17 @@ def matrix_listing(
     """The transitions of a matrix. Its diagonal, where given, says which way round it is."""
     if any(i == j for i, j in cells):
         values = _sample_values(cells, place, reader)
-        wrong_rows = _unbalanced(values, 0, reader.weight)
-        wrong_columns = _unbalanced(values, 1, reader.weight)
+        wrong_rows = _unbalanced(values, 0, reader.weight.row_sum)
+        wrong_columns = _unbalanced(values, 1, reader.weight.row_sum)
         if wrong_rows != wrong_columns:
             transposed = len(wrong_columns) < len(wrong_rows)
         if wrong := wrong_columns if transposed else wrong_rows:
+            is_stochastic = not _unbalanced(values, 0, 1)
             line = "column" if transposed else "row"
             raise DeriveError(
-                _wrong_diagonal(cells[i, i], states[i], line, reader.weight, place((i, i)))
+                _wrong_diagonal(
+                    cells[i, i], states[i], line, reader.weight, is_stochastic, place((i, i))
+                )
                 for i in wrong
             )
     pairs = [(i, j) for i, j in cells if i != j]
@@ -61,7 +64,7 @@ def matrix_listing(
     return Listing(entries, lambda entry: place(pairs[entry]) if pairs else NOWHERE, states)
 
 
-def _unbalanced(values: Mapping[Pair, Fraction], axis: int, weight: Weight) -> list[int]:
+def _unbalanced(values: Mapping[Pair, Fraction], axis: int, total: int) -> list[int]:
     """The rows (axis 0) or columns (axis 1) that have a diagonal entry, and the wrong sum."""
     sums: dict[int, Fraction] = defaultdict(Fraction)
     for pair, value in values.items():
@@ -69,16 +72,21 @@ def _unbalanced(values: Mapping[Pair, Fraction], axis: int, weight: Weight) -> l
     return [
         i
         for (i, j), value in values.items()
-        if i == j and abs(sums[i] - weight.row_sum) > (abs(value) + weight.row_sum) * _ROUNDING
+        if i == j and abs(sums[i] - total) > (abs(value) + total) * _ROUNDING
     ]
 
 
-def _wrong_diagonal(cell: str, state: str, line: str, weight: Weight, place: Place) -> Problem:
+def _wrong_diagonal(
+    cell: str, state: str, line: str, weight: Weight, is_stochastic: bool, place: Place
+) -> Problem:
     total = weight.row_sum or "zero"
     rest = f"{weight.row_sum or ''} minus the sum of the rest of its {line}".strip()
+    remedy = f"Correct it, or leave the diagonal empty: it is {rest}."
+    if is_stochastic:
+        remedy = 'The rows sum to 1. For probabilities, write time = "discrete" in a model file.'
     return Problem(
         f"the diagonal entry '{cell}' of {state} does not make its {line} sum to {total}",
-        f"Correct it, or leave the diagonal empty: it is {rest}.",
+        remedy,
         place,
     )
 
