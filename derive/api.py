@@ -181,10 +181,9 @@ def load(
 
 def check(source: Source, *, model: Model | Source | None = None) -> Report:
     """The audit of a claims file, or of a manuscript against a `model`."""
-    return audit_file(
-        source,
-        model._solver if isinstance(model, Model) else None if model is None else open_model(model),
-    )
+    if model is None:
+        return audit_file(source)
+    return audit_file(source, model._solver if isinstance(model, Model) else open_model(model))
 
 
 def _as_data(value: Any) -> Any:

@@ -94,7 +94,8 @@ def draft_from(
         ).settings
     ):
         values |= setting.values
-    notes += ["each default is the first value that the text states."] * bool(values)
+    if values:
+        notes.append("each default is the first value that the text states.")
     down = _down_states(order, transitions, statements, notes) if down is None else down
     return Draft(
         manuscript.title or path.stem,
@@ -170,15 +171,13 @@ def _from_manuscript(
 
 
 def _with_probabilities(text: str) -> Expr:
+    """The formula with the symbol `P(3)` for each way to write the probability of state 3."""
+
     def bare(node: Expr) -> Expr:
         subscript = state_subscript(node.name) if isinstance(node, Sym | Timed) else None
-        return (
-            Sym(f"P({subscript})")
-            if subscript is not None and subscript.isdigit()
-            else Sym(name_key(node.name))
-            if isinstance(node, Sym)
-            else map_children(node, bare)
-        )
+        if subscript is not None and subscript.isdigit():
+            return Sym(f"P({subscript})")
+        return Sym(name_key(node.name)) if isinstance(node, Sym) else map_children(node, bare)
 
     return bare(parse(text, Names(printed=True)))
 
@@ -224,9 +223,9 @@ def _from_equations(statements: Sequence[Statement], notes: list[str]) -> list[l
                 "transitions",
             ),
         ):
-            notes += [
-                f"the states {', '.join(f'S{state[2:-1]}' for state in listed)} {text}."
-            ] * bool(listed)
+            if listed:
+                names = ", ".join(f"S{state[2:-1]}" for state in listed)
+                notes.append(f"the states {names} {text}.")
     return sorted(entries, key=lambda entry: (len(entry[0]), entry[0], len(entry[1]), entry[1]))
 
 

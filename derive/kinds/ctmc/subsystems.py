@@ -2,150 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from math import prod
 
 from derive import limits
 from derive.errors import DeriveError, LimitError
 from derive.kinds.ctmc.schema import ChainFile, SubsystemEntry
+from derive.kinds.ctmc.subsystem import Local, Subsystem
 from derive.model.reading.scope import Scope
 from derive.model.states.graph import StateGraph
 from derive.notation.names import ascii_name
-from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
-from derive.places import Place
+from derive.notation.tree import ONE, Expr
+from derive.places import NOWHERE, Place
 
-# A subsystem's own state: its failed units, and whether the last failure was not covered.
-Local = tuple[int, bool]
+_KEYWORDS = ("up", "down", "and", "or", "not")
 _RATES = ("failure", "repair", "standby_failure", "coverage", "recovery", "common_cause")
 
 
-@dataclass(frozen=True, slots=True)
-class _Subsystem:
-    name: str
-    entry: SubsystemEntry
-    rates: dict[str, Expr]
-
-    def is_down(self, state: Local) -> bool:
-        return state[1] or self.entry.units - state[0] < self.entry.needed
-
-    def label(self, state: Local) -> str:
-        return f"{self.name}{':' * self.name[-1].isdigit()}{state[0]}{'u' * state[1]}"
-
-    def failures(self, state: Local) -> list[tuple[Local, Expr]]:
-        entry, rates, (failed, uncovered) = self.entry, self.rates, state
-        working = entry.units - failed
-        if uncovered or not working:
-            return []
-        active = working if entry.standby == "hot" else min(working, entry.needed)
-        total = add(
-            [
-                multiply([number(active), rates["failure"]]),
-                multiply([number(working - active), rates.get("standby_failure", ZERO)]),
-            ]
-        )
-        moves = [((failed + 1, False), total)]
-        if "coverage" in rates and working > entry.needed:
-            missed = (
-                (failed + 1, True)
-                if "recovery" in rates
-                else (entry.units - entry.needed + 1, False)
-            )
-            moves = [
-                ((failed + 1, False), multiply([rates["coverage"], total])),
-                (missed, multiply([add([ONE, Neg(rates["coverage"])]), total])),
-            ]
-        return (
-            [*moves, ((entry.units, False), rates["common_cause"])]
-            if "common_cause" in rates
-            else moves
-        )
-
-    def repairs(self, state: Local) -> list[tuple[Local, Expr]]:
-        if state[1]:
-            return [((state[0], False), self.rates["recovery"])]
-        busy = min(state[0], self.entry.crews)
-        return (
-            [((state[0] - 1, False), multiply([number(busy), self.rates["repair"]]))]
-            if busy and "repair" in self.rates
-            else []
-        )
-
-
 def read_subsystems(scope: Scope, file: ChainFile) -> StateGraph | None:
+    document = scope.document
     scope.read_lets()
-    parts = [
-        part
-        for name, entry in file.subsystems.items()
-        if entry and (part := _subsystem(scope, name, entry))
-    ]
+    read = [_subsystem(scope, name, entry) for name, entry in file.subsystems.items() if entry]
+    parts = [part for part in read if part]
     for key in ("transitions", "states", "initial", "down"):
-        if key in scope.document.data:
-            scope.document.refuse(
-                (key,),
-                f"a model with [subsystems] has no '{key}'",
-                "Remove it: the subsystems determine the chain.",
-            )
-    if scope.document.problems:
+        if key in document.data:
+            remedy = "Remove it: the subsystems determine the chain."
+            document.refuse((key,), f"a model with [subsystems] has no '{key}'", remedy)
+    if document.problems:
         return None
-    levels = [
-        p.entry.units + 1 if file.fails_while_down else p.entry.units - p.entry.needed + 1
-        for p in parts
-    ]
-    if (
-        prod(levels) * (1 if file.fails_while_down else 1 + sum(1 / level for level in levels))
-        > limits.STATES
-    ):
-        raise LimitError(
-            f"the subsystems have more than {limits.STATES:,} states together",
-            "Use fewer units or subsystems.",
-            scope.document.place("subsystems"),
-        )
-    chain = _series(scope, parts, file.fails_while_down)
+    if _fewest_states(parts, file.fails_while_down) > limits.STATES:
+        raise _too_many_states(document.place("subsystems"))
+    graph = _series(scope, parts, file.fails_while_down)
     if file.fails_while_down and len(parts) > 1:
-        return replace(chain, parts=tuple(_series(scope, [part], True) for part in parts))
-    return chain
+        return replace(graph, parts=tuple(_series(scope, [part], True) for part in parts))
+    return graph
 
 
-def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> _Subsystem | None:
-    document, key, name = scope.document, ("subsystems", text), ascii_name(text)
-    faults = [
-        (
-            name in (None, "up", "down", "and", "or", "not"),
-            f"'{text}' cannot name a subsystem",
-            "Use letters, digits and underscores.",
-        ),
-        (
-            entry.needed > entry.units,
-            f"{text} needs {entry.needed} units but has {entry.units}",
-            "Correct needed or units.",
-        ),
-        (
-            (entry.standby == "warm") != (entry.standby_failure is not None),
-            "warm standby and standby_failure go together",
-            "Give both, or neither.",
-        ),
-        (
-            entry.recovery is not None and entry.coverage is None,
-            "recovery is the way back from an uncovered failure",
-            "Give coverage too.",
-        ),
-    ]
-    for wrong, cause, remedy in faults:
-        if wrong:
-            document.refuse(key, cause, remedy)
+def _fewest_states(parts: Sequence[Subsystem], fails_while_down: bool) -> int:
+    """A count without uncovered failures, so that a huge model is refused before it is built."""
+    if fails_while_down:
+        return prod(part.entry.units + 1 for part in parts)
+    up_levels = [part.entry.units - part.entry.needed + 1 for part in parts]
+    up_states = prod(up_levels)
+    return up_states + sum(up_states // levels for levels in up_levels)
+
+
+def _too_many_states(place: Place = NOWHERE) -> LimitError:
+    cause = f"the subsystems have more than {limits.STATES:,} states together"
+    return LimitError(cause, "Use fewer units or subsystems.", place)
+
+
+def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> Subsystem | None:
+    document = scope.document
+    key = ("subsystems", text)
+    name = ascii_name(text)
+    if name is None or name in _KEYWORDS:
+        document.refuse(
+            key, f"'{text}' cannot name a subsystem", "Use letters, digits and underscores."
+        )
+    if entry.needed > entry.units:
+        cause = f"{text} needs {entry.needed} units but has {entry.units}"
+        document.refuse(key, cause, "Correct needed or units.")
+    if (entry.standby == "warm") != (entry.standby_failure is not None):
+        document.refuse(
+            key, "warm standby and standby_failure go together", "Give both, or neither."
+        )
+    if entry.recovery is not None and entry.coverage is None:
+        cause = "recovery is the way back from an uncovered failure"
+        document.refuse(key, cause, "Give coverage too.")
     rates = {}
-    for field in _RATES:
-        place = partial(document.place, *key, field)
+    for rate_key in _RATES:
+        formula = getattr(entry, rate_key)
+        if formula is None:
+            continue
+        place = partial(document.place, *key, rate_key)
         try:
-            if (formula := getattr(entry, field)) is not None:
-                rates[field] = scope.rate(formula, place).written
-                if field == "coverage":
-                    _check_coverage(scope, formula, place)
+            rates[rate_key] = scope.rate(formula, place).written
+            if rate_key == "coverage":
+                _check_coverage(scope, formula, place)
         except DeriveError as error:
-            document.record((*key, field), error)
-    return _Subsystem(name, entry, rates) if name else None
+            document.record((*key, rate_key), error)
+    return Subsystem(name, entry, rates) if name else None
 
 
 def _check_coverage(scope: Scope, formula: str, place: Callable[[], Place]) -> None:
@@ -159,67 +98,61 @@ def _check_coverage(scope: Scope, formula: str, place: Callable[[], Place]) -> N
         ) from None
 
 
-def _series(scope: Scope, parts: Sequence[_Subsystem], fails_while_down: bool) -> StateGraph:
+def _series(scope: Scope, parts: Sequence[Subsystem], fails_while_down: bool) -> StateGraph:
+    """The states that can be reached from all units working, by a search in breadth."""
     rate_ids: dict[Expr, int] = {}
-    known: dict[tuple[int, Local, bool], list[tuple[Local, int]]] = {}
 
-    def moves(k: int, local: Local, running: bool) -> list[tuple[Local, int]]:
-        if (k, local, running) not in known:
-            part, total = parts[k], dict[Local, Expr]()
-            # While the system stands, only the subsystem that stopped it is repaired.
-            found = (
-                part.failures(local) + part.repairs(local)
-                if running
-                else part.repairs(local)
-                if part.is_down(local)
-                else []
-            )
-            for target, rate in found:
-                total[target] = add([total.get(target, ZERO), rate])
-            known[k, local, running] = [
-                (target, rate_ids.setdefault(rate, len(rate_ids)))
-                for target, rate in total.items()
-                if rate != ZERO
-            ]
-        return known[k, local, running]
+    @cache
+    def moves(position: int, local: Local, is_running: bool) -> list[tuple[Local, int]]:
+        found = parts[position].moves(local, is_running)
+        return [
+            (target, rate_ids.setdefault(rate, len(rate_ids))) for target, rate in found.items()
+        ]
 
-    states: list[tuple[Local, ...]] = [((0, False),) * len(parts)]
-    index, down = {states[0]: 0}, set()
-    sources, targets, ids = [], [], []
+    states = [(Local(0),) * len(parts)]
+    index = {states[0]: 0}
+    down = set()
+    sources: list[int] = []
+    targets: list[int] = []
+    rates: list[int] = []
     for source, state in enumerate(states):
-        if any(map(_Subsystem.is_down, parts, state)):
+        if any(map(Subsystem.is_down, parts, state)):
             down.add(source)
-        for k, local in enumerate(state):
-            for changed, rate in moves(k, local, fails_while_down or source not in down):
-                target = (*state[:k], changed, *state[k + 1 :])
+        is_running = fails_while_down or source not in down
+        for position, local in enumerate(state):
+            for changed, rate in moves(position, local, is_running):
+                target = (*state[:position], changed, *state[position + 1 :])
                 if target not in index:
                     index[target] = len(states)
                     states.append(target)
                 sources.append(source)
                 targets.append(index[target])
-                ids.append(rate)
+                rates.append(rate)
         if len(states) > limits.STATES:
-            raise LimitError(
-                f"the subsystems have more than {limits.STATES:,} states together",
-                "Use fewer units or subsystems.",
-            )
+            raise _too_many_states()
     return StateGraph(
-        tuple("_".join(map(_Subsystem.label, parts, state)) for state in states),
+        tuple("_".join(map(Subsystem.label, parts, state)) for state in states),
         sources,
         targets,
-        ids,
-        tuple(map(scope.expand, rate_ids)),
-        tuple(rate_ids),
-        {0: ONE},
-        frozenset(down),
-        labels={
-            f"{p.name}_down": frozenset(i for i in down if p.is_down(states[i][k]))
-            for k, p in enumerate(parts)
-        }
-        | {
-            f"{p.name}_uncovered": frozenset(i for i in down if states[i][k][1])
-            for k, p in enumerate(parts)
-            if "recovery" in p.rates
+        rates,
+        rates=tuple(map(scope.expand, rate_ids)),
+        written=tuple(rate_ids),
+        initial={0: ONE},
+        down=frozenset(down),
+        labels=_labels(parts, states, down),
+        variables={
+            part.name: [state[k].failed for state in states] for k, part in enumerate(parts)
         },
-        variables={p.name: [state[k][0] for state in states] for k, p in enumerate(parts)},
     )
+
+
+def _labels(
+    parts: Sequence[Subsystem], states: Sequence[tuple[Local, ...]], down: Collection[int]
+) -> dict[str, frozenset[int]]:
+    labels = {}
+    for k, part in enumerate(parts):
+        labels[f"{part.name}_down"] = frozenset(i for i in down if part.is_down(states[i][k]))
+    for k, part in enumerate(parts):
+        if "recovery" in part.rates:
+            labels[f"{part.name}_uncovered"] = frozenset(i for i in down if states[i][k].uncovered)
+    return labels

@@ -1,0 +1,83 @@
+"""One k-out-of-n subsystem: its own states, and the failures and repairs between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from derive.kinds.ctmc.schema import SubsystemEntry
+from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
+
+
+class Local(NamedTuple):
+    """A subsystem's own state: its failed units, and whether the last failure was not covered."""
+
+    failed: int
+    uncovered: bool = False
+
+
+Move = tuple[Local, Expr]
+
+
+@dataclass(frozen=True, slots=True)
+class Subsystem:
+    """`rates` has the formula of each key that the entry gives."""
+
+    name: str
+    entry: SubsystemEntry
+    rates: dict[str, Expr]
+
+    def is_down(self, state: Local) -> bool:
+        return state.uncovered or self.entry.units - state.failed < self.entry.needed
+
+    def label(self, state: Local) -> str:
+        """Such as `A1`, `A1u` after an uncovered failure, or `A2:1` for the subsystem A2."""
+        separator = ":" if self.name[-1].isdigit() else ""
+        mark = "u" if state.uncovered else ""
+        return f"{self.name}{separator}{state.failed}{mark}"
+
+    def failures(self, state: Local) -> list[Move]:
+        if state.uncovered or state.failed == self.entry.units:
+            return []
+        moves = self._single_failures(state.failed)
+        if "common_cause" in self.rates:
+            moves.append((Local(self.entry.units), self.rates["common_cause"]))
+        return moves
+
+    def _single_failures(self, failed: int) -> list[Move]:
+        entry = self.entry
+        working = entry.units - failed
+        active = working if entry.standby == "hot" else min(working, entry.needed)
+        of_active = multiply([number(active), self.rates["failure"]])
+        of_spares = multiply([number(working - active), self.rates.get("standby_failure", ZERO)])
+        total = add([of_active, of_spares])
+        # Once no spare is left, a failure brings it down whether it is covered or not.
+        if "coverage" not in self.rates or working <= entry.needed:
+            return [(Local(failed + 1), total)]
+        coverage = self.rates["coverage"]
+        if "recovery" in self.rates:
+            missed = Local(failed + 1, uncovered=True)
+        else:
+            missed = Local(entry.units - entry.needed + 1)
+        return [
+            (Local(failed + 1), multiply([coverage, total])),
+            (missed, multiply([add([ONE, Neg(coverage)]), total])),
+        ]
+
+    def repairs(self, state: Local) -> list[Move]:
+        if state.uncovered:
+            return [(Local(state.failed), self.rates["recovery"])]
+        busy = min(state.failed, self.entry.crews)
+        if not busy or "repair" not in self.rates:
+            return []
+        return [(Local(state.failed - 1), multiply([number(busy), self.rates["repair"]]))]
+
+    def moves(self, state: Local, is_running: bool) -> dict[Local, Expr]:
+        """The rate to each state. While the system stands, only what stopped it is repaired."""
+        found = self.failures(state) if is_running else []
+        if is_running or self.is_down(state):
+            found += self.repairs(state)
+        totals: dict[Local, Expr] = {}
+        for target, rate in found:
+            totals[target] = add([totals.get(target, ZERO), rate])
+        return {target: rate for target, rate in totals.items() if rate != ZERO}
