@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -25,9 +26,11 @@ def bundled_names(kind: Kind) -> list[str]:
 
 def locate(given: str | PathLike[str], kind: Kind, beside: Path | None = None) -> Path:
     """The file at this path, or else the bundled one of this name."""
-    path = Path(given) if beside is None else beside / given
+    path = beside / given if beside else given
+    if not isinstance(path, Path):
+        path = Path(path)
     try:
-        if path.is_file():
+        if os.path.isfile(path):
             return path
         if str(given) in bundled_names(kind):
             return _folder(kind) / f"{given}.toml"

@@ -74,10 +74,16 @@ def measure_names(model: Definition) -> list[str]:
 
 def know_measures(names: Names, measures: Mapping[str, BuiltIn]) -> None:
     """Teach the parser a kind's measures, and which of them take a time."""
-    new = {name: about for name, about in measures.items() if name not in names.spellings}
-    names.timed |= {name for name, about in new.items() if about.timed}
-    names.timeless = frozenset(name for name, about in new.items() if not about.timed)
-    names.spellings |= {name: name for name in measures}
+    timeless = []
+    for name, about in measures.items():
+        if name in names.spellings:
+            continue
+        names.spellings[name] = name
+        if about.timed:
+            names.timed.add(name)
+        else:
+            timeless.append(name)
+    names.timeless = frozenset(timeless)
 
 
 def read_measure(model: Definition, text: str) -> Expr:

@@ -50,7 +50,7 @@ def parse(
     True
     """
     names = Names() if names is None else names
-    if not names.printed and (rate := _simple_rate(text, names)):
+    if not names.printed and (rate := simple_rate(text, names)):
         return rate
     lexemes = tokenize(text, names)
     if not lexemes:
@@ -59,7 +59,7 @@ def parse(
     return builder.build(_parse_tree(text, lexemes))
 
 
-def _simple_rate(text: str, names: Names) -> Expr | None:
+def simple_rate(text: str, names: Names) -> Expr | None:
     """A name or a whole multiple of one. Most rates are such, and need no grammar."""
     match = _SIMPLE_RATE.fullmatch(text)
     if not match or match["name"] in CALL_NAMES or match["name"] in CONSTANTS:

@@ -39,7 +39,8 @@ class ContinuousKind(Kind):
         listed = read_graph(scope, file, RATE)
         if listed is None:
             return None
-        _warn_of_loops(listed, document)
+        if listed.loops:
+            _warn_of_loops(listed, document)
         return ContinuousChain(listed.graph)
 
     def from_prism(self, listed: Listed) -> System:
@@ -47,7 +48,7 @@ class ContinuousKind(Kind):
 
 
 def _warn_of_loops(listed: Listed, document: Document) -> None:
-    if listed.loops and _rows_sum_to_one(listed):
+    if _rows_sum_to_one(listed):
         cause = "each row sums to 1 with its self-loop, but the model is solved in continuous time"
         remedy = 'If these are probabilities per step, write time = "discrete" at the top.'
         document.warnings.append(Problem(cause, remedy, listed.place(listed.loops[0].entry)))

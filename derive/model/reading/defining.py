@@ -82,9 +82,10 @@ def define(document: Document, name: str, kinds: Kinds) -> Definition:
 
 def _shaped_for(kind: Kind, document: Document, kinds: Kinds) -> ModelFile:
     """The file's data in the kind's keys. A key of another kind is named as such."""
+    known = kind.keys.model_fields
     own = {}
     for key, value in document.data.items():
-        if key in kind.keys.model_fields:
+        if key in known:
             own[key] = value
         elif owner := kinds.owner_of(key):
             remedy = f"That key belongs to {owner.name} model. Describe one kind in a file."

@@ -19,8 +19,8 @@ from derive.model.reading.schema import ModelFile, ParameterEntry
 from derive.notation.expansion import check_size, extent
 from derive.notation.latex_symbols import is_plain_symbol
 from derive.notation.names import Names, ascii_name, name_key
-from derive.notation.parser import parse
-from derive.notation.tree import Call, Expr, Select, Sym, Timed, substitute, symbols, walk
+from derive.notation.parser import parse, simple_rate
+from derive.notation.tree import Call, Expr, Mul, Select, Sym, Timed, substitute, symbols, walk
 from derive.places import Place
 
 _OF_MEASURES = ("derivative", "elasticity", "laplace", "accumulated", "inf")
@@ -141,19 +141,20 @@ class Scope:
         `place` is called only for a warning, as lines are slow to find.
         """
         formula = parse(text, self.names)
-        self._warn_of_products(text, place)
-        if (
-            not measures
-            and not isinstance(formula, Sym)
-            and any(map(_is_of_measures, walk(formula)))
-        ):
+        if self.names.split_words or not text.isascii():
+            self._warn_of_products(text, place)
+        if isinstance(formula, Sym):
+            used = [formula.name]
+        elif not measures and any(map(_is_of_measures, walk(formula))):
             raise DeriveError(
                 f"'{text}' is not a finite formula of parameters",
                 "Use measures under [measures] only.",
             )
-        problems = [self._use(name, time, measures) for name in symbols(formula)]
-        if any(problems):
-            raise DeriveError(filter(None, problems))
+        else:
+            used = symbols(formula)
+        problems = [problem for name in used if (problem := self._use(name, time, measures))]
+        if problems:
+            raise DeriveError(problems)
         return formula
 
     def _warn_of_products(self, text: str, place: Callable[[], Place]) -> None:
@@ -211,6 +212,8 @@ class Scope:
 
     def rate(self, text: str, place: Callable[[], Place], what: str = "rate") -> Rate:
         """A formula that cannot be negative. It is refused if it is so whatever the open values."""
+        if simple := self._simple_rate(text):
+            return Rate(simple, simple)
         written = self.parsed(text, place)
         expanded = self.expand(written)
         if "t" in symbols(expanded):
@@ -218,13 +221,22 @@ class Scope:
                 f"the {what} '{text}' depends on the time t",
                 "Use constant rates, or describe a lifetime.",
             )
-        is_plain = isinstance(expanded, Sym) and self.defaults.get(expanded.name, 0).numerator >= 0
-        if not is_plain and (fault := certain_fault(Condition(expanded), self.defaults)):
+        if fault := certain_fault(Condition(expanded), self.defaults):
             raise DeriveError(
                 f"the {what} '{text}' {fault}",
                 f"A {what} is a number from zero on. Leave the diagonal of a generator out.",
             )
         return Rate(written, expanded)
+
+    def _simple_rate(self, text: str) -> Expr | None:
+        """A parameter or a whole multiple of one. Most rates are such, and need no other check."""
+        rate = simple_rate(text, self.names)
+        symbol = rate.factors[1] if isinstance(rate, Mul) else rate
+        if not isinstance(symbol, Sym) or symbol.name in self._let_texts:
+            return None
+        if problem := self._use(symbol.name, time=False, measures=False):
+            raise DeriveError([problem])
+        return None if symbol.name in self.defaults and self.defaults[symbol.name] < 0 else rate
 
     def register_plain(self, texts: Collection[str]) -> None:
         """Learn the names in plain text first, so that LaTeX does not split them into letters."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from derive.errors import DeriveError, LimitError, Problem, counted
 from derive.files.document import Document
@@ -16,7 +16,7 @@ from derive.model.states.graph import StateGraph, Weight
 from derive.model.states.listing import Listed, Listing, Loop
 from derive.model.states.table_reader import TableReader
 from derive.model.states.tables import read_listing
-from derive.notation.tree import ONE, ZERO
+from derive.notation.tree import ONE, ZERO, Num
 from derive.places import Place
 from derive.runtime.elimination import reached
 
@@ -27,13 +27,9 @@ _MOST_NAMED_STATES = 10
 Item = TypeVar("Item")
 
 
-class _Transition(NamedTuple):
-    """`rate` counts the distinct texts of rates, and `entry` the entries of the listing."""
-
-    source: int
-    target: int
-    rate: int
-    entry: int
+# Its source and target, the number of its rate's text, and the number of its entry in the listing.
+# A record with named fields would take twice as long to read.
+_Transition = tuple[int, int, int, int]
 
 
 def read_graph(scope: Scope, file: GraphFile, weight: Weight) -> Listed | None:
@@ -61,7 +57,7 @@ def read_graph(scope: Scope, file: GraphFile, weight: Weight) -> Listed | None:
     loops = [Loop(i, rates[rate].expanded, entry) for i, j, rate, entry in transitions if i == j]
     moves, rates = _effective(transitions, rates)
     _warn_of_repeats(document, moves, states.names, listing, weight)
-    sources, targets, rate_ids, entries = ([move[k] for move in moves] for k in range(4))
+    sources, targets, rate_ids, entries = zip(*moves, strict=True) if moves else ((),) * 4
     graph = StateGraph(
         tuple(states.names),
         sources,
@@ -134,7 +130,7 @@ def _read_entries(
             if len(document.problems) > _MOST_FAULTS:
                 document.raise_problems()
         else:
-            transitions.append(_Transition(i, j, rate_ids[rate], position))
+            transitions.append((i, j, rate_ids[rate], position))
     return transitions, first_entries
 
 
@@ -171,13 +167,19 @@ def _effective(
     transitions: list[_Transition], rates: list[Rate]
 ) -> tuple[list[_Transition], list[Rate]]:
     """The transitions that change the state at a rate other than zero, and their rates."""
-    zeros = {position for position, rate in enumerate(rates) if rate.expanded == ZERO}
-    moves = [move for move in transitions if move.source != move.target and move.rate not in zeros]
+    zeros = {
+        k
+        for k, rate in enumerate(rates)
+        if isinstance(rate.expanded, Num) and rate.expanded == ZERO
+    }
+    moves = [
+        (i, j, rate, entry) for i, j, rate, entry in transitions if i != j and rate not in zeros
+    ]
     if len(moves) == len(transitions):
         return transitions, rates
-    used = dict.fromkeys(move.rate for move in moves)
+    used = dict.fromkeys(rate for _, _, rate, _ in moves)
     renumbered = {old: new for new, old in enumerate(used)}
-    moves = [move._replace(rate=renumbered[move.rate]) for move in moves]
+    moves = [(i, j, renumbered[rate], entry) for i, j, rate, entry in moves]
     return moves, [rates[old] for old in used]
 
 
@@ -198,16 +200,18 @@ def _warn_of_repeats(
     weight: Weight,
 ) -> None:
     def warning(move: _Transition) -> Problem:
+        source, target, _, entry = move
         return Problem(
-            f"the transition from {names[move.source]} to {names[move.target]} is repeated, and "
+            f"the transition from {names[source]} to {names[target]} is repeated, and "
             f"its {weight.plural} are added",
             f"Write it once, with the {weight.noun} that you mean.",
-            listing.place(move.entry),
+            listing.place(entry),
         )
 
     first: dict[tuple[int, int], _Transition] = {}
     repeats = [move for move in moves if first.setdefault(move[:2], move) is not move]
-    warn_of_many(document, repeats, warning, "repeated")
+    if repeats:
+        warn_of_many(document, repeats, warning, "repeated")
 
 
 def _warn_of_unreachable(document: Document, graph: StateGraph) -> None:

@@ -18,7 +18,7 @@ from derive.model.methods import Rationals
 from derive.model.queries import LONG_RUN, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import ONE, Expr, Sym
+from derive.notation.tree import ONE, Expr, Num, Sym
 from derive.runtime.elimination import Weights
 from derive.solve.graphs.nested import check_fill
 from derive.solve.graphs.questions import Questions, Shortcut, batches, settled
@@ -41,7 +41,7 @@ class ExactSolver(Rationals):
     def __init__(self, model: Definition, shortcuts: bool = True) -> None:
         graph = model.required_graph("states")
         formulas = [*graph.rates, *graph.initial.values(), *graph.amounts]
-        compound = [formula for formula in formulas if not isinstance(formula, Sym)]
+        compound = [formula for formula in formulas if not isinstance(formula, Sym | Num)]
         # A part such as sqrt(x) becomes a variable of its own.
         opaque = [atom for atom in atoms(compound) if not isinstance(atom, Sym)]
         super().__init__([*map(Sym, model.parameters), Sym(model.transform_variable), *opaque])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from derive.model.definition import BuiltIn
 from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, UNTIL_DOWN, UNTIL_TIME, Query
 from derive.model.states.graph import FAILURES, StateGraph
@@ -35,22 +37,19 @@ GRAPH_MEASURES = {
 }
 
 
-def graph_measures(graph: StateGraph) -> dict[str, Expr]:
-    availability = Query(LONG_RUN, graph.up)
-    unavailability = Query(LONG_RUN, graph.down)
-    frequency = Query(LONG_RUN, subject=FAILURES)
-    reliability = Query(SURVIVING, graph.up, time=TIME)
-    return {
-        "availability": availability,
-        "unavailability": unavailability,
-        "mttf": Query(UNTIL_DOWN, graph.up),
-        "failure_frequency": frequency,
-        "mean_up_time": Div(availability, frequency),
-        "mean_down_time": Div(unavailability, frequency),
-        "mtbf": Div(ONE, frequency),
-        "reliability": reliability,
-        "unreliability": Query(SURVIVING, graph.down, time=TIME),
-        "failure_rate": Div(Query(SURVIVING, subject=FAILURES, time=TIME), reliability),
-        "point_availability": Query(AT_TIME, graph.up, time=TIME),
-        "expected_up_time": Query(UNTIL_TIME, graph.up, time=TIME),
-    }
+_FREQUENCY = Query(LONG_RUN, subject=FAILURES)
+_FAILURE_DENSITY = Query(SURVIVING, subject=FAILURES, time=TIME)
+FORMULAS: dict[str, Callable[[StateGraph], Expr]] = {
+    "availability": lambda graph: Query(LONG_RUN, graph.up),
+    "unavailability": lambda graph: Query(LONG_RUN, graph.down),
+    "mttf": lambda graph: Query(UNTIL_DOWN, graph.up),
+    "failure_frequency": lambda graph: _FREQUENCY,
+    "mean_up_time": lambda graph: Div(Query(LONG_RUN, graph.up), _FREQUENCY),
+    "mean_down_time": lambda graph: Div(Query(LONG_RUN, graph.down), _FREQUENCY),
+    "mtbf": lambda graph: Div(ONE, _FREQUENCY),
+    "reliability": lambda graph: Query(SURVIVING, graph.up, time=TIME),
+    "unreliability": lambda graph: Query(SURVIVING, graph.down, time=TIME),
+    "failure_rate": lambda graph: Div(_FAILURE_DENSITY, Query(SURVIVING, graph.up, time=TIME)),
+    "point_availability": lambda graph: Query(AT_TIME, graph.up, time=TIME),
+    "expected_up_time": lambda graph: Query(UNTIL_TIME, graph.up, time=TIME),
+}

@@ -18,7 +18,7 @@ from derive.model.queries import AT_TIME, EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_
 from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr, symbols
 from derive.solve.graphs.exact import ExactSolver
-from derive.solve.graphs.measures import GRAPH_MEASURES, graph_measures
+from derive.solve.graphs.measures import FORMULAS, GRAPH_MEASURES
 
 # A chain of up to this many states is solved exactly, and in floats with dense matrices.
 EXACT_STATES = 150
@@ -41,11 +41,7 @@ class GraphSystem(System):
         return GRAPH_MEASURES
 
     def measure(self, name: str) -> Expr:
-        return self._measures[name]
-
-    @cached_property
-    def _measures(self) -> dict[str, Expr]:
-        return graph_measures(self.graph)
+        return FORMULAS[name](self.graph)
 
     def why_not(self, name: str) -> Problem | None:
         if name != "mttr":
