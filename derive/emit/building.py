@@ -28,15 +28,18 @@ class Build:
     notes: list[Problem]
 
 
-def build(solver: Solver, measures: Sequence[str], folder: Path, figures: Path | None) -> Build:
+def build(
+    solver: Solver, measures: Sequence[str], folder: Path, figures: Path | None, proof: str = ""
+) -> Build:
+    """`proof` is the sentence in which each file says what has been proved."""
     model, stem = solver.model, module_name(solver.model.name)
     writer = Writer(solver, _PRINTED_TRANSFORM)
     entries = catalogue(writer, measures)
     sweeps = [] if measures else [sweep(solver, exhibit) for exhibit in model.exhibits]
-    source, left_out = python_module(solver, entries)
+    source, left_out = python_module(solver, entries, proof)
     files: dict[Path, str | bytes] = {
         folder / f"{stem}.py": source,
-        folder / f"{stem}.tex": latex_module(writer, stem, entries, sweeps),
+        folder / f"{stem}.tex": latex_module(writer, stem, entries, sweeps, proof),
     }
     drawn = [found for found in sweeps if found.exhibit.kind != "table"] if figures else []
     for done, found in enumerate(drawn):

@@ -37,7 +37,7 @@ class Block:
 
 
 def latex_module(
-    writer: Writer, stem: str, entries: Sequence[Entry], sweeps: Sequence[Sweep]
+    writer: Writer, stem: str, entries: Sequence[Entry], sweeps: Sequence[Sweep], proof: str
 ) -> str:
     model, equations = writer.model, Equations(writer)
     equations.share_denominators(entry.formula for entry in entries if entry.formula)
@@ -66,7 +66,9 @@ def latex_module(
         while key in unique or key == "all":
             key += "-again"
         unique[key] = block
-    return render("module.tex", model=model, stem=stem, blocks=unique, groups=equations.groups)
+    return render(
+        "module.tex", model=model, proof=proof, stem=stem, blocks=unique, groups=equations.groups
+    )
 
 
 def _measure_blocks(equations: Equations, stem: str, entry: Entry) -> list[Block]:

@@ -236,7 +236,7 @@ def _literal(value: Fraction) -> str:
     )
 
 
-def python_module(solver: Solver, entries: Sequence[Entry]) -> tuple[str, list[Entry]]:
+def python_module(solver: Solver, entries: Sequence[Entry], proof: str) -> tuple[str, list[Entry]]:
     """The source, and the entries that can have no function."""
     model = solver.model
     module = _Module(solver)
@@ -245,6 +245,7 @@ def python_module(solver: Solver, entries: Sequence[Entry]) -> tuple[str, list[E
     kept = [function for function in functions if function]
     values = {
         "model": model,
+        "proof": proof,
         "functions": kept,
         "exported": listing(
             map(quoted, sorted([f.name for f in kept] + (["P"] if module.program else []))), "[]"
