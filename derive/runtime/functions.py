@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
@@ -11,7 +12,8 @@ from typing import Any
 import mpmath
 import numpy as np
 
-# The kind of number in use: float, Fraction or mpmath.mpf.
+SYMBOLS = "symbols"
+# The kind of number in use: float, Fraction, mpmath.mpf or SYMBOLS.
 KIND: ContextVar[Any] = ContextVar("kind", default=float)
 # A difference must keep this share of its operands.
 LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
@@ -38,6 +40,8 @@ LIBRARY_NAMES = {
     "cosh": ("cosh", "cosh"),
     "tanh": ("tanh", "tanh"),
 }
+# The names that differ in SymPy.
+SYMPY_NAMES = {"Gamma": "gamma", "abs": "Abs", "inf": "oo"}
 
 
 class NeedsOtherKindError(FloatingPointError):
@@ -51,6 +55,11 @@ class CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
 
+def callers_sympy() -> Any:
+    """Only a caller who passes symbols needs SymPy, and has then loaded it."""
+    return sys.modules["sympy"]
+
+
 def convert(value: Any) -> Any:
     """An exact or mpmath number in the kind that is in use."""
     kind = KIND.get()
@@ -58,6 +67,8 @@ def convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
+    if kind is SYMBOLS:
+        return callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
         return mpmath.mpf(value.numerator) / value.denominator
     return mpmath.mpf(value)
@@ -80,7 +91,16 @@ def special(name: str, *arguments: Any) -> Any:
         raise NeedsOtherKindError
     if KIND.get() is float:
         return special_in_floats(name, *arguments)
+    if KIND.get() is SYMBOLS:
+        return special_in_sympy(name, *arguments)
     return special_in_mpmath(name, *arguments)
+
+
+def special_in_sympy(name: str, *arguments: Any) -> Any:
+    if name == "expm1":
+        return callers_sympy().exp(*arguments) - 1
+    found = getattr(callers_sympy(), SYMPY_NAMES.get(name, name))
+    return found(*arguments) if arguments else found
 
 
 def special_in_mpmath(name: str, *arguments: Any) -> Any:
@@ -128,17 +148,25 @@ def difference(left: Any, right: Any) -> Any:
     return result
 
 
+def is_positive(value: Any) -> bool:
+    """Whether it is so at every point. A formula in rates counts as positive unless it is 0."""
+    return bool(value != 0 if KIND.get() is SYMBOLS else np.all(value > 0))
+
+
 def quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
-    if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
+    if np.ndim(denominator) == 0 and denominator == 0 and is_positive(numerator):
         if KIND.get() is float:
             raise NeedsOtherKindError  # The zero may be an underflow.
-        return mpmath.inf
+        return callers_sympy().oo if KIND.get() is SYMBOLS else mpmath.inf
     return numerator / denominator
 
 
 def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
     """An integral over times. In log time, one method finds the mass at any scale."""
+    if KIND.get() is SYMBOLS:
+        variable = callers_sympy().Dummy("u", positive=True)
+        return callers_sympy().Integral(body(variable), (variable, lower, upper))
     if KIND.get() is not mpmath.mpf:
         raise NeedsOtherKindError
     if lower == upper:
@@ -230,6 +258,8 @@ def with_peak_resolved(body: Callable[[Any], Any], heights: dict[Any, Any]) -> d
 
 def finite_if(holds: Any, value: Any) -> Any:
     """`value` where the condition holds, and infinity elsewhere."""
+    if KIND.get() is SYMBOLS:
+        return callers_sympy().Piecewise((value, holds), (special("inf"), True))
     if np.ndim(holds):
         return np.where(holds, value, np.inf)
     return value if holds else float("inf")
