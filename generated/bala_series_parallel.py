@@ -7,8 +7,8 @@ Source: Bala, Yusuf and Nuhu, Markov Chain Approach to Availability and Profit E
 a Series-Parallel System with Minor and Major Failures
 
 Each function takes floats, NumPy arrays, Fractions or mpmath numbers, and answers in kind. Where
-the result is irrational, Fractions give a float. Parameters are keyword arguments that default
-to the model's values. The measures stand at the end of this file, after the code that they share.
+the result is irrational, Fractions give a float. A closed form also takes SymPy symbols, and then
+gives an expression. In the docstrings, MODEL is the file from which this module was built.
 
 Parameters:
     alpha1: repair rate of subsystem A
@@ -29,6 +29,7 @@ import functools
 import heapq
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
@@ -43,11 +44,754 @@ __all__ = [
     "P_S3", "P_S4", "P_S5", "P_S6", "P_S7", "P_S8", "P_S9", "availability", "busy_major",
     "busy_minor", "expected_profit", "expected_up_time", "failure_frequency", "failure_rate",
     "mean_down_time", "mean_up_time", "mtbf", "mttf", "point_availability", "profit",
-    "reliability", "unavailability", "unreliability",
+    "reliability", "unavailability", "unreliability"
 ]
 
-Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
+Number = Any  # A float, a NumPy array, a Fraction, an mpmath number or a SymPy expression.
 
+
+def _denominator(
+    alpha1: Number, alpha2: Number, alpha3: Number, beta1: Number, beta2: Number, beta3: Number,
+) -> Number:
+    """A denominator that several measures share."""
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    return (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+
+
+def availability(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run share of the time that the system is up.
+
+        (1 + X1)*(1 + X2 + X2^2)/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL availability` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return (1 + X1) * (1 + X2 + X2**2) / denominator
+
+
+def unavailability(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run share of the time that the system is down.
+
+        ((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL unavailability` prints it
+    whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    numerator = (1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
+
+
+def mttf(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Mean time from the start to the first down state.
+
+        (1 + w10 + w20*w18 + w23*(1 + w14*w7 + w21*w18))/(beta3 + w10*w1 + w20*w17 + w23*w22)
+        where
+          w1 = beta1 + beta3
+          w2 = beta1 + beta3 + beta2
+          w3 = alpha1 + alpha2 + w2
+          w4 = beta1/w3
+          w5 = w4*alpha2
+          w6 = beta3 + beta2 + w4*w2
+          w7 = 1 + w4
+          w8 = beta2/w3
+          w9 = alpha1 + beta2 + w1
+          w10 = beta1/w9
+          w11 = alpha2/w9
+          w12 = w11*alpha1
+          w13 = alpha2 + w6 + w5
+          w14 = beta2/w13
+          w15 = w8*alpha1/w13
+          w16 = alpha1 + w15*alpha2
+          w17 = beta1 + beta3 + w8*w2 + w11*w1 + w15*w6
+          w18 = 1 + w8 + w11 + w15*w7
+          w19 = w16 + w17 + w12
+          w20 = w10*beta2/w19
+          w21 = (beta1 + w14*w5)/w19
+          w22 = beta3 + w14*w6 + w21*w17
+          w23 = (beta2 + w20*w16)/(alpha2 + w21*w12 + w22)
+    """
+    w1 = beta1 + beta3
+    w2 = beta1 + beta3 + beta2
+    w3 = alpha1 + alpha2 + w2
+    w4 = beta1 / w3
+    w5 = w4 * alpha2
+    w6 = beta3 + beta2 + w4 * w2
+    w7 = 1 + w4
+    w8 = beta2 / w3
+    w9 = alpha1 + beta2 + w1
+    w10 = beta1 / w9
+    w11 = alpha2 / w9
+    w12 = w11 * alpha1
+    w13 = alpha2 + w6 + w5
+    w14 = beta2 / w13
+    w15 = w8 * alpha1 / w13
+    w16 = alpha1 + w15 * alpha2
+    w17 = beta1 + beta3 + w8 * w2 + w11 * w1 + w15 * w6
+    w18 = 1 + w8 + w11 + w15 * w7
+    w19 = w16 + w17 + w12
+    w20 = w10 * beta2 / w19
+    w21 = (beta1 + w14 * w5) / w19
+    w22 = beta3 + w14 * w6 + w21 * w17
+    w23 = (beta2 + w20 * w16) / (alpha2 + w21 * w12 + w22)
+    numerator = 1 + w10 + w20 * w18 + w23 * (1 + w14 * w7 + w21 * w18)
+    denominator = beta3 + w10 * w1 + w20 * w17 + w23 * w22
+    return numerator / denominator
+
+
+def _denominator1(
+    alpha1: Number, alpha2: Number, beta1: Number, beta2: Number, beta3: Number,
+) -> Number:
+    """A denominator that several measures share."""
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    return (beta3 + beta1 * X1 + beta3 * X1) * (1 + X2 + X2**2) + beta2 * X2**2 * (1 + X1)
+
+
+def failure_frequency(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run number of system failures per unit of time.
+
+        denominator1/denominator
+
+    It shares `_denominator1` and `_denominator` with others. `derive show MODEL
+    failure_frequency` prints it whole.
+    """
+    denominator1 = _denominator1(alpha1, alpha2, beta1, beta2, beta3)
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return denominator1 / denominator
+
+
+def mean_up_time(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run mean length of an up period.
+
+        (1 + X1)*(1 + X2 + X2^2)/denominator1
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator1` with others. `derive show MODEL mean_up_time` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator1 = _denominator1(alpha1, alpha2, beta1, beta2, beta3)
+    return (1 + X1) * (1 + X2 + X2**2) / denominator1
+
+
+def mean_down_time(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run mean length of a down period.
+
+        ((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/denominator1
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator1` with others. `derive show MODEL mean_down_time` prints it
+    whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator1 = _denominator1(alpha1, alpha2, beta1, beta2, beta3)
+    numerator = (1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator1
+
+
+def mtbf(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run mean time between system failures.
+
+        denominator/denominator1
+
+    It shares `_denominator` and `_denominator1` with others. `derive show MODEL mtbf`
+    prints it whole.
+    """
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    denominator1 = _denominator1(alpha1, alpha2, beta1, beta2, beta3)
+    return denominator / denominator1
+
+
+def busy_minor(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Busy period of minor failures.
+
+        (X1 + X2*(1 + X2)*(1 + X1))/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL busy_minor` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return (X1 + X2 * (1 + X2) * (1 + X1)) / denominator
+
+
+def busy_major(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Busy period of major failures.
+
+        ((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL busy_major` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    numerator = (1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
+    return numerator / denominator
+
+
+def profit(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run profit per unit of time.
+
+        (
+            C0*(1 + X1)*(1 + X2 + X2^2) - C1*(X1 + X2*(1 + X2)*(1 + X1))
+            - C2*((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
+        )/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL profit` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    numerator = (
+        C0 * (1 + X1) * (1 + X2 + X2**2) - C1 * (X1 + X2 * (1 + X2) * (1 + X1))
+        - C2 * ((1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
+    )
+    return numerator / denominator
+
+
+def reliability(
+    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
+    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
+    C1: Number = 10000, C2: Number = 15000,
+) -> Number:
+    """Probability of no system failure until t.
+
+    Its form in t is left out. Ask `derive show MODEL reliability` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+    )
+    return chain.surviving(_UP, t)
+
+
+def unreliability(
+    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
+    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
+    C1: Number = 10000, C2: Number = 15000,
+) -> Number:
+    """Probability of a system failure by t.
+
+    Its form in t is left out. Ask `derive show MODEL unreliability` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+    )
+    return chain.surviving(_DOWN, t)
+
+
+def failure_rate(
+    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
+    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
+    C1: Number = 10000, C2: Number = 15000,
+) -> Number:
+    """Rate of the first system failure at t, given none before.
+
+    Its form in t is left out. Ask `derive show MODEL failure_rate` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+    )
+    return _quotient(chain.surviving(chain.failures, t), chain.surviving(_UP, t))
+
+
+def point_availability(
+    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
+    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
+    C1: Number = 10000, C2: Number = 15000,
+) -> Number:
+    """Probability that the system is up at t.
+
+    Its form in t is left out. Ask `derive show MODEL point_availability` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+    )
+    return chain.at(_UP, t)
+
+
+def expected_up_time(
+    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
+    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
+    C1: Number = 10000, C2: Number = 15000,
+) -> Number:
+    """Expected time that the system is up until t.
+
+    Its form in t is left out. Ask `derive show MODEL expected_up_time` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+    )
+    return chain.time_in(_UP, t)
+
+
+def expected_profit(
+    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
+    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
+    C1: Number = 10000, C2: Number = 15000,
+) -> Number:
+    """Expected profit until t.
+
+    Its form in t is left out. Ask `derive show MODEL expected_profit` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+    )
+    return (
+        C0 * chain.time_in(_UP, t)
+        - C1 * (
+            chain.time_in([1], t) + chain.time_in([2], t) + chain.time_in([3], t)
+            + chain.time_in([4], t) + chain.time_in([5], t)
+        )
+        - C2 * chain.time_in(_DOWN, t)
+    )
+
+
+def P_S0(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S0.
+
+        1/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S0)'` prints it whole.
+    """
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return 1 / denominator
+
+
+def P_S1(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S1.
+
+        X2/denominator
+        where
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S1)'` prints it whole.
+    """
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X2 / denominator
+
+
+def P_S2(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S2.
+
+        X2^2/denominator
+        where
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S2)'` prints it whole.
+    """
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X2**2 / denominator
+
+
+def P_S3(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S3.
+
+        X1/denominator
+        where
+          X1 = beta1/alpha1
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S3)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 / denominator
+
+
+def P_S4(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S4.
+
+        X1*X2/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S4)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 * X2 / denominator
+
+
+def P_S5(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S5.
+
+        X1*X2^2/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S5)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 * X2**2 / denominator
+
+
+def P_S6(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S6.
+
+        X3/denominator
+        where
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S6)'` prints it whole.
+    """
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X3 / denominator
+
+
+def P_S7(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S7.
+
+        X2*X3/denominator
+        where
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S7)'` prints it whole.
+    """
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X2 * X3 / denominator
+
+
+def P_S8(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S8.
+
+        X2^2*X3/denominator
+        where
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S8)'` prints it whole.
+    """
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X2**2 * X3 / denominator
+
+
+def P_S9(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S9.
+
+        X2^3/denominator
+        where
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S9)'` prints it whole.
+    """
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X2**3 / denominator
+
+
+def P_S10(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S10.
+
+        X1^2/denominator
+        where
+          X1 = beta1/alpha1
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S10)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1**2 / denominator
+
+
+def P_S11(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S11.
+
+        X1*X3/denominator
+        where
+          X1 = beta1/alpha1
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S11)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 * X3 / denominator
+
+
+def P_S12(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S12.
+
+        X1^2*X2/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S12)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1**2 * X2 / denominator
+
+
+def P_S13(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S13.
+
+        X1*X2*X3/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S13)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 * X2 * X3 / denominator
+
+
+def P_S14(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S14.
+
+        X1^2*X2^2/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S14)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1**2 * X2**2 / denominator
+
+
+def P_S15(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S15.
+
+        X1*X2^2*X3/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+          X3 = beta3/alpha3
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S15)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    X3 = beta3 / alpha3
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 * X2**2 * X3 / denominator
+
+
+def P_S16(
+    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+    C2: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S16.
+
+        X1*X2^3/denominator
+        where
+          X1 = beta1/alpha1
+          X2 = beta2/alpha2
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S16)'` prints it whole.
+    """
+    X1 = beta1 / alpha1
+    X2 = beta2 / alpha2
+    denominator = _denominator(alpha1, alpha2, alpha3, beta1, beta2, beta3)
+    return X1 * X2**3 / denominator
+
+
+def P(state: str | int, /, t: Number = None, **parameters: Number) -> Number:
+    """The probability of a state at the time t, or without t in the long run.
+
+    Numerical: this function solves the chain on each call.
+    """
+    if str(state) not in _STATES:
+        raise ValueError(f"{state!r} is not a state")
+    _chosen = [_STATES.index(str(state))]
+
+    def P(
+        t: Number = None,
+        *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
+        beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
+        C2: Number = 15000,
+    ) -> Number:
+        _solved = _chain(
+            alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3
+        )
+        return _solved.share(_chosen) if t is None else _solved.at(_chosen, t)
+
+    return _checked(P, _validate, _HARMLESS, numerical=True)(t, **parameters)
+
+
+# The formulas end here. The rest checks their arguments, and keeps their results accurate.
+
+_SYMBOLS = "symbols"
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
 _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
@@ -64,6 +808,11 @@ class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
 
+def _callers_sympy() -> Any:
+    """Only a caller who passes symbols needs SymPy, and has then loaded it."""
+    return sys.modules["sympy"]
+
+
 def _convert(value: Any) -> Any:
     """An exact or mpmath number in the kind that is in use."""
     kind = _KIND.get()
@@ -71,6 +820,8 @@ def _convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
+    if kind is _SYMBOLS:
+        return _callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
         return mpmath.mpf(value.numerator) / value.denominator
     return mpmath.mpf(value)
@@ -87,12 +838,17 @@ def _unrounded(values: Any) -> Any:
     return values
 
 
+def _is_positive(value: Any) -> bool:
+    """Whether it is so at every point. A formula in rates counts as positive unless it is 0."""
+    return bool(value != 0 if _KIND.get() is _SYMBOLS else np.all(value > 0))
+
+
 def _quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
-    if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
+    if np.ndim(denominator) == 0 and denominator == 0 and _is_positive(numerator):
         if _KIND.get() is float:
             raise _NeedsOtherKindError  # The zero may be an underflow.
-        return mpmath.inf
+        return _callers_sympy().oo if _KIND.get() is _SYMBOLS else mpmath.inf
     return numerator / denominator
 
 
@@ -112,7 +868,9 @@ class _NeedsSinglePointsError(FloatingPointError):
 
 
 def _require(holds: Any, fault: str) -> None:
-    """Raise a ValueError unless the condition holds at every point."""
+    """Raise a ValueError unless the condition holds at every point, or may hold for symbols."""
+    if _KIND.get() is _SYMBOLS:
+        holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -155,13 +913,15 @@ class _Calculation:
         self.definition = definition
         self.numerical = numerical
 
-    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
-        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
+    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
+        values = {**defaults, **given}
+        if any(getattr(value, "free_symbols", None) for value in given.values()):
+            return self.symbolically(values)
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if _has_arrays(given):
@@ -200,6 +960,12 @@ class _Calculation:
         finally:
             _KIND.reset(kind_token)
             _LEAST_SHARE.reset(share_token)
+
+    def symbolically(self, values: Mapping[str, Any]) -> Any:
+        """The formula as a SymPy expression, by plain arithmetic on the caller's symbols."""
+        if self.numerical:
+            raise TypeError("this function is numerical, and takes no symbols")
+        return self.compute(_SYMBOLS, values)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
@@ -288,32 +1054,40 @@ class _Calculation:
         return results
 
 
-def _measure(
-    needed: list[str],
+def _exact_default(value: Any) -> Any:
+    """A default of 0.1 is 1/10, as it was typed."""
+    return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def _checked(
+    formula: _Function,
     validate: Callable[..., Any],
-    defaults: Mapping[str, str],
+    harmless: Mapping[str, Any],
     definition: Callable[..., Any] | None = None,
     numerical: bool = False,
-) -> Callable[[_Function], _Function]:
-    """Make a formula of the names in `needed` take floats, arrays, Fractions and mpmath numbers."""
-    known = {name: defaults[name] for name in needed if name in defaults}
+) -> _Function:
+    """The formula as a `Calculation`, with the defaults of its signature.
 
-    def decorate(formula: _Function) -> _Function:
-        signature = inspect.signature(formula)
-        calculation = _Calculation(formula, validate, definition, numerical)
+    An argument whose default is None plays no part in it, and gets a `harmless` value if needed.
+    """
+    signature = inspect.signature(formula)
+    calculation = _Calculation(formula, validate, definition, numerical)
+    stated = {name: parameter.default for name, parameter in signature.parameters.items()}
+    required = [name for name, default in stated.items() if default is inspect.Parameter.empty]
+    defaults = {name: _exact_default(value) for name, value in harmless.items()}
+    for name, default in stated.items():
+        if name not in required and default is not None:
+            defaults[name] = _exact_default(default)
 
-        @functools.wraps(formula)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            bound = signature.bind(*arguments, **keywords).arguments
-            given = {name: value for name, value in bound.items() if value is not None}
-            missing = [name for name in needed if name not in given and name not in known]
-            if missing:
-                raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
-            return calculation(given, known)
+    @functools.wraps(formula)
+    def with_checks(*arguments: Any, **keywords: Any) -> Any:
+        bound = signature.bind(*arguments, **keywords).arguments
+        given = {name: value for name, value in bound.items() if value is not None}
+        if missing := [name for name in required if name not in given]:
+            raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
+        return calculation(given, defaults)
 
-        return cast(_Function, checked)
-
-    return decorate
+    return cast(_Function, with_checks)
 
 
 _Rows = dict[int, dict[int, Any]]
@@ -713,29 +1487,11 @@ class _NumericChain:
         return array
 
 
-_DEFAULTS: dict[str, str] = {
-    "alpha1": "2/5", "alpha2": "1/10", "alpha3": "1/2", "beta1": "1/200", "beta2": "1/200",
-    "beta3": "1/1000", "C0": "100000", "C1": "10000", "C2": "15000",
-}
-_PARAMETERS: list[str] = ["alpha1", "alpha2", "alpha3", "beta1", "beta2", "beta3"]
-
-
-def _validate(
-    *, alpha1: Number, alpha2: Number, alpha3: Number, beta1: Number, beta2: Number, beta3: Number,
-    **_: Number,
-) -> Any:
-    return _nonnegative({
-        "the rate beta2": beta2, "the rate alpha2": alpha2, "the rate beta1": beta1,
-        "the rate alpha1": alpha1, "the rate beta3": beta3, "the rate alpha3": alpha3,
-    })
-
-
-_ALL_PARAMETERS: list[str] = [
-    "alpha1", "alpha2", "alpha3", "beta1", "beta2", "beta3", "C0", "C1", "C2",
-]
+# A parameter that plays no part in a measure needs no value there, and gets one of these.
+_HARMLESS: dict[str, Number] = {}
 _STATES = [
     "S0", "S1", "S2", "S3", "S4", "S5", "S6", "S7", "S8", "S9", "S10", "S11", "S12", "S13", "S14",
-    "S15", "S16",
+    "S15", "S16"
 ]
 _DOWN: frozenset[int] = frozenset([6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16])
 _UP = frozenset(range(len(_STATES))) - _DOWN
@@ -745,7 +1501,7 @@ _TRANSITIONS: list[tuple[int, int, int]] = [
     (1, 4, 2), (4, 1, 3), (1, 7, 4), (7, 1, 5), (2, 5, 2), (5, 2, 3), (2, 8, 4), (8, 2, 5),
     (2, 9, 0), (9, 2, 1), (3, 4, 0), (4, 3, 1), (3, 10, 2), (10, 3, 3), (3, 11, 4), (11, 3, 5),
     (4, 5, 0), (5, 4, 1), (4, 12, 2), (12, 4, 3), (4, 13, 4), (13, 4, 5), (5, 14, 2), (14, 5, 3),
-    (5, 15, 4), (15, 5, 5), (5, 16, 0), (16, 5, 1),
+    (5, 15, 4), (15, 5, 5), (5, 16, 0), (16, 5, 1)
 ]
 
 
@@ -758,945 +1514,74 @@ def _chain(
     return _NumericChain(len(_STATES), _TRANSITIONS, _rates, _start, _DOWN)
 
 
-def P(state: str | int, /, t: Number = None, **parameters: Number) -> Number:
-    """The probability of a state at the time t, or without t in the long run.
-
-    Numerical: this function solves the chain on each call.
-    """
-    if str(state) not in _STATES:
-        raise ValueError(f"{state!r} is not a state")
-    if unknown := parameters.keys() - set(_ALL_PARAMETERS):
-        raise TypeError(f"P() has no parameter {min(unknown)}")
-    chosen = [_STATES.index(str(state))]
-
-    def solved(**p: Number) -> Number:
-        return _chain(**p).at(chosen, p["t"]) if "t" in p else _chain(**p).share(chosen)
-
-    given = parameters if t is None else {**parameters, "t": t}
-    return _Calculation(solved, _validate, None, True)(given, _DEFAULTS)
+def _validate(
+    *, alpha1: Number, alpha2: Number, alpha3: Number, beta1: Number, beta2: Number, beta3: Number,
+    **_: Number,
+) -> Any:
+    return _nonnegative(
+        {
+            "the rate beta2": beta2, "the rate alpha2": alpha2, "the rate beta1": beta1,
+            "the rate alpha1": alpha1, "the rate beta3": beta3, "the rate alpha3": alpha3
+        }
+    )
 
 
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_UP),
+# Each formula gets its checks here.
+# Where a rate is zero, a closed form may not hold, and the chain itself gives the measure.
+availability = _checked(availability, _validate, _HARMLESS, lambda **p: _chain(**p).share(_UP))
+unavailability = _checked(
+    unavailability, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN)
 )
-def availability(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run share of the time that the system is up.
-
-        (1 + X1)*(1 + X2 + X2^2)/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (1 + X1) * (1 + X2 + X2**2)
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
+mttf = _checked(mttf, _validate, _HARMLESS, lambda **p: _chain(**p).until_down(_UP))
+failure_frequency = _checked(
+    failure_frequency, _validate, _HARMLESS, lambda **p: _chain(**p).share(_chain(**p).failures)
 )
-def unavailability(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run share of the time that the system is down.
-
-        ((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/((1 + X2 + X2^2)*(1 + X1 + X3 +
-            X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).until_down(_UP),
+mean_up_time = _checked(
+    mean_up_time, _validate, _HARMLESS,
+    lambda **p: _quotient(_chain(**p).share(_UP), _chain(**p).share(_chain(**p).failures))
 )
-def mttf(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Mean time from the start to the first down state.
-
-        (1 + w10 + w20*w18 + w23*(1 + w14*w7 + w21*w18))/(beta3 + w10*w1 + w20*w17 + w23*w22)
-        where
-          w1 = beta1 + beta3
-          w2 = beta1 + beta3 + beta2
-          w3 = alpha1 + alpha2 + w2
-          w4 = beta1/w3
-          w5 = w4*alpha2
-          w6 = beta3 + beta2 + w4*w2
-          w7 = 1 + w4
-          w8 = beta2/w3
-          w9 = alpha1 + beta2 + w1
-          w10 = beta1/w9
-          w11 = alpha2/w9
-          w12 = w11*alpha1
-          w13 = alpha2 + w6 + w5
-          w14 = beta2/w13
-          w15 = w8*alpha1/w13
-          w16 = alpha1 + w15*alpha2
-          w17 = beta1 + beta3 + w8*w2 + w11*w1 + w15*w6
-          w18 = 1 + w8 + w11 + w15*w7
-          w19 = w16 + w17 + w12
-          w20 = w10*beta2/w19
-          w21 = (beta1 + w14*w5)/w19
-          w22 = beta3 + w14*w6 + w21*w17
-          w23 = (beta2 + w20*w16)/(alpha2 + w21*w12 + w22)
-    """
-    w1 = beta1 + beta3
-    w2 = beta1 + beta3 + beta2
-    w3 = alpha1 + alpha2 + w2
-    w4 = beta1 / w3
-    w5 = w4 * alpha2
-    w6 = beta3 + beta2 + w4 * w2
-    w7 = 1 + w4
-    w8 = beta2 / w3
-    w9 = alpha1 + beta2 + w1
-    w10 = beta1 / w9
-    w11 = alpha2 / w9
-    w12 = w11 * alpha1
-    w13 = alpha2 + w6 + w5
-    w14 = beta2 / w13
-    w15 = w8 * alpha1 / w13
-    w16 = alpha1 + w15 * alpha2
-    w17 = beta1 + beta3 + w8 * w2 + w11 * w1 + w15 * w6
-    w18 = 1 + w8 + w11 + w15 * w7
-    w19 = w16 + w17 + w12
-    w20 = w10 * beta2 / w19
-    w21 = (beta1 + w14 * w5) / w19
-    w22 = beta3 + w14 * w6 + w21 * w17
-    w23 = (beta2 + w20 * w16) / (alpha2 + w21 * w12 + w22)
-    numerator = 1 + w10 + w20 * w18 + w23 * (1 + w14 * w7 + w21 * w18)
-    denominator = beta3 + w10 * w1 + w20 * w17 + w23 * w22
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_chain(**p).failures),
+mean_down_time = _checked(
+    mean_down_time, _validate, _HARMLESS,
+    lambda **p: _quotient(_chain(**p).share(_DOWN), _chain(**p).share(_chain(**p).failures))
 )
-def failure_frequency(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run number of system failures per unit of time.
-
-        ((beta3 + beta1*X1 + beta3*X1)*(1 + X2 + X2^2) + beta2*X2^2*(1 + X1))/((1 + X2 +
-            X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (beta3 + beta1 * X1 + beta3 * X1) * (1 + X2 + X2**2) + beta2 * X2**2 * (1 + X1)
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _quotient(_chain(**p).share(_UP), _chain(**p).share(_chain(**p).failures))
-    ),
+mtbf = _checked(
+    mtbf, _validate, _HARMLESS, lambda **p: _quotient(1, _chain(**p).share(_chain(**p).failures))
 )
-def mean_up_time(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run mean length of an up period.
-
-        (1 + X1)*(1 + X2 + X2^2)/((beta3 + beta1*X1 + beta3*X1)*(1 + X2 + X2^2) + beta2*X2^2*(1
-            + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    numerator = (1 + X1) * (1 + X2 + X2**2)
-    denominator = (beta3 + beta1 * X1 + beta3 * X1) * (1 + X2 + X2**2) + beta2 * X2**2 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _quotient(_chain(**p).share(_DOWN), _chain(**p).share(_chain(**p).failures))
-    ),
+busy_minor = _checked(
+    busy_minor, _validate, _HARMLESS,
+    lambda **p: _chain(**p).share([1]) + _chain(**p).share([2]) + _chain(**p).share([3])
+    + _chain(**p).share([4]) + _chain(**p).share([5])
 )
-def mean_down_time(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run mean length of a down period.
-
-        ((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/((beta3 + beta1*X1 + beta3*X1)*(1
-            + X2 + X2^2) + beta2*X2^2*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    denominator = (beta3 + beta1 * X1 + beta3 * X1) * (1 + X2 + X2**2) + beta2 * X2**2 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _quotient(1, _chain(**p).share(_chain(**p).failures)),
-)
-def mtbf(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run mean time between system failures.
-
-        ((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/((beta3 + beta1*X1 +
-            beta3*X1)*(1 + X2 + X2^2) + beta2*X2^2*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    denominator = (beta3 + beta1 * X1 + beta3 * X1) * (1 + X2 + X2**2) + beta2 * X2**2 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
+busy_major = _checked(busy_major, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN))
+profit = _checked(
+    profit, _validate, _HARMLESS,
+    lambda **p: p["C0"] * _chain(**p).share(_UP)
+    - p["C1"] * (
         _chain(**p).share([1]) + _chain(**p).share([2]) + _chain(**p).share([3])
         + _chain(**p).share([4]) + _chain(**p).share([5])
-    ),
-)
-def busy_minor(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Busy period of minor failures.
-
-        (X1 + X2*(1 + X2)*(1 + X1))/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 +
-            X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 + X2 * (1 + X2) * (1 + X1)
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
-)
-def busy_major(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Busy period of major failures.
-
-        ((1 + X2 + X2^2)*(X3 + X1^2 + X1*X3) + X2^3*(1 + X1))/((1 + X2 + X2^2)*(1 + X1 + X3 +
-            X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (1 + X2 + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS + ["C0", "C1", "C2"],
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        p["C0"] * _chain(**p).share(_UP) - p["C1"] * (_chain(**p).share([1])
-        + _chain(**p).share([2]) + _chain(**p).share([3]) + _chain(**p).share([4])
-        + _chain(**p).share([5])) - p["C2"] * _chain(**p).share(_DOWN)
-    ),
-)
-def profit(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run profit per unit of time.
-
-        (C0*(1 + X1)*(1 + X2 + X2^2) - C1*(X1 + X2*(1 + X2)*(1 + X1)) - C2*((1 + X2 + X2^2)*(X3
-            + X1^2 + X1*X3) + X2^3*(1 + X1)))/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) +
-            X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = (
-        C0 * (1 + X1) * (1 + X2 + X2**2) - C1 * (X1 + X2 * (1 + X2) * (1 + X1)) - C2 * ((1 + X2
-        + X2**2) * (X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1))
     )
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
+    - p["C2"] * _chain(**p).share(_DOWN)
 )
-def reliability(
-    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
-    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
-    C1: Number = 10000, C2: Number = 15000,
-) -> Number:
-    """Probability of no system failure until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3,
-    )
-    return chain.surviving(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def unreliability(
-    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
-    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
-    C1: Number = 10000, C2: Number = 15000,
-) -> Number:
-    """Probability of a system failure by t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3,
-    )
-    return chain.surviving(_DOWN, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def failure_rate(
-    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
-    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
-    C1: Number = 10000, C2: Number = 15000,
-) -> Number:
-    """Rate of the first system failure at t, given none before.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3,
-    )
-    return _quotient(chain.surviving(chain.failures, t), chain.surviving(_UP, t))
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def point_availability(
-    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
-    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
-    C1: Number = 10000, C2: Number = 15000,
-) -> Number:
-    """Probability that the system is up at t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3,
-    )
-    return chain.at(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def expected_up_time(
-    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
-    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
-    C1: Number = 10000, C2: Number = 15000,
-) -> Number:
-    """Expected time that the system is up until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3,
-    )
-    return chain.time_in(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t", "C0", "C1", "C2"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def expected_profit(
-    t: Number, *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5,
-    beta1: Number = 0.005, beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000,
-    C1: Number = 10000, C2: Number = 15000,
-) -> Number:
-    """Expected profit until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha1=alpha1, alpha2=alpha2, alpha3=alpha3, beta1=beta1, beta2=beta2, beta3=beta3,
-    )
-    return (
-        C0 * chain.time_in(_UP, t) - C1 * (chain.time_in([1], t) + chain.time_in([2], t)
-        + chain.time_in([3], t) + chain.time_in([4], t) + chain.time_in([5], t))
-        - C2 * chain.time_in(_DOWN, t)
-    )
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([0]),
-)
-def P_S0(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S0.
-
-        1/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = _number(1)
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([1]),
-)
-def P_S1(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S1.
-
-        X2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([2]),
-)
-def P_S2(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S2.
-
-        X2^2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X2**2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([3]),
-)
-def P_S3(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S3.
-
-        X1/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([4]),
-)
-def P_S4(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S4.
-
-        X1*X2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 * X2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([5]),
-)
-def P_S5(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S5.
-
-        X1*X2^2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 * X2**2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([6]),
-)
-def P_S6(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S6.
-
-        X3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([7]),
-)
-def P_S7(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S7.
-
-        X2*X3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X2 * X3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([8]),
-)
-def P_S8(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S8.
-
-        X2^2*X3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X2**2 * X3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([9]),
-)
-def P_S9(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S9.
-
-        X2^3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X2**3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([10]),
-)
-def P_S10(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S10.
-
-        X1^2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1**2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([11]),
-)
-def P_S11(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S11.
-
-        X1*X3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 * X3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([12]),
-)
-def P_S12(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S12.
-
-        X1^2*X2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1**2 * X2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([13]),
-)
-def P_S13(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S13.
-
-        X1*X2*X3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 * X2 * X3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([14]),
-)
-def P_S14(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S14.
-
-        X1^2*X2^2/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1**2 * X2**2
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([15]),
-)
-def P_S15(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S15.
-
-        X1*X2^2*X3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 * X2**2 * X3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([16]),
-)
-def P_S16(
-    *, alpha1: Number = 0.4, alpha2: Number = 0.1, alpha3: Number = 0.5, beta1: Number = 0.005,
-    beta2: Number = 0.005, beta3: Number = 0.001, C0: Number = 100000, C1: Number = 10000,
-    C2: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S16.
-
-        X1*X2^3/((1 + X2 + X2^2)*(1 + X1 + X3 + X1^2 + X1*X3) + X2^3*(1 + X1))
-        where
-          X1 = beta1/alpha1
-          X2 = beta2/alpha2
-          X3 = beta3/alpha3
-    """
-    X1 = beta1 / alpha1
-    X2 = beta2 / alpha2
-    X3 = beta3 / alpha3
-    numerator = X1 * X2**3
-    denominator = (1 + X2 + X2**2) * (1 + X1 + X3 + X1**2 + X1 * X3) + X2**3 * (1 + X1)
-    return numerator / denominator
+reliability = _checked(reliability, _validate, _HARMLESS, numerical=True)
+unreliability = _checked(unreliability, _validate, _HARMLESS, numerical=True)
+failure_rate = _checked(failure_rate, _validate, _HARMLESS, numerical=True)
+point_availability = _checked(point_availability, _validate, _HARMLESS, numerical=True)
+expected_up_time = _checked(expected_up_time, _validate, _HARMLESS, numerical=True)
+expected_profit = _checked(expected_profit, _validate, _HARMLESS, numerical=True)
+P_S0 = _checked(P_S0, _validate, _HARMLESS, lambda **p: _chain(**p).share([0]))
+P_S1 = _checked(P_S1, _validate, _HARMLESS, lambda **p: _chain(**p).share([1]))
+P_S2 = _checked(P_S2, _validate, _HARMLESS, lambda **p: _chain(**p).share([2]))
+P_S3 = _checked(P_S3, _validate, _HARMLESS, lambda **p: _chain(**p).share([3]))
+P_S4 = _checked(P_S4, _validate, _HARMLESS, lambda **p: _chain(**p).share([4]))
+P_S5 = _checked(P_S5, _validate, _HARMLESS, lambda **p: _chain(**p).share([5]))
+P_S6 = _checked(P_S6, _validate, _HARMLESS, lambda **p: _chain(**p).share([6]))
+P_S7 = _checked(P_S7, _validate, _HARMLESS, lambda **p: _chain(**p).share([7]))
+P_S8 = _checked(P_S8, _validate, _HARMLESS, lambda **p: _chain(**p).share([8]))
+P_S9 = _checked(P_S9, _validate, _HARMLESS, lambda **p: _chain(**p).share([9]))
+P_S10 = _checked(P_S10, _validate, _HARMLESS, lambda **p: _chain(**p).share([10]))
+P_S11 = _checked(P_S11, _validate, _HARMLESS, lambda **p: _chain(**p).share([11]))
+P_S12 = _checked(P_S12, _validate, _HARMLESS, lambda **p: _chain(**p).share([12]))
+P_S13 = _checked(P_S13, _validate, _HARMLESS, lambda **p: _chain(**p).share([13]))
+P_S14 = _checked(P_S14, _validate, _HARMLESS, lambda **p: _chain(**p).share([14]))
+P_S15 = _checked(P_S15, _validate, _HARMLESS, lambda **p: _chain(**p).share([15]))
+P_S16 = _checked(P_S16, _validate, _HARMLESS, lambda **p: _chain(**p).share([16]))

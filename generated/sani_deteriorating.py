@@ -6,8 +6,8 @@ A unit that deteriorates in three stages
 Source: Sani, Gatawa and Yusuf, Reliability Assessment of Deteriorating System, Table 1
 
 Each function takes floats, NumPy arrays, Fractions or mpmath numbers, and answers in kind. Where
-the result is irrational, Fractions give a float. Parameters are keyword arguments that default
-to the model's values. The measures stand at the end of this file, after the code that they share.
+the result is irrational, Fractions give a float. A closed form also takes SymPy symbols, and then
+gives an expression. In the docstrings, MODEL is the file from which this module was built.
 
 Parameters:
     lambda1: minor deterioration rate
@@ -30,6 +30,7 @@ import functools
 import heapq
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
@@ -43,11 +44,471 @@ __all__ = [
     "P", "P_S0", "P_S1", "P_S2", "P_S3", "P_S4", "availability", "busy_major", "busy_minor",
     "busy_replacement", "expected_profit", "expected_up_time", "failure_frequency", "failure_rate",
     "mean_down_time", "mean_up_time", "mtbf", "mttf", "point_availability", "profit",
-    "reliability", "unavailability", "unreliability",
+    "reliability", "unavailability", "unreliability"
 ]
 
-Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
+Number = Any  # A float, a NumPy array, a Fraction, an mpmath number or a SymPy expression.
 
+
+def _denominator(
+    lambda1: Number, lambda2: Number, lambda3: Number, lambda4: Number, alpha1: Number,
+    alpha2: Number, alpha3: Number,
+) -> Number:
+    """A denominator that several measures share."""
+    return (
+        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
+        + lambda1 * (
+            lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3 + lambda2 * lambda4 * alpha3
+            + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3
+        )
+    )
+
+
+def availability(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run share of the time that the system is up.
+
+        alpha3*(
+            lambda4*(lambda2 + alpha1)*(lambda3 + alpha2)
+            + lambda1*(lambda2*lambda3 + lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL availability` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    numerator = (
+        alpha3 * (
+            lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2)
+            + lambda1 * (
+                lambda2 * lambda3 + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2
+            )
+        )
+    )
+    return numerator / denominator
+
+
+def unavailability(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run share of the time that the system is down.
+
+        lambda1*lambda2*lambda3*lambda4/denominator
+
+    It shares `_denominator` with others. `derive show MODEL unavailability` prints it
+    whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda3 * lambda4 / denominator
+
+
+def mttf(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Mean time from the start to the first down state.
+
+        (
+            lambda4*(lambda2 + alpha1)*(lambda3 + alpha2)
+            + lambda1*(lambda2*lambda3 + lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2)
+        )/(lambda1*lambda2*lambda3*lambda4)
+    """
+    numerator = (
+        lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2)
+        + lambda1 * (lambda2 * lambda3 + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2)
+    )
+    denominator = lambda1 * lambda2 * lambda3 * lambda4
+    return numerator / denominator
+
+
+def failure_frequency(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run number of system failures per unit of time.
+
+        lambda1*lambda2*lambda3*lambda4*alpha3/denominator
+
+    It shares `_denominator` with others. `derive show MODEL failure_frequency` prints it
+    whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda3 * lambda4 * alpha3 / denominator
+
+
+def mean_up_time(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run mean length of an up period.
+
+        (
+            lambda4*(lambda2 + alpha1)*(lambda3 + alpha2)
+            + lambda1*(lambda2*lambda3 + lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2)
+        )/(lambda1*lambda2*lambda3*lambda4)
+    """
+    numerator = (
+        lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2)
+        + lambda1 * (lambda2 * lambda3 + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2)
+    )
+    denominator = lambda1 * lambda2 * lambda3 * lambda4
+    return numerator / denominator
+
+
+def mean_down_time(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run mean length of a down period.
+
+        1/alpha3
+    """
+    return 1 / alpha3
+
+
+def mtbf(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run mean time between system failures.
+
+        denominator/(lambda1*lambda2*lambda3*lambda4*alpha3)
+
+    It shares `_denominator` with others. `derive show MODEL mtbf` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return denominator / (lambda1 * lambda2 * lambda3 * lambda4 * alpha3)
+
+
+def busy_minor(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Busy period of minor maintenance.
+
+        lambda1*lambda4*alpha3*(lambda3 + alpha2)/denominator
+
+    It shares `_denominator` with others. `derive show MODEL busy_minor` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda4 * alpha3 * (lambda3 + alpha2) / denominator
+
+
+def busy_major(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Busy period of major maintenance.
+
+        lambda1*lambda2*lambda4*alpha3/denominator
+
+    It shares `_denominator` with others. `derive show MODEL busy_major` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda4 * alpha3 / denominator
+
+
+def busy_replacement(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Busy period of replacement.
+
+        lambda1*lambda2*lambda3*lambda4/denominator
+
+    It shares `_denominator` with others. `derive show MODEL busy_replacement` prints it
+    whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda3 * lambda4 / denominator
+
+
+def profit(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run profit per unit of time.
+
+        (
+            C0*alpha3*(
+                lambda4*(lambda2 + alpha1)*(lambda3 + alpha2)
+                + lambda1*(lambda2*lambda3 + lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2)
+            )
+            - C1*lambda1*lambda4*alpha3*(lambda3 + alpha2) - C2*lambda1*lambda2*lambda4*alpha3
+            - C3*lambda1*lambda2*lambda3*lambda4
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL profit` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    numerator = (
+        C0 * alpha3 * (
+            lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2)
+            + lambda1 * (
+                lambda2 * lambda3 + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2
+            )
+        )
+        - C1 * lambda1 * lambda4 * alpha3 * (lambda3 + alpha2)
+        - C2 * lambda1 * lambda2 * lambda4 * alpha3 - C3 * lambda1 * lambda2 * lambda3 * lambda4
+    )
+    return numerator / denominator
+
+
+def reliability(
+    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Probability of no system failure until t.
+
+    Its closed form is too long to show here. `derive show MODEL reliability` prints it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+        alpha2=alpha2, alpha3=alpha3
+    )
+    return chain.surviving(_UP, t)
+
+
+def unreliability(
+    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Probability of a system failure by t.
+
+        1
+        + lambda1*lambda2*lambda3/(
+            lambda4*(lambda2 + alpha1 - lambda4)*(lambda3 + alpha2 - lambda4)
+            + lambda1*(
+                lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2 - lambda2*lambda3 - lambda4^2
+            )
+        )*exp(-lambda4*t)
+        + sum(
+            lambda1*lambda2*lambda3*lambda4/(
+                s*(lambda4 + s)*(
+                    lambda2*lambda3 + lambda2*alpha2 + 2*lambda2*s + lambda3*alpha1 + 2*lambda3*s
+                    + alpha1*alpha2 + 2*alpha1*s + 2*alpha2*s + 3*s^2
+                    + lambda1*(lambda2 + lambda3 + alpha2 + 2*s)
+                )
+            )*exp(s*t),
+            over the roots s of s^3 + c3*s^2 + c2*s + c1
+        )
+        where
+          c1 = lambda1*lambda2*lambda3
+          c2 = (lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2 + lambda3 + alpha2)
+          c3 = lambda1 + lambda2 + lambda3 + alpha1 + alpha2
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+        alpha2=alpha2, alpha3=alpha3
+    )
+    return chain.surviving(_DOWN, t)
+
+
+def failure_rate(
+    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Rate of the first system failure at t, given none before.
+
+    Its closed form is too long to show here. `derive show MODEL failure_rate` prints it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+        alpha2=alpha2, alpha3=alpha3
+    )
+    return _quotient(chain.surviving(chain.failures, t), chain.surviving(_UP, t))
+
+
+def point_availability(
+    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Probability that the system is up at t.
+
+    Its closed form is too long to show here. `derive show MODEL point_availability` prints
+    it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+        alpha2=alpha2, alpha3=alpha3
+    )
+    return chain.at(_UP, t)
+
+
+def expected_up_time(
+    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Expected time that the system is up until t.
+
+    Its closed form is too long to show here. `derive show MODEL expected_up_time` prints
+    it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+        alpha2=alpha2, alpha3=alpha3
+    )
+    return chain.time_in(_UP, t)
+
+
+def expected_profit(
+    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Expected profit until t.
+
+    Its closed form is too long to show here. `derive show MODEL expected_profit` prints it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(
+        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+        alpha2=alpha2, alpha3=alpha3
+    )
+    return (
+        C0 * chain.time_in(_UP, t) - C1 * chain.time_in([1], t) - C2 * chain.time_in([2], t)
+        - C3 * chain.time_in(_DOWN, t)
+    )
+
+
+def P_S0(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S0.
+
+        lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2)/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S0)'` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    numerator = lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
+    return numerator / denominator
+
+
+def P_S1(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S1.
+
+        lambda1*lambda4*alpha3*(lambda3 + alpha2)/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S1)'` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda4 * alpha3 * (lambda3 + alpha2) / denominator
+
+
+def P_S2(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S2.
+
+        lambda1*lambda2*lambda4*alpha3/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S2)'` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda4 * alpha3 / denominator
+
+
+def P_S3(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S3.
+
+        lambda1*lambda2*lambda3*alpha3/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S3)'` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda3 * alpha3 / denominator
+
+
+def P_S4(
+    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
+    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
+    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+) -> Number:
+    """Long-run probability of the state S4.
+
+        lambda1*lambda2*lambda3*lambda4/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S4)'` prints it whole.
+    """
+    denominator = _denominator(lambda1, lambda2, lambda3, lambda4, alpha1, alpha2, alpha3)
+    return lambda1 * lambda2 * lambda3 * lambda4 / denominator
+
+
+def P(state: str | int, /, t: Number = None, **parameters: Number) -> Number:
+    """The probability of a state at the time t, or without t in the long run.
+
+    Numerical: this function solves the chain on each call.
+    """
+    if str(state) not in _STATES:
+        raise ValueError(f"{state!r} is not a state")
+    _chosen = [_STATES.index(str(state))]
+
+    def P(
+        t: Number = None,
+        *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
+        lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
+        C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
+    ) -> Number:
+        _solved = _chain(
+            lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
+            alpha2=alpha2, alpha3=alpha3
+        )
+        return _solved.share(_chosen) if t is None else _solved.at(_chosen, t)
+
+    return _checked(P, _validate, _HARMLESS, numerical=True)(t, **parameters)
+
+
+# The formulas end here. The rest checks their arguments, and keeps their results accurate.
+
+_SYMBOLS = "symbols"
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
 _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
@@ -64,6 +525,11 @@ class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
 
+def _callers_sympy() -> Any:
+    """Only a caller who passes symbols needs SymPy, and has then loaded it."""
+    return sys.modules["sympy"]
+
+
 def _convert(value: Any) -> Any:
     """An exact or mpmath number in the kind that is in use."""
     kind = _KIND.get()
@@ -71,6 +537,8 @@ def _convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
+    if kind is _SYMBOLS:
+        return _callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
         return mpmath.mpf(value.numerator) / value.denominator
     return mpmath.mpf(value)
@@ -87,12 +555,17 @@ def _unrounded(values: Any) -> Any:
     return values
 
 
+def _is_positive(value: Any) -> bool:
+    """Whether it is so at every point. A formula in rates counts as positive unless it is 0."""
+    return bool(value != 0 if _KIND.get() is _SYMBOLS else np.all(value > 0))
+
+
 def _quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
-    if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
+    if np.ndim(denominator) == 0 and denominator == 0 and _is_positive(numerator):
         if _KIND.get() is float:
             raise _NeedsOtherKindError  # The zero may be an underflow.
-        return mpmath.inf
+        return _callers_sympy().oo if _KIND.get() is _SYMBOLS else mpmath.inf
     return numerator / denominator
 
 
@@ -112,7 +585,9 @@ class _NeedsSinglePointsError(FloatingPointError):
 
 
 def _require(holds: Any, fault: str) -> None:
-    """Raise a ValueError unless the condition holds at every point."""
+    """Raise a ValueError unless the condition holds at every point, or may hold for symbols."""
+    if _KIND.get() is _SYMBOLS:
+        holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -155,13 +630,15 @@ class _Calculation:
         self.definition = definition
         self.numerical = numerical
 
-    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
-        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
+    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
+        values = {**defaults, **given}
+        if any(getattr(value, "free_symbols", None) for value in given.values()):
+            return self.symbolically(values)
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if _has_arrays(given):
@@ -200,6 +677,12 @@ class _Calculation:
         finally:
             _KIND.reset(kind_token)
             _LEAST_SHARE.reset(share_token)
+
+    def symbolically(self, values: Mapping[str, Any]) -> Any:
+        """The formula as a SymPy expression, by plain arithmetic on the caller's symbols."""
+        if self.numerical:
+            raise TypeError("this function is numerical, and takes no symbols")
+        return self.compute(_SYMBOLS, values)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
@@ -288,32 +771,40 @@ class _Calculation:
         return results
 
 
-def _measure(
-    needed: list[str],
+def _exact_default(value: Any) -> Any:
+    """A default of 0.1 is 1/10, as it was typed."""
+    return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def _checked(
+    formula: _Function,
     validate: Callable[..., Any],
-    defaults: Mapping[str, str],
+    harmless: Mapping[str, Any],
     definition: Callable[..., Any] | None = None,
     numerical: bool = False,
-) -> Callable[[_Function], _Function]:
-    """Make a formula of the names in `needed` take floats, arrays, Fractions and mpmath numbers."""
-    known = {name: defaults[name] for name in needed if name in defaults}
+) -> _Function:
+    """The formula as a `Calculation`, with the defaults of its signature.
 
-    def decorate(formula: _Function) -> _Function:
-        signature = inspect.signature(formula)
-        calculation = _Calculation(formula, validate, definition, numerical)
+    An argument whose default is None plays no part in it, and gets a `harmless` value if needed.
+    """
+    signature = inspect.signature(formula)
+    calculation = _Calculation(formula, validate, definition, numerical)
+    stated = {name: parameter.default for name, parameter in signature.parameters.items()}
+    required = [name for name, default in stated.items() if default is inspect.Parameter.empty]
+    defaults = {name: _exact_default(value) for name, value in harmless.items()}
+    for name, default in stated.items():
+        if name not in required and default is not None:
+            defaults[name] = _exact_default(default)
 
-        @functools.wraps(formula)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            bound = signature.bind(*arguments, **keywords).arguments
-            given = {name: value for name, value in bound.items() if value is not None}
-            missing = [name for name in needed if name not in given and name not in known]
-            if missing:
-                raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
-            return calculation(given, known)
+    @functools.wraps(formula)
+    def with_checks(*arguments: Any, **keywords: Any) -> Any:
+        bound = signature.bind(*arguments, **keywords).arguments
+        given = {name: value for name, value in bound.items() if value is not None}
+        if missing := [name for name in required if name not in given]:
+            raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
+        return calculation(given, defaults)
 
-        return cast(_Function, checked)
-
-    return decorate
+    return cast(_Function, with_checks)
 
 
 _Rows = dict[int, dict[int, Any]]
@@ -713,37 +1204,14 @@ class _NumericChain:
         return array
 
 
-_DEFAULTS: dict[str, str] = {
-    "lambda1": "1/10", "lambda2": "1/2", "lambda3": "9/10", "lambda4": "1/10", "alpha1": "1/10",
-    "alpha2": "3/10", "alpha3": "3/10", "C0": "500000", "C1": "10000", "C2": "12000",
-    "C3": "15000",
-}
-_PARAMETERS: list[str] = [
-    "lambda1", "lambda2", "lambda3", "lambda4", "alpha1", "alpha2", "alpha3",
-]
-
-
-def _validate(
-    *, lambda1: Number, lambda2: Number, lambda3: Number, lambda4: Number, alpha1: Number,
-    alpha2: Number, alpha3: Number, **_: Number,
-) -> Any:
-    return _nonnegative({
-        "the rate lambda1": lambda1, "the rate alpha1": alpha1, "the rate lambda2": lambda2,
-        "the rate alpha2": alpha2, "the rate lambda3": lambda3, "the rate lambda4": lambda4,
-        "the rate alpha3": alpha3,
-    })
-
-
-_ALL_PARAMETERS: list[str] = [
-    "lambda1", "lambda2", "lambda3", "lambda4", "alpha1", "alpha2", "alpha3", "C0", "C1", "C2",
-    "C3",
-]
+# A parameter that plays no part in a measure needs no value there, and gets one of these.
+_HARMLESS: dict[str, Number] = {}
 _STATES = ["S0", "S1", "S2", "S3", "S4"]
 _DOWN: frozenset[int] = frozenset([4])
 _UP = frozenset(range(len(_STATES))) - _DOWN
 # From, to, and the position of the rate.
 _TRANSITIONS: list[tuple[int, int, int]] = [
-    (0, 1, 0), (1, 0, 1), (1, 2, 2), (2, 0, 3), (2, 3, 4), (3, 4, 5), (4, 0, 6),
+    (0, 1, 0), (1, 0, 1), (1, 2, 2), (2, 0, 3), (2, 3, 4), (3, 4, 5), (4, 0, 6)
 ]
 
 
@@ -756,600 +1224,58 @@ def _chain(
     return _NumericChain(len(_STATES), _TRANSITIONS, _rates, _start, _DOWN)
 
 
-def P(state: str | int, /, t: Number = None, **parameters: Number) -> Number:
-    """The probability of a state at the time t, or without t in the long run.
-
-    Numerical: this function solves the chain on each call.
-    """
-    if str(state) not in _STATES:
-        raise ValueError(f"{state!r} is not a state")
-    if unknown := parameters.keys() - set(_ALL_PARAMETERS):
-        raise TypeError(f"P() has no parameter {min(unknown)}")
-    chosen = [_STATES.index(str(state))]
-
-    def solved(**p: Number) -> Number:
-        return _chain(**p).at(chosen, p["t"]) if "t" in p else _chain(**p).share(chosen)
-
-    given = parameters if t is None else {**parameters, "t": t}
-    return _Calculation(solved, _validate, None, True)(given, _DEFAULTS)
+def _validate(
+    *, lambda1: Number, lambda2: Number, lambda3: Number, lambda4: Number, alpha1: Number,
+    alpha2: Number, alpha3: Number, **_: Number,
+) -> Any:
+    return _nonnegative(
+        {
+            "the rate lambda1": lambda1, "the rate alpha1": alpha1, "the rate lambda2": lambda2,
+            "the rate alpha2": alpha2, "the rate lambda3": lambda3, "the rate lambda4": lambda4,
+            "the rate alpha3": alpha3
+        }
+    )
 
 
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_UP),
+# Each formula gets its checks here.
+# Where a rate is zero, a closed form may not hold, and the chain itself gives the measure.
+availability = _checked(availability, _validate, _HARMLESS, lambda **p: _chain(**p).share(_UP))
+unavailability = _checked(
+    unavailability, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN)
 )
-def availability(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run share of the time that the system is up.
-
-        alpha3*(lambda4*(lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2*lambda3 +
-            lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2))/(lambda4*alpha3*(lambda2 +
-            alpha1)*(lambda3 + alpha2) + lambda1*(lambda2*lambda3*lambda4 +
-            lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3 + lambda3*lambda4*alpha3 +
-            lambda4*alpha2*alpha3))
-    """
-    numerator = (
-        alpha3 * (lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2) + lambda1 * (lambda2 * lambda3
-        + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2))
-    )
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
+mttf = _checked(mttf, _validate, _HARMLESS, lambda **p: _chain(**p).until_down(_UP))
+failure_frequency = _checked(
+    failure_frequency, _validate, _HARMLESS, lambda **p: _chain(**p).share(_chain(**p).failures)
 )
-def unavailability(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run share of the time that the system is down.
-
-        lambda1*lambda2*lambda3*lambda4/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda3 * lambda4
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).until_down(_UP),
+mean_up_time = _checked(
+    mean_up_time, _validate, _HARMLESS,
+    lambda **p: _quotient(_chain(**p).share(_UP), _chain(**p).share(_chain(**p).failures))
 )
-def mttf(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Mean time from the start to the first down state.
-
-        (lambda4*(lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2*lambda3 +
-            lambda2*lambda4 + lambda3*lambda4 +
-            lambda4*alpha2))/(lambda1*lambda2*lambda3*lambda4)
-    """
-    numerator = (
-        lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2) + lambda1 * (lambda2 * lambda3
-        + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2)
-    )
-    denominator = lambda1 * lambda2 * lambda3 * lambda4
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_chain(**p).failures),
+mean_down_time = _checked(
+    mean_down_time, _validate, _HARMLESS,
+    lambda **p: _quotient(_chain(**p).share(_DOWN), _chain(**p).share(_chain(**p).failures))
 )
-def failure_frequency(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run number of system failures per unit of time.
-
-        lambda1*lambda2*lambda3*lambda4*alpha3/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 +
-            alpha2) + lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 +
-            lambda2*lambda4*alpha3 + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda3 * lambda4 * alpha3
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _quotient(_chain(**p).share(_UP), _chain(**p).share(_chain(**p).failures))
-    ),
+mtbf = _checked(
+    mtbf, _validate, _HARMLESS, lambda **p: _quotient(1, _chain(**p).share(_chain(**p).failures))
 )
-def mean_up_time(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run mean length of an up period.
-
-        (lambda4*(lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2*lambda3 +
-            lambda2*lambda4 + lambda3*lambda4 +
-            lambda4*alpha2))/(lambda1*lambda2*lambda3*lambda4)
-    """
-    numerator = (
-        lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2) + lambda1 * (lambda2 * lambda3
-        + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2)
-    )
-    denominator = lambda1 * lambda2 * lambda3 * lambda4
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _quotient(_chain(**p).share(_DOWN), _chain(**p).share(_chain(**p).failures))
-    ),
+busy_minor = _checked(busy_minor, _validate, _HARMLESS, lambda **p: _chain(**p).share([1]))
+busy_major = _checked(busy_major, _validate, _HARMLESS, lambda **p: _chain(**p).share([2]))
+busy_replacement = _checked(
+    busy_replacement, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN)
 )
-def mean_down_time(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run mean length of a down period.
-
-        1/alpha3
-    """
-    return 1 / alpha3
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _quotient(1, _chain(**p).share(_chain(**p).failures)),
+profit = _checked(
+    profit, _validate, _HARMLESS,
+    lambda **p: p["C0"] * _chain(**p).share(_UP) - p["C1"] * _chain(**p).share([1])
+    - p["C2"] * _chain(**p).share([2]) - p["C3"] * _chain(**p).share(_DOWN)
 )
-def mtbf(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run mean time between system failures.
-
-        (lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 +
-            lambda4*alpha2*alpha3))/(lambda1*lambda2*lambda3*lambda4*alpha3)
-    """
-    numerator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    denominator = lambda1 * lambda2 * lambda3 * lambda4 * alpha3
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([1]),
-)
-def busy_minor(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Busy period of minor maintenance.
-
-        lambda1*lambda4*alpha3*(lambda3 + alpha2)/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 +
-            alpha2) + lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 +
-            lambda2*lambda4*alpha3 + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda4 * alpha3 * (lambda3 + alpha2)
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([2]),
-)
-def busy_major(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Busy period of major maintenance.
-
-        lambda1*lambda2*lambda4*alpha3/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda4 * alpha3
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
-)
-def busy_replacement(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Busy period of replacement.
-
-        lambda1*lambda2*lambda3*lambda4/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda3 * lambda4
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS + ["C0", "C1", "C2", "C3"],
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        p["C0"] * _chain(**p).share(_UP) - p["C1"] * _chain(**p).share([1])
-        - p["C2"] * _chain(**p).share([2]) - p["C3"] * _chain(**p).share(_DOWN)
-    ),
-)
-def profit(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run profit per unit of time.
-
-        (C0*alpha3*(lambda4*(lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2*lambda3 +
-            lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2)) -
-            C1*lambda1*lambda4*alpha3*(lambda3 + alpha2) - C2*lambda1*lambda2*lambda4*alpha3 -
-            C3*lambda1*lambda2*lambda3*lambda4)/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 +
-            alpha2) + lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 +
-            lambda2*lambda4*alpha3 + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = (
-        C0 * alpha3 * (lambda4 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 + lambda2 * lambda4 + lambda3 * lambda4 + lambda4 * alpha2))
-        - C1 * lambda1 * lambda4 * alpha3 * (lambda3 + alpha2)
-        - C2 * lambda1 * lambda2 * lambda4 * alpha3 - C3 * lambda1 * lambda2 * lambda3 * lambda4
-    )
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def reliability(
-    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
-    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
-    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Probability of no system failure until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
-        alpha2=alpha2, alpha3=alpha3,
-    )
-    return chain.surviving(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def unreliability(
-    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
-    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
-    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Probability of a system failure by t.
-
-        1 + lambda1*lambda2*lambda3/(lambda4*(lambda2 + alpha1 - lambda4)*(lambda3 + alpha2 -
-            lambda4) + lambda1*(lambda2*lambda4 + lambda3*lambda4 + lambda4*alpha2 -
-            lambda2*lambda3 - lambda4^2))*exp(-lambda4*t) +
-            sum(lambda1*lambda2*lambda3*lambda4/(s*(lambda4 + s)*(lambda2*lambda3 +
-            lambda2*alpha2 + 2*lambda2*s + lambda3*alpha1 + 2*lambda3*s + alpha1*alpha2 +
-            2*alpha1*s + 2*alpha2*s + 3*s^2 + lambda1*(lambda2 + lambda3 + alpha2 +
-            2*s)))*exp(s*t), over the roots s of s^3 + c3*s^2 + c2*s + c1)
-        where
-          c1 = lambda1*lambda2*lambda3
-          c2 = (lambda2 + alpha1)*(lambda3 + alpha2) + lambda1*(lambda2 + lambda3 + alpha2)
-          c3 = lambda1 + lambda2 + lambda3 + alpha1 + alpha2
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
-        alpha2=alpha2, alpha3=alpha3,
-    )
-    return chain.surviving(_DOWN, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def failure_rate(
-    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
-    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
-    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Rate of the first system failure at t, given none before.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
-        alpha2=alpha2, alpha3=alpha3,
-    )
-    return _quotient(chain.surviving(chain.failures, t), chain.surviving(_UP, t))
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def point_availability(
-    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
-    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
-    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Probability that the system is up at t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
-        alpha2=alpha2, alpha3=alpha3,
-    )
-    return chain.at(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def expected_up_time(
-    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
-    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
-    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Expected time that the system is up until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
-        alpha2=alpha2, alpha3=alpha3,
-    )
-    return chain.time_in(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t", "C0", "C1", "C2", "C3"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def expected_profit(
-    t: Number, *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9,
-    lambda4: Number = 0.1, alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3,
-    C0: Number = 500000, C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Expected profit until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        lambda1=lambda1, lambda2=lambda2, lambda3=lambda3, lambda4=lambda4, alpha1=alpha1,
-        alpha2=alpha2, alpha3=alpha3,
-    )
-    return (
-        C0 * chain.time_in(_UP, t) - C1 * chain.time_in([1], t) - C2 * chain.time_in([2], t)
-        - C3 * chain.time_in(_DOWN, t)
-    )
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([0]),
-)
-def P_S0(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S0.
-
-        lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2)/(lambda4*alpha3*(lambda2 +
-            alpha1)*(lambda3 + alpha2) + lambda1*(lambda2*lambda3*lambda4 +
-            lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3 + lambda3*lambda4*alpha3 +
-            lambda4*alpha2*alpha3))
-    """
-    numerator = lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([1]),
-)
-def P_S1(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S1.
-
-        lambda1*lambda4*alpha3*(lambda3 + alpha2)/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 +
-            alpha2) + lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 +
-            lambda2*lambda4*alpha3 + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda4 * alpha3 * (lambda3 + alpha2)
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([2]),
-)
-def P_S2(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S2.
-
-        lambda1*lambda2*lambda4*alpha3/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda4 * alpha3
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([3]),
-)
-def P_S3(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S3.
-
-        lambda1*lambda2*lambda3*alpha3/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda3 * alpha3
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
-)
-def P_S4(
-    *, lambda1: Number = 0.1, lambda2: Number = 0.5, lambda3: Number = 0.9, lambda4: Number = 0.1,
-    alpha1: Number = 0.1, alpha2: Number = 0.3, alpha3: Number = 0.3, C0: Number = 500000,
-    C1: Number = 10000, C2: Number = 12000, C3: Number = 15000,
-) -> Number:
-    """Long-run probability of the state S4.
-
-        lambda1*lambda2*lambda3*lambda4/(lambda4*alpha3*(lambda2 + alpha1)*(lambda3 + alpha2) +
-            lambda1*(lambda2*lambda3*lambda4 + lambda2*lambda3*alpha3 + lambda2*lambda4*alpha3
-            + lambda3*lambda4*alpha3 + lambda4*alpha2*alpha3))
-    """
-    numerator = lambda1 * lambda2 * lambda3 * lambda4
-    denominator = (
-        lambda4 * alpha3 * (lambda2 + alpha1) * (lambda3 + alpha2)
-        + lambda1 * (lambda2 * lambda3 * lambda4 + lambda2 * lambda3 * alpha3
-        + lambda2 * lambda4 * alpha3 + lambda3 * lambda4 * alpha3 + lambda4 * alpha2 * alpha3)
-    )
-    return numerator / denominator
+reliability = _checked(reliability, _validate, _HARMLESS, numerical=True)
+unreliability = _checked(unreliability, _validate, _HARMLESS, numerical=True)
+failure_rate = _checked(failure_rate, _validate, _HARMLESS, numerical=True)
+point_availability = _checked(point_availability, _validate, _HARMLESS, numerical=True)
+expected_up_time = _checked(expected_up_time, _validate, _HARMLESS, numerical=True)
+expected_profit = _checked(expected_profit, _validate, _HARMLESS, numerical=True)
+P_S0 = _checked(P_S0, _validate, _HARMLESS, lambda **p: _chain(**p).share([0]))
+P_S1 = _checked(P_S1, _validate, _HARMLESS, lambda **p: _chain(**p).share([1]))
+P_S2 = _checked(P_S2, _validate, _HARMLESS, lambda **p: _chain(**p).share([2]))
+P_S3 = _checked(P_S3, _validate, _HARMLESS, lambda **p: _chain(**p).share([3]))
+P_S4 = _checked(P_S4, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN))

@@ -7,8 +7,8 @@ Source: Waziri, Yakasai and Yusuf, Evaluation of Instantaneous Reliability Measu
 Gradual Deteriorating System, Example 2
 
 Each function takes floats, NumPy arrays, Fractions or mpmath numbers, and answers in kind. Where
-the result is irrational, Fractions give a float. Parameters are keyword arguments that default
-to the model's values. The measures stand at the end of this file, after the code that they share.
+the result is irrational, Fractions give a float. A closed form also takes SymPy symbols, and then
+gives an expression. In the docstrings, MODEL is the file from which this module was built.
 
 Parameters:
     lambda_: failure coefficient
@@ -23,6 +23,7 @@ import contextlib
 import functools
 import inspect
 import math
+import sys
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
@@ -34,11 +35,146 @@ import numpy as np
 __all__ = [
     "failure_density", "failure_rate", "instantaneous_availability",
     "instantaneous_maintainability", "instantaneous_reliability", "maintainability", "mttf",
-    "mttr", "reliability", "repair_density", "repair_rate", "unreliability",
+    "mttr", "reliability", "repair_density", "repair_rate", "unreliability"
 ]
 
-Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
+Number = Any  # A float, a NumPy array, a Fraction, an mpmath number or a SymPy expression.
 
+
+def failure_rate(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Rate of failure at t, given none before.
+
+        lambda*alpha*t^(alpha - 1)
+    """
+    return lambda_ * alpha * t**(alpha - 1)
+
+
+def reliability(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Probability of no failure until t.
+
+        exp(-lambda*t^alpha)
+    """
+    return _exp(-lambda_ * t**alpha)
+
+
+def unreliability(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Probability of a failure by t.
+
+        1 - exp(-lambda*t^alpha)
+    """
+    return -_expm1(-lambda_ * t**alpha)
+
+
+def failure_density(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Density of the time to failure.
+
+        lambda*alpha*t^(alpha - 1)*exp(-lambda*t^alpha)
+    """
+    return lambda_ * alpha * t**(alpha - 1) * _exp(-lambda_ * t**alpha)
+
+
+def mttf(
+    *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01, theta: Number = 3,
+) -> Number:
+    """Mean time to failure.
+
+        Gamma(1 + 1/alpha)/lambda^(1/alpha)
+    """
+    return _special("Gamma", 1 + 1 / alpha) / lambda_**(1 / alpha)
+
+
+def repair_rate(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Rate at which a repair ends at t, given that it has not.
+
+        beta*theta*(beta*t)^(theta - 1)
+    """
+    return beta * theta * (beta * t)**(theta - 1)
+
+
+def maintainability(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Probability that a repair has ended by t.
+
+        1 - exp(-(beta*t)^theta)
+    """
+    return -_expm1(-(beta * t)**theta)
+
+
+def repair_density(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """Density of the time to repair.
+
+        beta*theta*(beta*t)^(theta - 1)*exp(-(beta*t)^theta)
+    """
+    return beta * theta * (beta * t)**(theta - 1) * _exp(-(beta * t)**theta)
+
+
+def mttr(
+    *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01, theta: Number = 3,
+) -> Number:
+    """Mean time to repair.
+
+        Gamma(1 + 1/theta)/beta
+    """
+    return _special("Gamma", 1 + 1 / theta) / beta
+
+
+def instantaneous_reliability(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """The paper's name for the reliability.
+
+        exp(-lambda*t^alpha)
+    """
+    return _exp(-lambda_ * t**alpha)
+
+
+def instantaneous_maintainability(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """The paper's name for the maintainability.
+
+        1 - exp(-(beta*t)^theta)
+    """
+    return -_expm1(-(beta * t)**theta)
+
+
+def instantaneous_availability(
+    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
+    theta: Number = 3,
+) -> Number:
+    """The paper's own definition, IA(t) = IR(t). It is an availability only while nothing is
+    repaired.
+
+        exp(-lambda*t^alpha)
+    """
+    return _exp(-lambda_ * t**alpha)
+
+
+# The formulas end here. The rest checks their arguments, and keeps their results accurate.
+
+_SYMBOLS = "symbols"
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
 _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
@@ -63,6 +199,7 @@ _LIBRARY_NAMES = {
     "cosh": ("cosh", "cosh"),
     "tanh": ("tanh", "tanh"),
 }
+_SYMPY_NAMES = {"Gamma": "gamma", "abs": "Abs", "inf": "oo"}
 
 
 class _NeedsOtherKindError(FloatingPointError):
@@ -76,6 +213,11 @@ class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
 
+def _callers_sympy() -> Any:
+    """Only a caller who passes symbols needs SymPy, and has then loaded it."""
+    return sys.modules["sympy"]
+
+
 def _convert(value: Any) -> Any:
     """An exact or mpmath number in the kind that is in use."""
     kind = _KIND.get()
@@ -83,6 +225,8 @@ def _convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
+    if kind is _SYMBOLS:
+        return _callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
         return mpmath.mpf(value.numerator) / value.denominator
     return mpmath.mpf(value)
@@ -105,7 +249,16 @@ def _special(name: str, *arguments: Any) -> Any:
         raise _NeedsOtherKindError
     if _KIND.get() is float:
         return _special_in_floats(name, *arguments)
+    if _KIND.get() is _SYMBOLS:
+        return _special_in_sympy(name, *arguments)
     return _special_in_mpmath(name, *arguments)
+
+
+def _special_in_sympy(name: str, *arguments: Any) -> Any:
+    if name == "expm1":
+        return _callers_sympy().exp(*arguments) - 1
+    found = getattr(_callers_sympy(), _SYMPY_NAMES.get(name, name))
+    return found(*arguments) if arguments else found
 
 
 def _special_in_mpmath(name: str, *arguments: Any) -> Any:
@@ -160,7 +313,9 @@ class _NeedsSinglePointsError(FloatingPointError):
 
 
 def _require(holds: Any, fault: str) -> None:
-    """Raise a ValueError unless the condition holds at every point."""
+    """Raise a ValueError unless the condition holds at every point, or may hold for symbols."""
+    if _KIND.get() is _SYMBOLS:
+        holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -203,13 +358,15 @@ class _Calculation:
         self.definition = definition
         self.numerical = numerical
 
-    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
-        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
+    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
+        values = {**defaults, **given}
+        if any(getattr(value, "free_symbols", None) for value in given.values()):
+            return self.symbolically(values)
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if _has_arrays(given):
@@ -248,6 +405,12 @@ class _Calculation:
         finally:
             _KIND.reset(kind_token)
             _LEAST_SHARE.reset(share_token)
+
+    def symbolically(self, values: Mapping[str, Any]) -> Any:
+        """The formula as a SymPy expression, by plain arithmetic on the caller's symbols."""
+        if self.numerical:
+            raise TypeError("this function is numerical, and takes no symbols")
+        return self.compute(_SYMBOLS, values)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
@@ -336,38 +499,44 @@ class _Calculation:
         return results
 
 
-def _measure(
-    needed: list[str],
+def _exact_default(value: Any) -> Any:
+    """A default of 0.1 is 1/10, as it was typed."""
+    return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def _checked(
+    formula: _Function,
     validate: Callable[..., Any],
-    defaults: Mapping[str, str],
+    harmless: Mapping[str, Any],
     definition: Callable[..., Any] | None = None,
     numerical: bool = False,
-) -> Callable[[_Function], _Function]:
-    """Make a formula of the names in `needed` take floats, arrays, Fractions and mpmath numbers."""
-    known = {name: defaults[name] for name in needed if name in defaults}
+) -> _Function:
+    """The formula as a `Calculation`, with the defaults of its signature.
 
-    def decorate(formula: _Function) -> _Function:
-        signature = inspect.signature(formula)
-        calculation = _Calculation(formula, validate, definition, numerical)
+    An argument whose default is None plays no part in it, and gets a `harmless` value if needed.
+    """
+    signature = inspect.signature(formula)
+    calculation = _Calculation(formula, validate, definition, numerical)
+    stated = {name: parameter.default for name, parameter in signature.parameters.items()}
+    required = [name for name, default in stated.items() if default is inspect.Parameter.empty]
+    defaults = {name: _exact_default(value) for name, value in harmless.items()}
+    for name, default in stated.items():
+        if name not in required and default is not None:
+            defaults[name] = _exact_default(default)
 
-        @functools.wraps(formula)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            bound = signature.bind(*arguments, **keywords).arguments
-            given = {name: value for name, value in bound.items() if value is not None}
-            missing = [name for name in needed if name not in given and name not in known]
-            if missing:
-                raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
-            return calculation(given, known)
+    @functools.wraps(formula)
+    def with_checks(*arguments: Any, **keywords: Any) -> Any:
+        bound = signature.bind(*arguments, **keywords).arguments
+        given = {name: value for name, value in bound.items() if value is not None}
+        if missing := [name for name in required if name not in given]:
+            raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
+        return calculation(given, defaults)
 
-        return cast(_Function, checked)
-
-    return decorate
+    return cast(_Function, with_checks)
 
 
-_DEFAULTS: dict[str, str] = {
-    "lambda_": "1/100", "alpha": "3", "beta": "1/100", "theta": "3",
-}
-_PARAMETERS: list[str] = ["lambda_", "alpha", "beta", "theta"]
+# A parameter that plays no part in a measure needs no value there, and gets one of these.
+_HARMLESS: dict[str, Number] = {}
 
 
 def _validate(
@@ -380,192 +549,16 @@ def _validate(
     return _nonnegative({})
 
 
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def failure_rate(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Rate of failure at t, given none before.
-
-        lambda*alpha*t^(alpha - 1)
-    """
-    return lambda_ * alpha * t**(alpha - 1)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def reliability(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Probability of no failure until t.
-
-        exp(-lambda*t^alpha)
-    """
-    return _exp(-lambda_ * t**alpha)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def unreliability(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Probability of a failure by t.
-
-        1 - exp(-lambda*t^alpha)
-    """
-    return -_expm1(-lambda_ * t**alpha)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def failure_density(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Density of the time to failure.
-
-        lambda*alpha*t^(alpha - 1)*exp(-lambda*t^alpha)
-    """
-    return lambda_ * alpha * t**(alpha - 1) * _exp(-lambda_ * t**alpha)
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-)
-def mttf(
-    *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01, theta: Number = 3,
-) -> Number:
-    """Mean time to failure.
-
-        Gamma(1 + 1/alpha)/lambda^(1/alpha)
-    """
-    return _special("Gamma", 1 + 1 / alpha) / lambda_**(1 / alpha)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def repair_rate(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Rate at which a repair ends at t, given that it has not.
-
-        beta*theta*(beta*t)^(theta - 1)
-    """
-    return beta * theta * (beta * t)**(theta - 1)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def maintainability(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Probability that a repair has ended by t.
-
-        1 - exp(-(beta*t)^theta)
-    """
-    return -_expm1(-(beta * t)**theta)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def repair_density(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """Density of the time to repair.
-
-        beta*theta*(beta*t)^(theta - 1)*exp(-(beta*t)^theta)
-    """
-    return beta * theta * (beta * t)**(theta - 1) * _exp(-(beta * t)**theta)
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-)
-def mttr(
-    *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01, theta: Number = 3,
-) -> Number:
-    """Mean time to repair.
-
-        Gamma(1 + 1/theta)/beta
-    """
-    return _special("Gamma", 1 + 1 / theta) / beta
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def instantaneous_reliability(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """The paper's name for the reliability.
-
-        exp(-lambda*t^alpha)
-    """
-    return _exp(-lambda_ * t**alpha)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def instantaneous_maintainability(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """The paper's name for the maintainability.
-
-        1 - exp(-(beta*t)^theta)
-    """
-    return -_expm1(-(beta * t)**theta)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-)
-def instantaneous_availability(
-    t: Number, *, lambda_: Number = 0.01, alpha: Number = 3, beta: Number = 0.01,
-    theta: Number = 3,
-) -> Number:
-    """The paper's own definition, IA(t) = IR(t). It is an availability only while nothing is
-    repaired.
-
-        exp(-lambda*t^alpha)
-    """
-    return _exp(-lambda_ * t**alpha)
+# Each formula gets its checks here.
+failure_rate = _checked(failure_rate, _validate, _HARMLESS)
+reliability = _checked(reliability, _validate, _HARMLESS)
+unreliability = _checked(unreliability, _validate, _HARMLESS)
+failure_density = _checked(failure_density, _validate, _HARMLESS)
+mttf = _checked(mttf, _validate, _HARMLESS)
+repair_rate = _checked(repair_rate, _validate, _HARMLESS)
+maintainability = _checked(maintainability, _validate, _HARMLESS)
+repair_density = _checked(repair_density, _validate, _HARMLESS)
+mttr = _checked(mttr, _validate, _HARMLESS)
+instantaneous_reliability = _checked(instantaneous_reliability, _validate, _HARMLESS)
+instantaneous_maintainability = _checked(instantaneous_maintainability, _validate, _HARMLESS)
+instantaneous_availability = _checked(instantaneous_availability, _validate, _HARMLESS)

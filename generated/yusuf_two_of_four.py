@@ -7,8 +7,8 @@ Source: Yusuf, Probabilistic Models for Analyzing the Availability and Profit of
 Deteriorating 2-out-of-4 System, Table 1
 
 Each function takes floats, NumPy arrays, Fractions or mpmath numbers, and answers in kind. Where
-the result is irrational, Fractions give a float. Parameters are keyword arguments that default
-to the model's values. The measures stand at the end of this file, after the code that they share.
+the result is irrational, Fractions give a float. A closed form also takes SymPy symbols, and then
+gives an expression. In the docstrings, MODEL is the file from which this module was built.
 
 Parameters:
     alpha: repair rate
@@ -29,6 +29,7 @@ import functools
 import heapq
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
@@ -42,11 +43,634 @@ __all__ = [
     "P", "P_S0", "P_S1", "P_S2", "P_S3", "P_S4", "P_S5", "P_S6", "availability", "busy_repair",
     "busy_replacement", "expected_profit", "expected_up_time", "failure_frequency", "failure_rate",
     "mean_down_time", "mean_up_time", "mtbf", "mttf", "point_availability", "profit",
-    "reliability", "unavailability", "unreliability",
+    "reliability", "unavailability", "unreliability"
 ]
 
-Number = Any  # A float, a NumPy array, a Fraction or an mpmath number.
+Number = Any  # A float, a NumPy array, a Fraction, an mpmath number or a SymPy expression.
 
+
+def _denominator(
+    alpha: Number, beta: Number, eta: Number, delta1: Number, delta2: Number, delta3: Number,
+) -> Number:
+    """A denominator that several measures share."""
+    return (
+        beta * (beta + delta1) * (
+            2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3 + 4 * alpha * beta**2 * eta
+            + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3 + beta**4
+            + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3
+        )
+        + delta2 * (
+            3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
+            + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
+            + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
+            + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
+            + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
+            + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
+            + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta
+            + beta**4 * delta1 + beta**4 * delta3 + 2 * beta**3 * eta * delta1
+            + 3 * beta**3 * eta * delta3 + beta**3 * delta1 * delta3
+            + beta**2 * eta * delta1 * delta3
+        )
+    )
+
+
+def availability(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run share of the time that the system is up.
+
+        eta*(
+            beta*(beta + delta1)*(
+                2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 + 6*alpha*beta*delta3 + 3*beta^3
+                + 3*beta^2*delta3
+            )
+            + delta2*(
+                3*alpha^2*beta^2 + 4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3
+                + 4*alpha^2*delta1*delta3 + 6*alpha*beta^3 + 6*alpha*beta^2*delta1
+                + 7*alpha*beta^2*delta3 + 3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1
+                + 3*beta^3*delta3 + beta^2*delta1*delta3
+            )
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL availability` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        eta * (
+            beta * (beta + delta1) * (
+                2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
+                + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3
+            )
+            + delta2 * (
+                3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
+                + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3
+                + 6 * alpha * beta**3 + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
+                + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
+                + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3
+            )
+        )
+    )
+    return numerator / denominator
+
+
+def _denominator1(
+    alpha: Number, beta: Number, delta1: Number, delta2: Number, delta3: Number,
+) -> Number:
+    """A denominator that several measures share."""
+    return (
+        beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
+        + alpha * beta * (
+            beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
+            + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3
+        )
+        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1)
+    )
+
+
+def unavailability(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run share of the time that the system is down.
+
+        beta*denominator1/denominator
+
+    It shares `_denominator1` and `_denominator` with others. `derive show MODEL
+    unavailability` prints it whole.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    return beta * denominator1 / denominator
+
+
+def mttf(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Mean time from the start to the first down state.
+
+        (
+            beta*(beta + delta1)*(
+                2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 + 6*alpha*beta*delta3 + 3*beta^3
+                + 3*beta^2*delta3
+            )
+            + delta2*(
+                3*alpha^2*beta^2 + 4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3
+                + 4*alpha^2*delta1*delta3 + 6*alpha*beta^3 + 6*alpha*beta^2*delta1
+                + 7*alpha*beta^2*delta3 + 3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1
+                + 3*beta^3*delta3 + beta^2*delta1*delta3
+            )
+        )/(beta*denominator1)
+
+    It shares `_denominator1` with others. `derive show MODEL mttf` prints it whole.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    numerator = (
+        beta * (beta + delta1) * (
+            2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
+            + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3
+        )
+        + delta2 * (
+            3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1 + 6 * alpha**2 * beta * delta3
+            + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3 + 6 * alpha * beta**2 * delta1
+            + 7 * alpha * beta**2 * delta3 + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4
+            + 2 * beta**3 * delta1 + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3
+        )
+    )
+    return numerator / (beta * denominator1)
+
+
+def failure_frequency(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run number of system failures per unit of time.
+
+        beta*eta*denominator1/denominator
+
+    It shares `_denominator1` and `_denominator` with others. `derive show MODEL
+    failure_frequency` prints it whole.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    return beta * eta * denominator1 / denominator
+
+
+def mean_up_time(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run mean length of an up period.
+
+        (
+            beta*(beta + delta1)*(
+                2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 + 6*alpha*beta*delta3 + 3*beta^3
+                + 3*beta^2*delta3
+            )
+            + delta2*(
+                3*alpha^2*beta^2 + 4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3
+                + 4*alpha^2*delta1*delta3 + 6*alpha*beta^3 + 6*alpha*beta^2*delta1
+                + 7*alpha*beta^2*delta3 + 3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1
+                + 3*beta^3*delta3 + beta^2*delta1*delta3
+            )
+        )/(beta*denominator1)
+
+    It shares `_denominator1` with others. `derive show MODEL mean_up_time` prints it whole.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    numerator = (
+        beta * (beta + delta1) * (
+            2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
+            + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3
+        )
+        + delta2 * (
+            3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1 + 6 * alpha**2 * beta * delta3
+            + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3 + 6 * alpha * beta**2 * delta1
+            + 7 * alpha * beta**2 * delta3 + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4
+            + 2 * beta**3 * delta1 + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3
+        )
+    )
+    return numerator / (beta * denominator1)
+
+
+def mean_down_time(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run mean length of a down period.
+
+        1/eta
+    """
+    return 1 / eta
+
+
+def mtbf(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run mean time between system failures.
+
+        denominator/(beta*eta*denominator1)
+
+    It shares `_denominator` and `_denominator1` with others. `derive show MODEL mtbf`
+    prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    return denominator / (beta * eta * denominator1)
+
+
+def busy_repair(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Busy period of repair.
+
+        beta*(
+            beta*(beta + delta1)*(
+                alpha*beta*eta + alpha*beta*delta3 + 2*alpha*eta*delta3 + beta^3 + 2*beta^2*eta
+                + beta^2*delta3 + 2*beta*eta*delta3
+            )
+            + delta2*(
+                2*alpha^2*beta*delta3 + 4*alpha^2*delta1*delta3 + alpha*beta^3 + 2*alpha*beta^2*eta
+                + 2*alpha*beta^2*delta1 + 2*alpha*beta^2*delta3 + 3*alpha*beta*eta*delta1
+                + 2*alpha*beta*eta*delta3 + 3*alpha*beta*delta1*delta3 + beta^4 + 2*beta^3*eta
+                + beta^3*delta1 + beta^3*delta3 + beta^2*eta*delta1 + 2*beta^2*eta*delta3
+                + beta^2*delta1*delta3
+            )
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL busy_repair` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        beta * (
+            beta * (beta + delta1) * (
+                alpha * beta * eta + alpha * beta * delta3 + 2 * alpha * eta * delta3 + beta**3
+                + 2 * beta**2 * eta + beta**2 * delta3 + 2 * beta * eta * delta3
+            )
+            + delta2 * (
+                2 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + alpha * beta**3
+                + 2 * alpha * beta**2 * eta + 2 * alpha * beta**2 * delta1
+                + 2 * alpha * beta**2 * delta3 + 3 * alpha * beta * eta * delta1
+                + 2 * alpha * beta * eta * delta3 + 3 * alpha * beta * delta1 * delta3 + beta**4
+                + 2 * beta**3 * eta + beta**3 * delta1 + beta**3 * delta3 + beta**2 * eta * delta1
+                + 2 * beta**2 * eta * delta3 + beta**2 * delta1 * delta3
+            )
+        )
+    )
+    return numerator / denominator
+
+
+def busy_replacement(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Busy period of replacement.
+
+        beta*denominator1/denominator
+
+    It shares `_denominator1` and `_denominator` with others. `derive show MODEL
+    busy_replacement` prints it whole.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    return beta * denominator1 / denominator
+
+
+def profit(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run profit per unit of time.
+
+    Its closed form is too long to show here. `derive show MODEL profit` prints it.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        C0 * eta * (
+            beta * (beta + delta1) * (
+                2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
+                + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3
+            )
+            + delta2 * (
+                3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
+                + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3
+                + 6 * alpha * beta**3 + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
+                + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
+                + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3
+            )
+        )
+        - C1 * beta * (
+            beta * (beta + delta1) * (
+                alpha * beta * eta + alpha * beta * delta3 + 2 * alpha * eta * delta3 + beta**3
+                + 2 * beta**2 * eta + beta**2 * delta3 + 2 * beta * eta * delta3
+            )
+            + delta2 * (
+                2 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + alpha * beta**3
+                + 2 * alpha * beta**2 * eta + 2 * alpha * beta**2 * delta1
+                + 2 * alpha * beta**2 * delta3 + 3 * alpha * beta * eta * delta1
+                + 2 * alpha * beta * eta * delta3 + 3 * alpha * beta * delta1 * delta3 + beta**4
+                + 2 * beta**3 * eta + beta**3 * delta1 + beta**3 * delta3 + beta**2 * eta * delta1
+                + 2 * beta**2 * eta * delta3 + beta**2 * delta1 * delta3
+            )
+        )
+        - C2 * beta * denominator1
+    )
+    return numerator / denominator
+
+
+def reliability(
+    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
+    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
+    C1: Number = 100, C2: Number = 250,
+) -> Number:
+    """Probability of no system failure until t.
+
+    Its form in t is left out. Ask `derive show MODEL reliability` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3)
+    return chain.surviving(_UP, t)
+
+
+def unreliability(
+    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
+    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
+    C1: Number = 100, C2: Number = 250,
+) -> Number:
+    """Probability of a system failure by t.
+
+    Its form in t is left out. Ask `derive show MODEL unreliability` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3)
+    return chain.surviving(_DOWN, t)
+
+
+def failure_rate(
+    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
+    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
+    C1: Number = 100, C2: Number = 250,
+) -> Number:
+    """Rate of the first system failure at t, given none before.
+
+    Its form in t is left out. Ask `derive show MODEL failure_rate` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3)
+    return _quotient(chain.surviving(chain.failures, t), chain.surviving(_UP, t))
+
+
+def point_availability(
+    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
+    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
+    C1: Number = 100, C2: Number = 250,
+) -> Number:
+    """Probability that the system is up at t.
+
+    Its form in t is left out. Ask `derive show MODEL point_availability` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3)
+    return chain.at(_UP, t)
+
+
+def expected_up_time(
+    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
+    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
+    C1: Number = 100, C2: Number = 250,
+) -> Number:
+    """Expected time that the system is up until t.
+
+    Its form in t is left out. Ask `derive show MODEL expected_up_time` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3)
+    return chain.time_in(_UP, t)
+
+
+def expected_profit(
+    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
+    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
+    C1: Number = 100, C2: Number = 250,
+) -> Number:
+    """Expected profit until t.
+
+    Its form in t is left out. Ask `derive show MODEL expected_profit` for it.
+
+    Numerical: this function solves the chain on each call, since that stays accurate where
+    the terms of a form cancel.
+    """
+    chain = _chain(alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3)
+    return (
+        C0 * chain.time_in(_UP, t)
+        - C1 * (chain.time_in([4], t) + chain.time_in([5], t) + chain.time_in(_DOWN, t))
+        - C2 * chain.time_in(_DOWN, t)
+    )
+
+
+def P_S0(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S0.
+
+        beta*eta*(
+            beta^2*(beta + delta2)*(beta + delta3)
+            + alpha*beta*(beta^2 + 2*beta*delta2 + 2*beta*delta3 + 3*delta2*delta3)
+            + alpha^2*(beta^2 + beta*delta2 + 2*beta*delta3 + 4*delta2*delta3)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S0)'` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        beta * eta * (
+            beta**2 * (beta + delta2) * (beta + delta3)
+            + alpha * beta * (
+                beta**2 + 2 * beta * delta2 + 2 * beta * delta3 + 3 * delta2 * delta3
+            )
+            + alpha**2 * (beta**2 + beta * delta2 + 2 * beta * delta3 + 4 * delta2 * delta3)
+        )
+    )
+    return numerator / denominator
+
+
+def P_S1(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S1.
+
+        beta*eta*(
+            beta^2*delta1*(beta + delta3)
+            + alpha*beta*(beta^2 + 2*beta*delta1 + beta*delta3 + 3*delta1*delta3)
+            + alpha^2*(beta + 2*delta1)*(beta + 2*delta3)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S1)'` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        beta * eta * (
+            beta**2 * delta1 * (beta + delta3)
+            + alpha * beta * (beta**2 + 2 * beta * delta1 + beta * delta3 + 3 * delta1 * delta3)
+            + alpha**2 * (beta + 2 * delta1) * (beta + 2 * delta3)
+        )
+    )
+    return numerator / denominator
+
+
+def P_S2(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S2.
+
+        beta*eta*(
+            beta^2*delta1*delta2
+            + alpha*beta*(beta^2 + beta*delta1 + 2*beta*delta2 + 3*delta1*delta2)
+            + 2*alpha^2*delta2*(beta + 2*delta1)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S2)'` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        beta * eta * (
+            beta**2 * delta1 * delta2
+            + alpha * beta * (beta**2 + beta * delta1 + 2 * beta * delta2 + 3 * delta1 * delta2)
+            + 2 * alpha**2 * delta2 * (beta + 2 * delta1)
+        )
+    )
+    return numerator / denominator
+
+
+def P_S3(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S3.
+
+        eta*delta3*(
+            beta^2*delta1*delta2
+            + alpha*beta*(beta^2 + beta*delta1 + 2*beta*delta2 + 3*delta1*delta2)
+            + 2*alpha^2*delta2*(beta + 2*delta1)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S3)'` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        eta * delta3 * (
+            beta**2 * delta1 * delta2
+            + alpha * beta * (beta**2 + beta * delta1 + 2 * beta * delta2 + 3 * delta1 * delta2)
+            + 2 * alpha**2 * delta2 * (beta + 2 * delta1)
+        )
+    )
+    return numerator / denominator
+
+
+def P_S4(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S4.
+
+        beta^2*eta*(
+            beta^2*(beta + delta1 + delta2) + alpha*(beta + delta1)*(beta + delta2)
+            + delta3*(2*alpha + beta)*(beta + delta1 + delta2)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S4)'` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        beta**2 * eta * (
+            beta**2 * (beta + delta1 + delta2) + alpha * (beta + delta1) * (beta + delta2)
+            + delta3 * (2 * alpha + beta) * (beta + delta1 + delta2)
+        )
+    )
+    return numerator / denominator
+
+
+def P_S5(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S5.
+
+        beta^2*eta*(
+            beta*(beta + delta1)*(beta + delta3)
+            + delta2*(alpha*beta + 2*alpha*delta1 + beta^2 + beta*delta1 + beta*delta3)
+        )/denominator
+
+    It shares `_denominator` with others. `derive show MODEL 'P(S5)'` prints it whole.
+    """
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    numerator = (
+        beta**2 * eta * (
+            beta * (beta + delta1) * (beta + delta3)
+            + delta2 * (
+                alpha * beta + 2 * alpha * delta1 + beta**2 + beta * delta1 + beta * delta3
+            )
+        )
+    )
+    return numerator / denominator
+
+
+def P_S6(
+    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+    C2: Number = 250,
+) -> Number:
+    """Long-run probability of the state S6.
+
+        beta*denominator1/denominator
+
+    It shares `_denominator1` and `_denominator` with others. `derive show MODEL 'P(S6)'`
+    prints it whole.
+    """
+    denominator1 = _denominator1(alpha, beta, delta1, delta2, delta3)
+    denominator = _denominator(alpha, beta, eta, delta1, delta2, delta3)
+    return beta * denominator1 / denominator
+
+
+def P(state: str | int, /, t: Number = None, **parameters: Number) -> Number:
+    """The probability of a state at the time t, or without t in the long run.
+
+    Numerical: this function solves the chain on each call.
+    """
+    if str(state) not in _STATES:
+        raise ValueError(f"{state!r} is not a state")
+    _chosen = [_STATES.index(str(state))]
+
+    def P(
+        t: Number = None,
+        *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
+        delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
+        C2: Number = 250,
+    ) -> Number:
+        _solved = _chain(
+            alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3
+        )
+        return _solved.share(_chosen) if t is None else _solved.at(_chosen, t)
+
+    return _checked(P, _validate, _HARMLESS, numerical=True)(t, **parameters)
+
+
+# The formulas end here. The rest checks their arguments, and keeps their results accurate.
+
+_SYMBOLS = "symbols"
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
 _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
@@ -63,6 +687,11 @@ class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
 
+def _callers_sympy() -> Any:
+    """Only a caller who passes symbols needs SymPy, and has then loaded it."""
+    return sys.modules["sympy"]
+
+
 def _convert(value: Any) -> Any:
     """An exact or mpmath number in the kind that is in use."""
     kind = _KIND.get()
@@ -70,6 +699,8 @@ def _convert(value: Any) -> Any:
         return Fraction(value)
     if kind is float:
         return np.float64(value)
+    if kind is _SYMBOLS:
+        return _callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
         return mpmath.mpf(value.numerator) / value.denominator
     return mpmath.mpf(value)
@@ -86,12 +717,17 @@ def _unrounded(values: Any) -> Any:
     return values
 
 
+def _is_positive(value: Any) -> bool:
+    """Whether it is so at every point. A formula in rates counts as positive unless it is 0."""
+    return bool(value != 0 if _KIND.get() is _SYMBOLS else np.all(value > 0))
+
+
 def _quotient(numerator: Any, denominator: Any) -> Any:
     """A quotient that is infinite where only its denominator is zero."""
-    if np.ndim(denominator) == 0 and denominator == 0 and np.all(numerator > 0):
+    if np.ndim(denominator) == 0 and denominator == 0 and _is_positive(numerator):
         if _KIND.get() is float:
             raise _NeedsOtherKindError  # The zero may be an underflow.
-        return mpmath.inf
+        return _callers_sympy().oo if _KIND.get() is _SYMBOLS else mpmath.inf
     return numerator / denominator
 
 
@@ -111,7 +747,9 @@ class _NeedsSinglePointsError(FloatingPointError):
 
 
 def _require(holds: Any, fault: str) -> None:
-    """Raise a ValueError unless the condition holds at every point."""
+    """Raise a ValueError unless the condition holds at every point, or may hold for symbols."""
+    if _KIND.get() is _SYMBOLS:
+        holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -154,13 +792,15 @@ class _Calculation:
         self.definition = definition
         self.numerical = numerical
 
-    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
-        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
+    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
+        values = {**defaults, **given}
+        if any(getattr(value, "free_symbols", None) for value in given.values()):
+            return self.symbolically(values)
         for name, value in given.items():
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if _has_arrays(given):
@@ -199,6 +839,12 @@ class _Calculation:
         finally:
             _KIND.reset(kind_token)
             _LEAST_SHARE.reset(share_token)
+
+    def symbolically(self, values: Mapping[str, Any]) -> Any:
+        """The formula as a SymPy expression, by plain arithmetic on the caller's symbols."""
+        if self.numerical:
+            raise TypeError("this function is numerical, and takes no symbols")
+        return self.compute(_SYMBOLS, values)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
@@ -287,32 +933,40 @@ class _Calculation:
         return results
 
 
-def _measure(
-    needed: list[str],
+def _exact_default(value: Any) -> Any:
+    """A default of 0.1 is 1/10, as it was typed."""
+    return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def _checked(
+    formula: _Function,
     validate: Callable[..., Any],
-    defaults: Mapping[str, str],
+    harmless: Mapping[str, Any],
     definition: Callable[..., Any] | None = None,
     numerical: bool = False,
-) -> Callable[[_Function], _Function]:
-    """Make a formula of the names in `needed` take floats, arrays, Fractions and mpmath numbers."""
-    known = {name: defaults[name] for name in needed if name in defaults}
+) -> _Function:
+    """The formula as a `Calculation`, with the defaults of its signature.
 
-    def decorate(formula: _Function) -> _Function:
-        signature = inspect.signature(formula)
-        calculation = _Calculation(formula, validate, definition, numerical)
+    An argument whose default is None plays no part in it, and gets a `harmless` value if needed.
+    """
+    signature = inspect.signature(formula)
+    calculation = _Calculation(formula, validate, definition, numerical)
+    stated = {name: parameter.default for name, parameter in signature.parameters.items()}
+    required = [name for name, default in stated.items() if default is inspect.Parameter.empty]
+    defaults = {name: _exact_default(value) for name, value in harmless.items()}
+    for name, default in stated.items():
+        if name not in required and default is not None:
+            defaults[name] = _exact_default(default)
 
-        @functools.wraps(formula)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            bound = signature.bind(*arguments, **keywords).arguments
-            given = {name: value for name, value in bound.items() if value is not None}
-            missing = [name for name in needed if name not in given and name not in known]
-            if missing:
-                raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
-            return calculation(given, known)
+    @functools.wraps(formula)
+    def with_checks(*arguments: Any, **keywords: Any) -> Any:
+        bound = signature.bind(*arguments, **keywords).arguments
+        given = {name: value for name, value in bound.items() if value is not None}
+        if missing := [name for name in required if name not in given]:
+            raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
+        return calculation(given, defaults)
 
-        return cast(_Function, checked)
-
-    return decorate
+    return cast(_Function, with_checks)
 
 
 _Rows = dict[int, dict[int, Any]]
@@ -712,33 +1366,15 @@ class _NumericChain:
         return array
 
 
-_DEFAULTS: dict[str, str] = {
-    "alpha": "93/100", "beta": "1/10", "eta": "1/10", "delta1": "3/10", "delta2": "4/5",
-    "delta3": "1/20", "C0": "20000", "C1": "100", "C2": "250",
-}
-_PARAMETERS: list[str] = ["alpha", "beta", "eta", "delta1", "delta2", "delta3"]
-
-
-def _validate(
-    *, alpha: Number, beta: Number, eta: Number, delta1: Number, delta2: Number, delta3: Number,
-    **_: Number,
-) -> Any:
-    return _nonnegative({
-        "the rate delta1": delta1, "the rate beta": beta, "the rate delta2": delta2,
-        "the rate delta3": delta3, "the rate alpha": alpha, "the rate eta": eta,
-    })
-
-
-_ALL_PARAMETERS: list[str] = [
-    "alpha", "beta", "eta", "delta1", "delta2", "delta3", "C0", "C1", "C2",
-]
+# A parameter that plays no part in a measure needs no value there, and gets one of these.
+_HARMLESS: dict[str, Number] = {}
 _STATES = ["S0", "S1", "S2", "S3", "S4", "S5", "S6"]
 _DOWN: frozenset[int] = frozenset([6])
 _UP = frozenset(range(len(_STATES))) - _DOWN
 # From, to, and the position of the rate.
 _TRANSITIONS: list[tuple[int, int, int]] = [
     (0, 1, 0), (0, 4, 1), (1, 2, 2), (1, 4, 1), (2, 3, 3), (2, 5, 1), (3, 6, 1), (4, 0, 4),
-    (4, 1, 4), (4, 5, 1), (5, 2, 4), (5, 4, 4), (5, 6, 1), (6, 0, 5),
+    (4, 1, 4), (4, 5, 1), (5, 2, 4), (5, 4, 4), (5, 6, 1), (6, 0, 5)
 ]
 
 
@@ -751,779 +1387,62 @@ def _chain(
     return _NumericChain(len(_STATES), _TRANSITIONS, _rates, _start, _DOWN)
 
 
-def P(state: str | int, /, t: Number = None, **parameters: Number) -> Number:
-    """The probability of a state at the time t, or without t in the long run.
-
-    Numerical: this function solves the chain on each call.
-    """
-    if str(state) not in _STATES:
-        raise ValueError(f"{state!r} is not a state")
-    if unknown := parameters.keys() - set(_ALL_PARAMETERS):
-        raise TypeError(f"P() has no parameter {min(unknown)}")
-    chosen = [_STATES.index(str(state))]
-
-    def solved(**p: Number) -> Number:
-        return _chain(**p).at(chosen, p["t"]) if "t" in p else _chain(**p).share(chosen)
-
-    given = parameters if t is None else {**parameters, "t": t}
-    return _Calculation(solved, _validate, None, True)(given, _DEFAULTS)
+def _validate(
+    *, alpha: Number, beta: Number, eta: Number, delta1: Number, delta2: Number, delta3: Number,
+    **_: Number,
+) -> Any:
+    return _nonnegative(
+        {
+            "the rate delta1": delta1, "the rate beta": beta, "the rate delta2": delta2,
+            "the rate delta3": delta3, "the rate alpha": alpha, "the rate eta": eta
+        }
+    )
 
 
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_UP),
+# Each formula gets its checks here.
+# Where a rate is zero, a closed form may not hold, and the chain itself gives the measure.
+availability = _checked(availability, _validate, _HARMLESS, lambda **p: _chain(**p).share(_UP))
+unavailability = _checked(
+    unavailability, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN)
 )
-def availability(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run share of the time that the system is up.
-    """
-    numerator = (
-        eta * (beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3
-        + 4 * alpha * beta**2 + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
-        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
-        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
-        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
-        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
+mttf = _checked(mttf, _validate, _HARMLESS, lambda **p: _chain(**p).until_down(_UP))
+failure_frequency = _checked(
+    failure_frequency, _validate, _HARMLESS, lambda **p: _chain(**p).share(_chain(**p).failures)
 )
-def unavailability(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run share of the time that the system is down.
-    """
-    numerator = (
-        beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).until_down(_UP),
+mean_up_time = _checked(
+    mean_up_time, _validate, _HARMLESS,
+    lambda **p: _quotient(_chain(**p).share(_UP), _chain(**p).share(_chain(**p).failures))
 )
-def mttf(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Mean time from the start to the first down state.
-
-        (beta*(beta + delta1)*(2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 +
-            6*alpha*beta*delta3 + 3*beta^3 + 3*beta^2*delta3) + delta2*(3*alpha^2*beta^2 +
-            4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3 + 4*alpha^2*delta1*delta3 +
-            6*alpha*beta^3 + 6*alpha*beta^2*delta1 + 7*alpha*beta^2*delta3 +
-            3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1 + 3*beta^3*delta3 +
-            beta^2*delta1*delta3))/(beta*(beta^2*(beta + delta1)*(beta + delta2)*(beta +
-            delta3) + alpha*beta*(beta^2*delta2 + beta^2*delta3 + 2*beta*delta1*delta2 +
-            beta*delta1*delta3 + 2*beta*delta2*delta3 + 3*delta1*delta2*delta3) +
-            2*alpha^2*delta2*delta3*(beta + 2*delta1)))
-    """
-    numerator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
-        + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
-        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
-        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
-        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
-        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3)
-    )
-    denominator = (
-        beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_chain(**p).failures),
+mean_down_time = _checked(
+    mean_down_time, _validate, _HARMLESS,
+    lambda **p: _quotient(_chain(**p).share(_DOWN), _chain(**p).share(_chain(**p).failures))
 )
-def failure_frequency(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run number of system failures per unit of time.
-    """
-    numerator = (
-        beta * eta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _quotient(_chain(**p).share(_UP), _chain(**p).share(_chain(**p).failures))
-    ),
+mtbf = _checked(
+    mtbf, _validate, _HARMLESS, lambda **p: _quotient(1, _chain(**p).share(_chain(**p).failures))
 )
-def mean_up_time(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run mean length of an up period.
-
-        (beta*(beta + delta1)*(2*alpha^2*beta + 4*alpha^2*delta3 + 4*alpha*beta^2 +
-            6*alpha*beta*delta3 + 3*beta^3 + 3*beta^2*delta3) + delta2*(3*alpha^2*beta^2 +
-            4*alpha^2*beta*delta1 + 6*alpha^2*beta*delta3 + 4*alpha^2*delta1*delta3 +
-            6*alpha*beta^3 + 6*alpha*beta^2*delta1 + 7*alpha*beta^2*delta3 +
-            3*alpha*beta*delta1*delta3 + 3*beta^4 + 2*beta^3*delta1 + 3*beta^3*delta3 +
-            beta^2*delta1*delta3))/(beta*(beta^2*(beta + delta1)*(beta + delta2)*(beta +
-            delta3) + alpha*beta*(beta^2*delta2 + beta^2*delta3 + 2*beta*delta1*delta2 +
-            beta*delta1*delta3 + 2*beta*delta2*delta3 + 3*delta1*delta2*delta3) +
-            2*alpha^2*delta2*delta3*(beta + 2*delta1)))
-    """
-    numerator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3 + 4 * alpha * beta**2
-        + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
-        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
-        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
-        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
-        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3)
-    )
-    denominator = (
-        beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _quotient(_chain(**p).share(_DOWN), _chain(**p).share(_chain(**p).failures))
-    ),
+busy_repair = _checked(
+    busy_repair, _validate, _HARMLESS,
+    lambda **p: _chain(**p).share([4]) + _chain(**p).share([5]) + _chain(**p).share(_DOWN)
 )
-def mean_down_time(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run mean length of a down period.
-
-        1/eta
-    """
-    return 1 / eta
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _quotient(1, _chain(**p).share(_chain(**p).failures)),
+busy_replacement = _checked(
+    busy_replacement, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN)
 )
-def mtbf(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run mean time between system failures.
-    """
-    numerator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    denominator = (
-        beta * eta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        _chain(**p).share([4]) + _chain(**p).share([5]) + _chain(**p).share(_DOWN)
-    ),
+profit = _checked(
+    profit, _validate, _HARMLESS,
+    lambda **p: p["C0"] * _chain(**p).share(_UP)
+    - p["C1"] * (_chain(**p).share([4]) + _chain(**p).share([5]) + _chain(**p).share(_DOWN))
+    - p["C2"] * _chain(**p).share(_DOWN)
 )
-def busy_repair(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Busy period of repair.
-    """
-    numerator = (
-        beta * (beta * (beta + delta1) * (alpha * beta * eta + alpha * beta * delta3
-        + 2 * alpha * eta * delta3 + beta**3 + 2 * beta**2 * eta + beta**2 * delta3
-        + 2 * beta * eta * delta3) + delta2 * (2 * alpha**2 * beta * delta3
-        + 4 * alpha**2 * delta1 * delta3 + alpha * beta**3 + 2 * alpha * beta**2 * eta
-        + 2 * alpha * beta**2 * delta1 + 2 * alpha * beta**2 * delta3
-        + 3 * alpha * beta * eta * delta1 + 2 * alpha * beta * eta * delta3
-        + 3 * alpha * beta * delta1 * delta3 + beta**4 + 2 * beta**3 * eta + beta**3 * delta1
-        + beta**3 * delta3 + beta**2 * eta * delta1 + 2 * beta**2 * eta * delta3
-        + beta**2 * delta1 * delta3))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
-)
-def busy_replacement(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Busy period of replacement.
-    """
-    numerator = (
-        beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS + ["C0", "C1", "C2"],
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: (
-        p["C0"] * _chain(**p).share(_UP) - p["C1"] * (_chain(**p).share([4])
-        + _chain(**p).share([5]) + _chain(**p).share(_DOWN)) - p["C2"] * _chain(**p).share(_DOWN)
-    ),
-)
-def profit(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run profit per unit of time.
-    """
-    numerator = (
-        C0 * eta * (beta * (beta + delta1) * (2 * alpha**2 * beta + 4 * alpha**2 * delta3
-        + 4 * alpha * beta**2 + 6 * alpha * beta * delta3 + 3 * beta**3 + 3 * beta**2 * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 + 4 * alpha**2 * beta * delta1
-        + 6 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + 6 * alpha * beta**3
-        + 6 * alpha * beta**2 * delta1 + 7 * alpha * beta**2 * delta3
-        + 3 * alpha * beta * delta1 * delta3 + 3 * beta**4 + 2 * beta**3 * delta1
-        + 3 * beta**3 * delta3 + beta**2 * delta1 * delta3)) - C1 * beta * (beta * (beta
-        + delta1) * (alpha * beta * eta + alpha * beta * delta3 + 2 * alpha * eta * delta3
-        + beta**3 + 2 * beta**2 * eta + beta**2 * delta3 + 2 * beta * eta * delta3)
-        + delta2 * (2 * alpha**2 * beta * delta3 + 4 * alpha**2 * delta1 * delta3 + alpha * beta**3
-        + 2 * alpha * beta**2 * eta + 2 * alpha * beta**2 * delta1 + 2 * alpha * beta**2 * delta3
-        + 3 * alpha * beta * eta * delta1 + 2 * alpha * beta * eta * delta3
-        + 3 * alpha * beta * delta1 * delta3 + beta**4 + 2 * beta**3 * eta + beta**3 * delta1
-        + beta**3 * delta3 + beta**2 * eta * delta1 + 2 * beta**2 * eta * delta3
-        + beta**2 * delta1 * delta3)) - C2 * beta * (beta**2 * (beta + delta1) * (beta
-        + delta2) * (beta + delta3) + alpha * beta * (beta**2 * delta2 + beta**2 * delta3
-        + 2 * beta * delta1 * delta2 + beta * delta1 * delta3 + 2 * beta * delta2 * delta3
-        + 3 * delta1 * delta2 * delta3) + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def reliability(
-    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
-    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
-    C1: Number = 100, C2: Number = 250,
-) -> Number:
-    """Probability of no system failure until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3,
-    )
-    return chain.surviving(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def unreliability(
-    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
-    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
-    C1: Number = 100, C2: Number = 250,
-) -> Number:
-    """Probability of a system failure by t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3,
-    )
-    return chain.surviving(_DOWN, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def failure_rate(
-    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
-    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
-    C1: Number = 100, C2: Number = 250,
-) -> Number:
-    """Rate of the first system failure at t, given none before.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3,
-    )
-    return _quotient(chain.surviving(chain.failures, t), chain.surviving(_UP, t))
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def point_availability(
-    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
-    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
-    C1: Number = 100, C2: Number = 250,
-) -> Number:
-    """Probability that the system is up at t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3,
-    )
-    return chain.at(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def expected_up_time(
-    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
-    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
-    C1: Number = 100, C2: Number = 250,
-) -> Number:
-    """Expected time that the system is up until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3,
-    )
-    return chain.time_in(_UP, t)
-
-
-@_measure(
-    _PARAMETERS + ["t", "C0", "C1", "C2"],
-    _validate,
-    _DEFAULTS,
-    numerical=True,
-)
-def expected_profit(
-    t: Number, *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1,
-    delta1: Number = 0.3, delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000,
-    C1: Number = 100, C2: Number = 250,
-) -> Number:
-    """Expected profit until t.
-
-    Numerical: this function solves the chain on each call, since that stays accurate where
-    sums of exponentials cancel.
-    """
-    chain = _chain(
-        alpha=alpha, beta=beta, eta=eta, delta1=delta1, delta2=delta2, delta3=delta3,
-    )
-    return (
-        C0 * chain.time_in(_UP, t) - C1 * (chain.time_in([4], t) + chain.time_in([5], t)
-        + chain.time_in(_DOWN, t)) - C2 * chain.time_in(_DOWN, t)
-    )
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([0]),
-)
-def P_S0(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S0.
-    """
-    numerator = (
-        beta * eta * (beta**2 * (beta + delta2) * (beta + delta3) + alpha * beta * (beta**2
-        + 2 * beta * delta2 + 2 * beta * delta3 + 3 * delta2 * delta3) + alpha**2 * (beta**2
-        + beta * delta2 + 2 * beta * delta3 + 4 * delta2 * delta3))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([1]),
-)
-def P_S1(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S1.
-    """
-    numerator = (
-        beta * eta * (beta**2 * delta1 * (beta + delta3) + alpha * beta * (beta**2
-        + 2 * beta * delta1 + beta * delta3 + 3 * delta1 * delta3) + alpha**2 * (beta
-        + 2 * delta1) * (beta + 2 * delta3))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([2]),
-)
-def P_S2(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S2.
-    """
-    numerator = (
-        beta * eta * (beta**2 * delta1 * delta2 + alpha * beta * (beta**2 + beta * delta1
-        + 2 * beta * delta2 + 3 * delta1 * delta2) + 2 * alpha**2 * delta2 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([3]),
-)
-def P_S3(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S3.
-    """
-    numerator = (
-        eta * delta3 * (beta**2 * delta1 * delta2 + alpha * beta * (beta**2 + beta * delta1
-        + 2 * beta * delta2 + 3 * delta1 * delta2) + 2 * alpha**2 * delta2 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([4]),
-)
-def P_S4(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S4.
-    """
-    numerator = (
-        beta**2 * eta * (beta**2 * (beta + delta1 + delta2) + alpha * (beta + delta1) * (beta
-        + delta2) + delta3 * (2 * alpha + beta) * (beta + delta1 + delta2))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share([5]),
-)
-def P_S5(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S5.
-    """
-    numerator = (
-        beta**2 * eta * (beta * (beta + delta1) * (beta + delta3) + delta2 * (alpha * beta
-        + 2 * alpha * delta1 + beta**2 + beta * delta1 + beta * delta3))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
-
-
-@_measure(
-    _PARAMETERS,
-    _validate,
-    _DEFAULTS,
-    definition=lambda **p: _chain(**p).share(_DOWN),
-)
-def P_S6(
-    *, alpha: Number = 0.93, beta: Number = 0.1, eta: Number = 0.1, delta1: Number = 0.3,
-    delta2: Number = 0.8, delta3: Number = 0.05, C0: Number = 20000, C1: Number = 100,
-    C2: Number = 250,
-) -> Number:
-    """Long-run probability of the state S6.
-    """
-    numerator = (
-        beta * (beta**2 * (beta + delta1) * (beta + delta2) * (beta + delta3)
-        + alpha * beta * (beta**2 * delta2 + beta**2 * delta3 + 2 * beta * delta1 * delta2
-        + beta * delta1 * delta3 + 2 * beta * delta2 * delta3 + 3 * delta1 * delta2 * delta3)
-        + 2 * alpha**2 * delta2 * delta3 * (beta + 2 * delta1))
-    )
-    denominator = (
-        beta * (beta + delta1) * (2 * alpha**2 * beta * eta + 4 * alpha**2 * eta * delta3
-        + 4 * alpha * beta**2 * eta + alpha * beta**2 * delta3 + 6 * alpha * beta * eta * delta3
-        + beta**4 + 3 * beta**3 * eta + beta**3 * delta3 + 3 * beta**2 * eta * delta3)
-        + delta2 * (3 * alpha**2 * beta**2 * eta + 2 * alpha**2 * beta**2 * delta3
-        + 4 * alpha**2 * beta * eta * delta1 + 6 * alpha**2 * beta * eta * delta3
-        + 4 * alpha**2 * beta * delta1 * delta3 + 4 * alpha**2 * eta * delta1 * delta3
-        + alpha * beta**4 + 6 * alpha * beta**3 * eta + 2 * alpha * beta**3 * delta1
-        + 2 * alpha * beta**3 * delta3 + 6 * alpha * beta**2 * eta * delta1
-        + 7 * alpha * beta**2 * eta * delta3 + 3 * alpha * beta**2 * delta1 * delta3
-        + 3 * alpha * beta * eta * delta1 * delta3 + beta**5 + 3 * beta**4 * eta + beta**4 * delta1
-        + beta**4 * delta3 + 2 * beta**3 * eta * delta1 + 3 * beta**3 * eta * delta3
-        + beta**3 * delta1 * delta3 + beta**2 * eta * delta1 * delta3)
-    )
-    return numerator / denominator
+reliability = _checked(reliability, _validate, _HARMLESS, numerical=True)
+unreliability = _checked(unreliability, _validate, _HARMLESS, numerical=True)
+failure_rate = _checked(failure_rate, _validate, _HARMLESS, numerical=True)
+point_availability = _checked(point_availability, _validate, _HARMLESS, numerical=True)
+expected_up_time = _checked(expected_up_time, _validate, _HARMLESS, numerical=True)
+expected_profit = _checked(expected_profit, _validate, _HARMLESS, numerical=True)
+P_S0 = _checked(P_S0, _validate, _HARMLESS, lambda **p: _chain(**p).share([0]))
+P_S1 = _checked(P_S1, _validate, _HARMLESS, lambda **p: _chain(**p).share([1]))
+P_S2 = _checked(P_S2, _validate, _HARMLESS, lambda **p: _chain(**p).share([2]))
+P_S3 = _checked(P_S3, _validate, _HARMLESS, lambda **p: _chain(**p).share([3]))
+P_S4 = _checked(P_S4, _validate, _HARMLESS, lambda **p: _chain(**p).share([4]))
+P_S5 = _checked(P_S5, _validate, _HARMLESS, lambda **p: _chain(**p).share([5]))
+P_S6 = _checked(P_S6, _validate, _HARMLESS, lambda **p: _chain(**p).share(_DOWN))

@@ -13,7 +13,14 @@ from typing import Any, TypeVar, cast
 import mpmath
 import numpy as np
 
-from derive.runtime.functions import KIND, LEAST_SHARE, CancellationError, convert
+from derive.runtime.functions import (
+    KIND,
+    LEAST_SHARE,
+    SYMBOLS,
+    CancellationError,
+    callers_sympy,
+    convert,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +39,9 @@ class NeedsSinglePointsError(FloatingPointError):
 
 
 def require(holds: Any, fault: str) -> None:
-    """Raise a ValueError unless the condition holds at every point."""
+    """Raise a ValueError unless the condition holds at every point, or may hold for symbols."""
+    if KIND.get() is SYMBOLS:
+        holds = callers_sympy().sympify(holds, strict=True) is not callers_sympy().false
     if not np.all(holds):
         raise ValueError(fault)
 
@@ -75,13 +84,15 @@ class Calculation:
         self.definition = definition
         self.numerical = numerical
 
-    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, str]) -> Any:
-        """The value. Only the `given` arguments decide its kind; `defaults` are exact texts."""
+    def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
+        """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
         given = {
             name: np.asarray(value) if isinstance(value, list | tuple | range) else value
             for name, value in given.items()
         }
-        values: dict[str, Any] = {name: Fraction(text) for name, text in defaults.items()} | given
+        values = {**defaults, **given}
+        if any(getattr(value, "free_symbols", None) for value in given.values()):
+            return self.symbolically(values)
         for name, value in given.items():
             require(abs(value) < math.inf, f"{name} is not a finite number")
         if has_arrays(given):
@@ -120,6 +131,12 @@ class Calculation:
         finally:
             KIND.reset(kind_token)
             LEAST_SHARE.reset(share_token)
+
+    def symbolically(self, values: Mapping[str, Any]) -> Any:
+        """The formula as a SymPy expression, by plain arithmetic on the caller's symbols."""
+        if self.numerical:
+            raise TypeError("this function is numerical, and takes no symbols")
+        return self.compute(SYMBOLS, values)
 
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
@@ -208,29 +225,37 @@ class Calculation:
         return results
 
 
-def measure(
-    needed: list[str],
+def exact_default(value: Any) -> Any:
+    """A default of 0.1 is 1/10, as it was typed."""
+    return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def checked(
+    formula: Function,
     validate: Callable[..., Any],
-    defaults: Mapping[str, str],
+    harmless: Mapping[str, Any],
     definition: Callable[..., Any] | None = None,
     numerical: bool = False,
-) -> Callable[[Function], Function]:
-    """Make a formula of the names in `needed` take floats, arrays, Fractions and mpmath numbers."""
-    known = {name: defaults[name] for name in needed if name in defaults}
+) -> Function:
+    """The formula as a `Calculation`, with the defaults of its signature.
 
-    def decorate(formula: Function) -> Function:
-        signature = inspect.signature(formula)
-        calculation = Calculation(formula, validate, definition, numerical)
+    An argument whose default is None plays no part in it, and gets a `harmless` value if needed.
+    """
+    signature = inspect.signature(formula)
+    calculation = Calculation(formula, validate, definition, numerical)
+    stated = {name: parameter.default for name, parameter in signature.parameters.items()}
+    required = [name for name, default in stated.items() if default is inspect.Parameter.empty]
+    defaults = {name: exact_default(value) for name, value in harmless.items()}
+    for name, default in stated.items():
+        if name not in required and default is not None:
+            defaults[name] = exact_default(default)
 
-        @functools.wraps(formula)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            bound = signature.bind(*arguments, **keywords).arguments
-            given = {name: value for name, value in bound.items() if value is not None}
-            missing = [name for name in needed if name not in given and name not in known]
-            if missing:
-                raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
-            return calculation(given, known)
+    @functools.wraps(formula)
+    def with_checks(*arguments: Any, **keywords: Any) -> Any:
+        bound = signature.bind(*arguments, **keywords).arguments
+        given = {name: value for name, value in bound.items() if value is not None}
+        if missing := [name for name in required if name not in given]:
+            raise TypeError(f"{formula.__name__}() needs a value for {', '.join(missing)}")
+        return calculation(given, defaults)
 
-        return cast(Function, checked)
-
-    return decorate
+    return cast(Function, with_checks)

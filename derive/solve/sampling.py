@@ -60,9 +60,7 @@ class Sampler:
         first = next(iter(grid.values()))
         slow_exactly = first.size > _FEW_POINTS or (self.timed and self.count > _FEW_STATES)
         if slow_exactly and self._calculation:
-            defaults = {
-                name: str(value) for name, value in self.model.completed(self.fixed).items()
-            }
+            defaults = self.model.completed(self.fixed)
             try:
                 return self._calculation(grid, defaults)
             except ValueError as error:

@@ -8,10 +8,12 @@ from pathlib import Path
 import mpmath
 import numpy as np
 import pytest
+import sympy
 
 import derive
+from derive.emit.python.layout import statement
 from tests.benchmarks import families
-from tests.models import DUPLEX, chain_text
+from tests.models import DUPLEX, ROOT, chain_text, same
 
 TRIPLE = chain_text("0 1 3*l; 1 2 2*l; 2 3 l; 1 0 m; 2 1 m; 3 2 m", "3")
 
@@ -202,3 +204,73 @@ def test_the_mean_of_a_linear_hazard(built):
 def test_a_parameter_named_p_is_no_probability(built):
     module = built(chain_text("ok bad 2*P; bad ok 1", "bad", "[parameters]\nP = 2"))
     assert module.P_ok() == pytest.approx(1 / 5)
+
+
+def test_the_formulas_come_first_and_share_their_denominator():
+    source = (ROOT / "generated/sani_deteriorating.py").read_text()
+    assert source[: source.index("def availability(")].count("\n") < 130
+    assert source.index("def P_S4(") < source.index("class _Calculation")
+    assert source.count("lambda4 * alpha2 * alpha3") + source.count("lambda4*alpha2*alpha3") == 1
+    formulas = source[: source.index("# The formulas end here.")]
+    assert max(map(len, formulas.split("\n"))) < 100
+
+
+def test_lines_break_between_terms_or_at_a_bracket():
+    code = "a * (" + " + ".join(f"b{i} * c{i}" for i in range(14)) + ") / d + e"
+    assert statement("x = ", code).split("\n") == [
+        "    x = (",
+        "        a * (",
+        "            " + " + ".join(f"b{i} * c{i}" for i in range(9)),
+        "            + " + " + ".join(f"b{i} * c{i}" for i in range(9, 14)),
+        "        ) / d",
+        "        + e",
+        "    )",
+    ]
+
+
+def test_the_default_in_a_signature_is_the_one_that_is_used(built):
+    module = built(chain_text("U D l; D U m", "D", '[parameters]\nl = 0.1\nm = "1/3"'))
+    stated = inspect.signature(module.availability).parameters
+    assert (stated["l"].default, stated["m"].default) == (0.1, Fraction(1, 3))
+    assert module.availability(m=Fraction(1, 3)) == Fraction(10, 13)
+    edited = {}
+    exec(Path("out/model.py").read_text().replace("l: Number = 0.1", "l: Number = 0.5"), edited)  # noqa: S102
+    assert edited["mttf"]() == 2
+    assert edited["P"]("U") == pytest.approx(2 / 5)
+
+
+def test_closed_forms_take_symbols(built):
+    module = built(DUPLEX)
+    a, b = sympy.symbols("a b")
+    assert same(module.mttf(lambda_=a, mu=b), (3 * a + b) / (2 * a**2))
+    assert module.mttf(lambda_=a).subs(a, sympy.Rational(1, 1000)) == 64_000
+    assert module.availability(lambda_=a, mu=0) == 0
+    assert module.mtbf(lambda_=0, mu=b) == sympy.oo
+    with pytest.raises(ValueError, match="mu is negative"):
+        module.mttf(lambda_=a, mu=-1)
+    with pytest.raises(TypeError, match="takes no symbols"):
+        module.reliability(a)
+
+
+def test_a_lifetime_takes_symbols(built):
+    module = built(
+        '[failure]\ndistribution = "weibull"\nshape = "k"\nscale = "c"\n'
+        '[repair]\ndistribution = "loglogistic"\nshape = "k"\nscale = 1'
+    )
+    t, k, c = sympy.symbols("t k c", positive=True)
+    assert same(module.unreliability(t, k=k, c=c), 1 - sympy.exp(-((t / c) ** k)))
+    assert module.mttf(k=2, c=c) == c * sympy.sqrt(sympy.pi) / 2
+    mean = module.mttr(k=k)
+    assert (mean.subs(k, 2), mean.subs(k, sympy.Rational(2, 3))) == (sympy.pi / 2, sympy.oo)
+
+
+def test_a_form_that_is_left_out_says_where_to_get_it(built):
+    transitions, down = families.grid(5)
+    module = built(families.model_text(transitions, down))
+    for name in ("availability", "reliability"):
+        assert f"derive show MODEL {name}" in " ".join(getattr(module, name).__doc__.split())
+
+
+def test_a_measure_may_take_the_name_of_what_the_runtime_imports(built):
+    module = built(chain_text("U D l; D U 1", "D", '[measures]\nsys = "2*mttf"'))
+    assert module.sys(l=sympy.Symbol("x")) == 2 / sympy.Symbol("x")

@@ -1,10 +1,9 @@
-"""Formulas as Python code, laid out within the line length."""
+"""Formulas and names as Python code."""
 
 from __future__ import annotations
 
 import keyword
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 from derive.algebra.cancellation import DIFFERENCE
@@ -12,7 +11,7 @@ from derive.model.definition import Definition
 from derive.model.program import Program
 from derive.model.queries import Query, queries
 from derive.notation.evaluate import constant_value
-from derive.notation.printing import ATOM, TextPrinter
+from derive.notation.printing import ATOM, PRODUCT, TextPrinter
 from derive.notation.tree import (
     Call,
     Div,
@@ -22,7 +21,11 @@ from derive.notation.tree import (
     Pow,
 )
 
-_WIDTH = 99
+# Python refuses to read a longer integer in decimal.
+_MOST_DECIMAL_BITS = 10_000
+_SMALLEST_FLOAT = 1e-300
+# These have a function of their own in the runtime. All others go by their names.
+_OWN_FUNCTIONS = ("exp", "expm1", DIFFERENCE)
 
 
 def python_name(name: str) -> str:
@@ -30,7 +33,10 @@ def python_name(name: str) -> str:
 
 
 class PythonPrinter(TextPrinter):
-    """With `chain`, the code that holds the solved chain, it prints queries too."""
+    """Prints a formula as code. `lookup` is the code for a parameter, with {} for its name.
+
+    With a `program`, and `chain` as the code that holds its solved chain, it prints queries too.
+    """
 
     caret = "**"
 
@@ -43,54 +49,48 @@ class PythonPrinter(TextPrinter):
         self.lookup = lookup
 
     def __call__(self, node: Expr, level: int = 0) -> str:
+        value = constant_value(node) if isinstance(node, Num | Div | Pow) else None
+        if value is None or (isinstance(node, Num) and value.denominator == 1):
+            return super().__call__(node, level)
         # Python would make a float of 1/3, and the caller may want Fractions.
-        if (
-            isinstance(node, Num | Div | Pow)
-            and (value := constant_value(node)) is not None
-            and (value.denominator != 1 or not isinstance(node, Num))
-        ):
-            return f"_number({value.numerator}, {value.denominator})"
-        return super().__call__(node, level)
+        return f"_number({value.numerator}, {value.denominator})"
 
     def value(self, node: Expr) -> str:
         """Code whose result has the caller's kind of number, even if it is a constant."""
-        constant = constant_value(node) if not queries(node) else None
-        return (
-            f"_number({constant})"
-            if constant is not None and constant.denominator == 1
-            else self(node)
-        )
+        constant = None if queries(node) else constant_value(node)
+        if constant is not None and constant.denominator == 1:
+            return f"_number({constant})"
+        return self(node)
 
     def binding(self, node: Expr) -> int:
         return ATOM if self.chain and isinstance(node, Div) else super().binding(node)
 
     def symbol(self, name: str) -> str:
-        return (
-            self.lookup.format(python_name(name))
-            if name in self.model.parameters or name == "t"
-            else python_name(name)
-        )
+        if name in self.model.parameters or name == "t":
+            return self.lookup.format(python_name(name))
+        return python_name(name)
 
     def number(self, value: Fraction) -> str:
-        return str(value) if value.numerator.bit_length() < 10_000 else hex(value.numerator)
+        return (
+            str(value)
+            if value.numerator.bit_length() < _MOST_DECIMAL_BITS
+            else hex(value.numerator)
+        )
 
     def product(self, factors: tuple[Expr, ...]) -> str:
-        return " * ".join(self(factor, 1) for factor in factors)
+        return " * ".join(self(factor, PRODUCT) for factor in factors)
 
     def quotient(self, node: Div) -> str:
-        return (
-            f"_quotient({self(node.numerator)}, {self(node.denominator)})"
-            if self.chain
-            else f"{self(node.numerator, 1)} / {self(node.denominator, 2)}"
-        )
+        if self.chain:
+            # The chain's own answers may be zero, and the quotient is then infinite.
+            return f"_quotient({self(node.numerator)}, {self(node.denominator)})"
+        return f"{self(node.numerator, PRODUCT)} / {self(node.denominator, PRODUCT + 1)}"
 
     def call(self, node: Call) -> str:
         arguments = [self.value(argument) for argument in node.arguments]
-        return (
-            f"_{node.name}({', '.join(arguments)})"
-            if node.name in ("exp", "expm1", DIFFERENCE)
-            else f"_special({', '.join([quoted(node.name), *arguments])})"
-        )
+        if node.name in _OWN_FUNCTIONS:
+            return f"_{node.name}({', '.join(arguments)})"
+        return f"_special({', '.join([quoted(node.name), *arguments])})"
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Integral):
@@ -117,42 +117,15 @@ class PythonPrinter(TextPrinter):
 
 
 def quoted(text: str) -> str:
+    """A string literal in ASCII, within double quotes where it holds no quote itself."""
     literal = ascii(text)
-    return (
-        f'"{literal[1:-1]}"'
-        if literal[0] == "'" and '"' not in text and "'" not in text
-        else literal
-    )
+    return literal if '"' in text or "'" in text else f'"{literal[1:-1]}"'
 
 
-def filled(items: Iterable[str], indent: int) -> str:
-    """Pieces of code, as many to a line as fit."""
-    lines = [""]
-    for item in items:
-        if lines[-1] and indent + len(lines[-1]) + len(item) >= _WIDTH:
-            lines.append("")
-        lines[-1] += f" {item}" if lines[-1] else item
-    return "\n".join(" " * indent + line for line in lines)
-
-
-def statement(head: str, code: str, indent: int = 4, end: str = "") -> str:
-    margin = " " * indent
-    if indent + len(head + code + end) <= _WIDTH:
-        return f"{margin}{head}{code}{end}"
-    pieces = [
-        piece
-        for term in re.split(r" (?=[-+] )|(?<=,) ", code)
-        for piece in (re.split(r" (?=[*/] )", term) if len(term) > 70 else [term])
-    ]
-    return f"{margin}{head}(\n{filled(pieces, indent + 4)}\n{margin}){end}"
-
-
-def listing(items: Iterable[str], brackets: str, indent: int = 0) -> str:
-    items = list(items)
-    inline = ", ".join(items)
-    if len(inline) < 60:
-        return f"{brackets[0]}{inline}{brackets[1]}"
-    return (
-        f"{brackets[0]}\n{filled((f'{item},' for item in items), indent + 4)}\n"
-        f"{' ' * indent}{brackets[1]}"
-    )
+def default_literal(value: Fraction) -> str:
+    """A whole number or a decimal where that gives the value exactly, and else a Fraction."""
+    if value.denominator == 1:
+        return str(value)
+    if _SMALLEST_FLOAT < abs(value) < 1 / _SMALLEST_FLOAT and Fraction(repr(float(value))) == value:
+        return repr(float(value))
+    return f"Fraction({value.numerator}, {value.denominator})"

@@ -1,274 +1,138 @@
-"""A model as a Python module that stands alone."""
+"""A model as a Python module that stands alone: its formulas first, and what they share last."""
 
 from __future__ import annotations
 
-import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
 
 from derive import limits
-from derive.algebra.formula import Formula
-from derive.emit.catalogue import Entry, formula_text
-from derive.emit.python.code import (
-    PythonPrinter,
-    filled,
-    listing,
-    python_name,
-    quoted,
-    statement,
-)
-from derive.emit.python.runtime import runtime_for, taken_names
+from derive.emit.catalogue import Entry
+from derive.emit.python.assignments import Assignments, Shared
+from derive.emit.python.code import PythonPrinter, default_literal, python_name, quoted
+from derive.emit.python.functions import Function, FunctionWriter, chain_call, signature
+from derive.emit.python.layout import INDENT, filled, statement
+from derive.emit.python.runtime import runtime_for
 from derive.emit.rendering import render
-from derive.model.operators import variables_of
-from derive.model.queries import queries
-from derive.notation.names import fresh_name
-from derive.notation.numerals import exact_text
-from derive.notation.tree import (
-    Add,
-    Div,
-    Expr,
-    Integral,
-    Mul,
-    Sym,
-    add,
-    map_children,
-    number,
-    symbols,
-)
+from derive.model.definition import Definition
+from derive.model.program import Program
+from derive.notation.tree import number, symbols
 from derive.solve.solver import Solver
-
-_MOST_OPERANDS = 60
-
-
-@dataclass(frozen=True, slots=True)
-class Function:
-    name: str
-    decorator: list[str]
-    signature: list[str]
-    description: str
-    formula: str
-    notes: list[str]
-    body: list[str]
-
-
-class _Module:
-    def __init__(self, solver: Solver) -> None:
-        self.solver = solver
-        self.model = model = solver.model
-        self.printer = PythonPrinter(model)
-        self.program = (
-            solver.methods.program if len(model.states) <= limits.GENERATED_STATES else None
-        )
-        self.guarded = symbols(*(condition.formula for condition in model.system.conditions()))
-
-    def function(self, entry: Entry) -> Function | None:
-        model, found = self.model, queries(entry.measure)
-        solvable = self.program is not None and self.program.can_answer(entry.measure)
-        numerical = entry.formula is None or self.solver.is_solved_in_time(entry.measure)
-        if numerical and not solvable:
-            return None
-        needs = variables_of(model, entry.measure)
-        idle = [name for name in self.guarded if name not in needs and name not in model.defaults]
-        own = [name for name in needs if name not in self.guarded]
-        defaults = "_DEFAULTS"
-        if idle:
-            harmless = (f'"{python_name(n)}": "{model.parameters[n].harmless}"' for n in idle)
-            defaults += f" | {listing(harmless, '{}', 4)}"
-        decorator = [
-            "_PARAMETERS"
-            + (f" + {listing(map(quoted, map(python_name, own)), '[]', 4)}" if own else ""),
-            "_validate",
-            defaults,
-        ]
-        notes = [entry.formula.note] if entry.formula and entry.formula.note else []
-        if numerical:
-            local = fresh_name("chain", model.names.spellings.values())
-            arguments = listing(
-                (f"{n}={n}" for n in map(python_name, model.rate_parameters)), "()", 4
-            )
-            body = [
-                f"    {local} = _chain{arguments}",
-                statement("return ", PythonPrinter(model, self.program, local)(entry.measure)),
-            ]
-            why = (
-                "that stays accurate where sums of exponentials cancel"
-                if entry.timed
-                else entry.reason
-            )
-            notes.append(f"Numerical: this function solves the chain on each call, since {why}.")
-            decorator.append("numerical=True")
-        else:
-            assert entry.formula is not None
-            body = self._body(self.solver.methods.for_floats(entry.formula), entry.measure)
-            if solvable and found:
-                code = PythonPrinter(model, self.program, "_chain(**p)", 'p["{}"]')(entry.measure)
-                decorator.append(statement("definition=lambda **p: ", code, 4).lstrip())
-        text = formula_text(entry.formula) if entry.formula else ""
-        shown = (
-            "\n".join(
-                textwrap.fill(
-                    line,
-                    95,
-                    initial_indent=" " * 8,
-                    subsequent_indent=" " * 12,
-                    break_on_hyphens=False,
-                )
-                for line in text.split("\n")
-            )
-            if 0 < len(text) <= 700
-            else ""
-        )
-        name = f"{entry.key}_" if entry.key in taken_names() else python_name(entry.key)
-        return Function(
-            name,
-            decorator,
-            self._signature(needs),
-            entry.description.rstrip("."),
-            shown,
-            notes,
-            body,
-        )
-
-    def _signature(self, needs: Sequence[str]) -> list[str]:
-        first = [f"{name}: Number" for name in needs if name not in self.model.parameters]
-        rest = []
-        for name, parameter in self.model.parameters.items():
-            default = (
-                ""
-                if parameter.default is None and name in needs
-                else " = None"
-                if parameter.default is None
-                else f" = {_literal(parameter.default)}"
-            )
-            rest.append(f"{python_name(name)}: Number{default}")
-        return (
-            [filled((f"{item}," for item in [*first, *["*"] * bool(rest), *rest]), 4)]
-            if first or rest
-            else []
-        )
-
-    def _body(self, formula: Formula, measure: Expr) -> list[str]:
-        taken = {*self.model.names.spellings.values(), *(name for name, _ in formula.parts)}
-        lines: list[str] = []
-
-        def assigned(name: str, node: Expr) -> Expr:
-            lines.append(statement(f"{python_name(name)} = ", self.printer.value(shallow(node))))
-            return Sym(name)
-
-        def new(wanted: str, node: Expr) -> Expr:
-            taken.add(name := fresh_name(wanted, taken))
-            return assigned(name, node)
-
-        def shallow(node: Expr) -> Expr:
-            """Python's compiler recurses once for each operand of a sum."""
-            node = node if isinstance(node, Integral) else map_children(node, shallow)
-            operands = (
-                node.terms
-                if isinstance(node, Add)
-                else node.factors
-                if isinstance(node, Mul)
-                else ()
-            )
-            if len(operands) <= _MOST_OPERANDS:
-                return node
-            join = add if isinstance(node, Add) else Mul
-            return shallow(
-                join(
-                    tuple(
-                        new("part", join(operands[i : i + _MOST_OPERANDS]))
-                        for i in range(0, len(operands), _MOST_OPERANDS)
-                    )
-                )
-            )
-
-        for name, part in formula.parts:
-            assigned(name, part)
-        body = formula.body
-        if isinstance(body, Div) and len(self.printer.value(body)) > 70:
-            body = Div(new("numerator", body.numerator), new("denominator", body.denominator))
-        code = self.printer.value(shallow(body))
-        for margin in self.solver.methods.margins(measure):
-            code = f"_finite_if({self.printer(margin)} > 0, {code})"
-        return [*lines, statement("return ", code)]
-
-    def checks(self) -> list[str]:
-        """The body of `_validate`, which says where a transition has vanished."""
-        lines = []
-        vanishing = {}
-        for condition in dict.fromkeys(self.model.conditions):
-            used = symbols(condition.formula)
-            if not used or not set(used) <= set(self.guarded):
-                continue
-            code = self.printer(condition.formula)
-            if condition.changes_graph:
-                vanishing[quoted(condition.subject)] = code
-                continue
-            bounds = [x for x in (condition.low, condition.high) if x is not None]
-            ends = ", ".join(self.printer.value(number(bound)) for bound in bounds)
-            holds = f"{code} > {ends}" if condition.strict else f"_between({code}, {ends})"
-            lines.append(f"    _require({holds}, {quoted(condition.complaint)})")
-        items = (f"{subject}: {code}" for subject, code in vanishing.items())
-        return [*lines, f"    return _nonnegative({listing(items, '{}', 4)})"]
-
-    def tables(self) -> dict[str, str]:
-        if self.program is None:
-            return {}
-        chain = self.program.graph
-        return {
-            "states": listing(map(quoted, chain.states), "[]"),
-            "down": listing(map(str, sorted(chain.down)), "[]"),
-            "transitions": listing(map(str, chain.transitions()), "[]"),
-            "rates": listing(map(self.printer.value, chain.rates), "[]", 4),
-            "start": listing(
-                (f"{state}: {self.printer.value(share)}" for state, share in chain.initial.items()),
-                "{}",
-                4,
-            ),
-            "kind": f"_{self.program.runtime.__name__}",
-        }
-
-
-def _literal(value: Fraction) -> str:
-    text = exact_text(value)
-    return (
-        text.replace("/", " / ") if len(text) < 60 else f"{value.numerator} / {value.denominator}"
-    )
 
 
 def python_module(solver: Solver, entries: Sequence[Entry], proof: str) -> tuple[str, list[Entry]]:
     """The source, and the entries that can have no function."""
     model = solver.model
-    module = _Module(solver)
-    functions = [module.function(entry) for entry in entries]
-    guarded = [python_name(name) for name in model.parameters if name in module.guarded]
-    kept = [function for function in functions if function]
-    values = {
-        "model": model,
-        "proof": proof,
-        "functions": kept,
-        "exported": listing(
-            map(quoted, sorted([f.name for f in kept] + (["P"] if module.program else []))), "[]"
-        ),
-        "defaults": listing(
-            (f'"{python_name(name)}": "{value}"' for name, value in model.defaults.items()), "{}"
-        ),
-        "guarded": listing(map(quoted, guarded), "[]"),
-        "guarded_signature": filled(
-            [*["*,"] * bool(guarded), *(f"{name}: Number," for name in guarded), "**_: Number,"], 4
-        ),
-        "parameters": [
-            (python_name(name), parameter.description)
-            for name, parameter in model.parameters.items()
-        ],
-        "all_parameters": listing(map(quoted, map(python_name, model.parameters)), "[]"),
-        "checks": module.checks(),
-        "chain": module.tables(),
-    }
-    code = render("measures.py", **values)
-    imports, runtime = runtime_for(
-        code, module.program.runtime.__module__ if module.program else None
+    program = solver.methods.program if len(model.states) <= limits.GENERATED_STATES else None
+    writer = FunctionWriter(solver, program, entries)
+    written = [(entry, writer.function(entry)) for entry in entries]
+    functions = [function for _, function in written if function]
+    names = [function.name for function in functions]
+    if program:
+        names.append("P")
+    formulas = render(
+        "formulas.py",
+        functions=_with_new_denominators(solver, functions),
+        probability=_probability(model) if program else None,
     )
-    return render("module.py", imports=imports, runtime=runtime, code=code, **values), [
-        e for e, f in zip(entries, functions, strict=True) if f is None
+    wrapping = render("checks.py", **_checks(model, functions), chain=_chain(model, program))
+    imports, runtime = runtime_for(formulas + wrapping, program, names)
+    source = render(
+        "module.py",
+        model=model,
+        proof=proof,
+        parameters={python_name(name): p.description for name, p in model.parameters.items()},
+        imports=imports,
+        exported=statement("__all__ = ", _listed(map(quoted, sorted(names))), 0),
+        formulas=formulas,
+        runtime=runtime,
+        wrapping=wrapping,
+    )
+    return source, [entry for entry, function in written if function is None]
+
+
+def _listed(items: Iterable[str], brackets: str = "[]") -> str:
+    return brackets[0] + ", ".join(items) + brackets[1]
+
+
+def _with_new_denominators(
+    solver: Solver, functions: Sequence[Function]
+) -> Iterator[tuple[Function, list[dict[str, Any]]]]:
+    """Each function, with the shared denominators that none before it has used."""
+    seen: set[str] = set()
+    for function in functions:
+        new = [shared for shared in function.shared if shared.name not in seen]
+        seen.update(shared.name for shared in new)
+        yield function, [_denominator(solver, shared) for shared in new]
+
+
+def _denominator(solver: Solver, shared: Shared) -> dict[str, Any]:
+    assignments = Assignments(solver.model, solver.methods.for_floats(shared.formula))
+    return {
+        "name": shared.name,
+        "signature": filled(f"{python_name(name)}: Number" for name in shared.arguments),
+        "body": [*assignments.lines, statement("return ", assignments.result)],
+    }
+
+
+def _probability(model: Definition) -> dict[str, str]:
+    """The pieces of `P`, whose inner function has the model's defaults."""
+    return {
+        "signature": signature(model, model.rate_parameters, 2 * INDENT),
+        "chain": statement("_solved = ", chain_call(model), 2 * INDENT),
+    }
+
+
+def _checks(model: Definition, functions: Sequence[Function]) -> dict[str, Any]:
+    used = symbols(*(condition.formula for condition in model.system.conditions()))
+    guarded = [name for name in model.parameters if name in used]
+    harmless = [
+        f'"{python_name(name)}": {default_literal(model.parameters[name].harmless)}'
+        for name in guarded
+        if name not in model.defaults
     ]
+    arguments = [f"{python_name(name)}: Number" for name in guarded]
+    return {
+        "harmless": statement("_HARMLESS: dict[str, Number] = ", _listed(harmless, "{}"), 0),
+        "guarded": filled(["*", *arguments, "**_: Number"] if arguments else ["**_: Number"]),
+        "conditions": _conditions(model, guarded),
+        "wrappings": [statement(f"{f.name} = ", f"_checked({f.checks})", 0) for f in functions],
+    }
+
+
+def _conditions(model: Definition, guarded: Collection[str]) -> list[str]:
+    """The body of `_validate`, which also says where a transition has vanished."""
+    printer = PythonPrinter(model)
+    lines = []
+    vanishing = []
+    for condition in dict.fromkeys(model.conditions):
+        used = symbols(condition.formula)
+        if not used or any(name not in guarded for name in used):
+            continue
+        code = printer(condition.formula)
+        if condition.changes_graph:
+            vanishing.append(f"{quoted(condition.subject)}: {code}")
+            continue
+        bounds = [bound for bound in (condition.low, condition.high) if bound is not None]
+        ends = ", ".join(printer.value(number(bound)) for bound in bounds)
+        holds = f"{code} > {ends}" if condition.strict else f"_between({code}, {ends})"
+        lines.append(statement("", f"_require({holds}, {quoted(condition.complaint)})"))
+    return [*lines, statement("return ", f"_nonnegative({_listed(vanishing, '{}')})")]
+
+
+def _chain(model: Definition, program: Program | None) -> dict[str, str] | None:
+    """The statements that hold the chain as data."""
+    if program is None:
+        return None
+    graph = program.graph
+    value = PythonPrinter(model).value
+    down = f"frozenset({_listed(map(str, sorted(graph.down)))})"
+    transitions = _listed(map(str, graph.transitions()))
+    start = (f"{state}: {value(share)}" for state, share in graph.initial.items())
+    return {
+        "runtime": f"_{program.runtime.__name__}",
+        "states": statement("_STATES = ", _listed(map(quoted, graph.states)), 0),
+        "down": statement("_DOWN: frozenset[int] = ", down, 0),
+        "transitions": statement("_TRANSITIONS: list[tuple[int, int, int]] = ", transitions, 0),
+        "rates": statement("_rates: list[Number] = ", _listed(map(value, graph.rates))),
+        "start": statement("_start = ", _listed(start, "{}")),
+    }

@@ -13,14 +13,25 @@ import re
 import sys
 import tokenize
 from collections.abc import Collection, Iterable, Sequence
-from functools import cache, partial
+from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from derive.model.program import Program
+
 _SHARED_MODULES = ("derive.runtime.calling", "derive.runtime.conditions")
 _USUAL_PROGRAM = "derive.runtime.sparse"
-# Global names of the templates.
-_TEMPLATE_NAMES = ("annotations", "Number", "P", "min", "set", "str")
+# A measure of one of these names has a function with an underscore after it. Programs call it so,
+# and therefore this list must never change.
+RESERVED_NAMES = frozenset(
+    """
+    Any ArithmeticError Callable ContextVar FloatingPointError Fraction Iterable Mapping Number
+    P RuntimeError Sequence TypeError TypeVar ValueError ZeroDivisionError abs annotations any
+    bool cached_property cast contextlib csgraph dict enumerate float frozenset functools
+    getattr hasattr heapq inspect int isinstance iter itertools len linalg list math max min
+    mpmath next np object range reversed set slice sorted sparse str sum super tuple type zip
+    """.split()
+)
 
 
 class _Piece(NamedTuple):
@@ -75,6 +86,7 @@ class _Library:
                 self.imports[alias.asname or alias.name] = _Import(origin, ast.unparse(alias))
 
     def needed_by(self, code: str) -> set[str]:
+        """The pieces, imports and other global names that the code needs."""
         needed = {"Any"}
         waiting = re.findall(r"\b_([A-Za-z]\w*)", code)
         while waiting:
@@ -99,24 +111,22 @@ def _library(program_module: str) -> _Library:
     return _Library([*_SHARED_MODULES, program_module])
 
 
-def taken_names() -> set[str]:
-    """The global names that the runtime relies on, which a measure must not take."""
-    library = _library(_USUAL_PROGRAM)
-    used = {name for piece in library.pieces.values() for name in piece.uses}
-    return {*library.imports, *filter(partial(hasattr, builtins), used), *_TEMPLATE_NAMES}
+def runtime_for(code: str, program: Program | None, defined: Collection[str]) -> tuple[str, str]:
+    """The imports and definitions that `code` needs. It calls them with a leading underscore.
 
-
-def runtime_for(code: str, program_module: str | None) -> tuple[str, str]:
-    """The imports and definitions that `code` needs. It calls them with a leading underscore."""
-    library = _library(program_module or _USUAL_PROGRAM)
+    What the runtime imports gets an underscore too, if the module has `defined` that name itself.
+    """
+    library = _library(program.runtime.__module__ if program else _USUAL_PROGRAM)
     needed = library.needed_by(code)
-    imports = [library.imports[name] for name in needed if name in library.imports]
-    sources = [
-        _private(piece.source, library.pieces)
-        for name, piece in library.pieces.items()
-        if name in needed
-    ]
-    return _import_lines(imports), _joined(sources)
+    pieces = {name: piece for name, piece in library.pieces.items() if name in needed}
+    imports = {name: library.imports[name] for name in needed if name in library.imports}
+    used = {name for piece in pieces.values() for name in piece.uses}
+    hidden = {name for name in used & set(defined) if name in imports or hasattr(builtins, name)}
+    for name in hidden:
+        origin, clause = imports.get(name, _Import("builtins", name))
+        imports[name] = _Import(origin, f"{clause.partition(' as ')[0]} as _{name}")
+    sources = [_private(piece.source, {*library.pieces, *hidden}) for piece in pieces.values()]
+    return _import_lines(list(imports.values())), _joined(sources)
 
 
 def _joined(sources: Sequence[str]) -> str:

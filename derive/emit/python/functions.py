@@ -1,0 +1,156 @@
+"""A measure as a function of a generated module."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from derive.algebra.formula import Formula
+from derive.emit.catalogue import Entry, formula_text
+from derive.emit.python.assignments import Assignments, Shared, shared_denominators, with_shared
+from derive.emit.python.code import PythonPrinter, default_literal, python_name
+from derive.emit.python.layout import INDENT, broken, filled, statement
+from derive.emit.python.runtime import RESERVED_NAMES
+from derive.model.definition import Definition
+from derive.model.operators import variables_of
+from derive.model.program import Program
+from derive.model.queries import queries
+from derive.notation.names import fresh_name
+from derive.solve.solver import Solver
+
+# A longer form is left out of the docstring.
+_LONGEST_SHOWN = 700
+_DOCSTRING_INDENT = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Function:
+    """The pieces of its source. `checks` are the arguments with which `_checked` wraps it.
+
+    `shown` is the formula in its docstring, and `shared` has the denominators that it calls.
+    """
+
+    name: str
+    signature: str
+    description: str
+    shown: str
+    notes: Sequence[str]
+    body: Sequence[str]
+    checks: str
+    shared: Sequence[Shared] = ()
+
+
+class FunctionWriter:
+    """Writes the functions of one module. `program` is None if the module holds no chain."""
+
+    def __init__(self, solver: Solver, program: Program | None, entries: Sequence[Entry]) -> None:
+        self.solver = solver
+        self.model = solver.model
+        self.program = program
+        closed = [
+            entry.formula for entry in entries if entry.formula and not self._is_numerical(entry)
+        ]
+        self.shared = shared_denominators(self.model, closed)
+
+    def _is_numerical(self, entry: Entry) -> bool:
+        return entry.formula is None or self.solver.is_solved_in_time(entry.measure)
+
+    def _can_solve(self, entry: Entry) -> bool:
+        return self.program is not None and self.program.can_answer(entry.measure)
+
+    def function(self, entry: Entry) -> Function | None:
+        """None for a measure that has neither a closed form nor a numerical solution."""
+        if entry.formula and not self._is_numerical(entry):
+            return self._closed(entry, entry.formula)
+        return self._numerical(entry) if self._can_solve(entry) else None
+
+    def _closed(self, entry: Entry, formula: Formula) -> Function:
+        methods = self.solver.methods
+        formula, shared = with_shared(formula, self.shared)
+        assignments = Assignments(self.model, methods.for_floats(formula), shared)
+        result = assignments.result
+        for margin in methods.margins(entry.measure):
+            result = f"_finite_if({assignments.printer(margin)} > 0, {result})"
+        checks = []
+        if self._can_solve(entry) and queries(entry.measure):
+            printer = PythonPrinter(self.model, self.program, "_chain(**p)", 'p["{}"]')
+            checks.append(f"lambda **p: {printer(entry.measure)}")
+        body = [*assignments.lines, statement("return ", result)]
+        return self._described(entry, formula, body, checks, shared)
+
+    def _numerical(self, entry: Entry) -> Function:
+        chain = fresh_name("chain", self.model.names.spellings.values())
+        result = PythonPrinter(self.model, self.program, chain)(entry.measure)
+        body = [statement(f"{chain} = ", chain_call(self.model)), statement("return ", result)]
+        function = self._described(entry, entry.formula, body, ["numerical=True"])
+        why = (
+            "that stays accurate where the terms of a form cancel" if entry.timed else entry.reason
+        )
+        note = f"Numerical: this function solves the chain on each call, since {why}."
+        return replace(function, notes=[*function.notes, note])
+
+    def _described(
+        self,
+        entry: Entry,
+        formula: Formula | None,
+        body: Sequence[str],
+        checks: Sequence[str],
+        shared: Sequence[Shared] = (),
+    ) -> Function:
+        name = function_name(entry.key)
+        shown = _shown(formula) if formula else ""
+        notes = [formula.note] if formula and formula.note else []
+        command = f"`derive show MODEL {shlex.quote(entry.text)}`"
+        if shown and shared:
+            names = " and ".join(f"`_{each.name}`" for each in shared)
+            notes.append(f"It shares {names} with others. {command} prints it whole.")
+        elif formula and not shown:
+            notes.append(f"Its closed form is too long to show here. {command} prints it.")
+        elif not formula and entry.timed:
+            notes.append(f"Its form in t is left out. Ask {command} for it.")
+        return Function(
+            name,
+            signature(self.model, variables_of(self.model, entry.measure)),
+            entry.description.rstrip("."),
+            shown,
+            notes,
+            body,
+            ", ".join([name, "_validate", "_HARMLESS", *checks]),
+            shared,
+        )
+
+
+def function_name(key: str) -> str:
+    return f"{key}_" if key in RESERVED_NAMES else python_name(key)
+
+
+def chain_call(model: Definition) -> str:
+    arguments = (f"{name}={name}" for name in map(python_name, model.rate_parameters))
+    return f"_chain({', '.join(arguments)})"
+
+
+def signature(model: Definition, needed: Sequence[str], indent: int = INDENT) -> str:
+    """The time first, and then every parameter by keyword, so that one dict fits all functions."""
+    arguments = [f"{name}: Number" for name in needed if name not in model.parameters]
+    if model.parameters:
+        arguments.append("*")
+    for name, parameter in model.parameters.items():
+        argument = f"{python_name(name)}: Number"
+        if parameter.default is not None:
+            argument += f" = {default_literal(parameter.default)}"
+        elif name not in needed:
+            argument += " = None"
+        arguments.append(argument)
+    return filled(arguments, indent)
+
+
+def _shown(formula: Formula) -> str:
+    text = formula_text(formula)
+    if len(text) > _LONGEST_SHOWN:
+        return ""
+    lines = []
+    for line in text.split("\n"):
+        indent = _DOCSTRING_INDENT + len(line) - len(line.lstrip())
+        lines += broken(line.lstrip(), indent)
+    return "\n".join(lines)
