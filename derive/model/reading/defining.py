@@ -32,7 +32,7 @@ def read_model(
     """A model file of any format. `down` and `initial` replace the file's own."""
     suffix = path.suffix.lower()
     if suffix in STORM_SUFFIXES:
-        from derive.model.reading.storm import read_storm
+        from derive.model.reading.storm.defining import read_storm
 
         return read_storm(path, kinds, down, initial, constants or {})
     if suffix in SUFFIXES:
