@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +17,7 @@ from derive.runtime.elimination import (
     Weights,
     failure_rates,
     long_run,
+    may_never_stop,
     rows_of,
     until_stopped,
 )
@@ -70,7 +72,9 @@ class NumericChain:
         return mean or number(0)
 
     def until_down(self, reward: Any) -> Any:
-        """The expected total before the first down state."""
+        """The expected total before the first down state, or infinity if that may never come."""
+        if may_never_stop(self.rows, self.start, self.down):
+            return math.inf
         (total,) = until_stopped(
             self.rows, self.start, [self.column(reward)], self.down, Division()
         )

@@ -114,6 +114,16 @@ def leads_back(rows: Rows, states: set[int], goal: int) -> bool:
     return len(reached(reverse, [goal])) == len(states)
 
 
+def may_never_stop(rows: Rows, start: Weights, stop: Any) -> bool:
+    """Whether the start can lead to a state from which none of `stop` can be reached."""
+    states = reached(rows, start, stop)
+    reverse: dict[int, list[int]] = {state: [] for state in states}
+    for state in states.difference(stop):
+        for target in rows[state]:
+            reverse[target].append(state)
+    return len(reached(reverse, states.intersection(stop))) < len(states)
+
+
 def reward_keys(count: int) -> range:
     """The keys under which a row holds its rewards."""
     return range(FIRST_REWARD, FIRST_REWARD - count, -1)

@@ -257,14 +257,14 @@ class LargeChain(NumericChain):
             return self.checked(started_within + entered_later)
 
     def until_down(self, reward: Any) -> Any:
-        """The expected total before the first down state; infinite if a closed class earns it."""
+        """The expected total before the first down state, or infinity if that may never come."""
         if KIND.get() is not float:
             return super().until_down(reward)
         amounts = self.vector(reward) * (1 - self.vector(self.down))
         rates = self.stopped(self.down)
         self.error = 0.0
         transients, closed = self.classes(rates)
-        if amounts[np.concatenate(closed)].any():
+        if not self.vector(self.down)[np.concatenate(closed)].all():
             return np.float64(math.inf)
         with np.errstate(all="ignore"):
             return self.checked(self.before_closed(rates, transients, amounts))

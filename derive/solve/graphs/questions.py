@@ -15,6 +15,7 @@ from derive.runtime.elimination import (
     Weights,
     failure_rates,
     long_run,
+    may_never_stop,
     rows_of,
     until_stopped,
 )
@@ -92,4 +93,11 @@ class Questions:
             rows, start, columns, stop = shortcut(rows, start, columns, stop)
         if kind in (LONG_RUN, EVER_DOWN):
             return long_run(rows, start, columns, self.one, arithmetic)
+        # The time itself shows this by being earned in every state, but a named reward may not.
+        if (
+            kind == UNTIL_DOWN
+            and any(q.subject for q in batch)
+            and may_never_stop(rows, start, stop)
+        ):
+            return [math.inf] * len(batch)
         return until_stopped(rows, start, columns, stop, arithmetic)
