@@ -85,7 +85,7 @@ def prism_program(model: Definition, values: Values) -> str:
     rewards = {
         identifier(name): [(f"{variable} = {state}", printer(x)) for state, x in reward.items()]
         for name, reward in graph.rewards.items()
-        if reward
+        if reward and name in graph.reward_names
     }
     used = symbols(*graph.rates, *graph.amounts)
     constants = [

@@ -17,6 +17,7 @@ from derive.model.queries import (
     Query,
     at_time,
 )
+from derive.model.states.graph import IN_STATES
 from derive.model.states.selection import select
 from derive.notation.expansion import check_size
 from derive.notation.names import Names, name_key
@@ -145,13 +146,17 @@ def _selected(model: Definition, node: Select) -> Expr:
         return Query(kind, select(graph, node.selector), time=time)
     if node.function == "time_in":
         return Query(UNTIL_TIME, select(graph, node.selector), time=time or TIME)
-    if node.selector not in graph.rewards:
+    reward = node.selector
+    if reward not in graph.reward_names:
         raise DeriveError(
-            f"'{node.selector}' is not a reward", suggest(node.selector, graph.rewards, "rewards")
+            f"'{reward}' is not a reward", suggest(reward, graph.reward_names, "rewards")
         )
     if node.function == "reward_until_down":
-        return Query(UNTIL_DOWN, subject=node.selector)
-    return Query(kind, subject=node.selector, time=time)
+        return Query(UNTIL_DOWN, subject=reward)
+    if time is not None and reward + IN_STATES in graph.rewards:
+        # No transition happens at a given instant, so PRISM's I=t counts only the states.
+        reward += IN_STATES
+    return Query(kind, subject=reward, time=time)
 
 
 _OPERATORS: dict[str, Callable[..., Expr]] = {

@@ -84,8 +84,9 @@ def evaluate(
 
 def _too_few_digits(reached: int) -> LimitError:
     return LimitError(
-        f"the chain is too large to verify more than {max(reached, 0)} digits of this measure",
-        "Ask for fewer digits, or lump the chain.",
+        f"the rates are too coarse, or the chain too large to verify more than {max(reached, 0)} "
+        "digits of this measure",
+        "Ask for fewer digits. More need a smaller chain, whose rates are exact.",
     )
 
 

@@ -12,6 +12,8 @@ from derive.notation.tree import Expr, add, substitute, symbols
 
 # The reward that is each up state's rate of going down.
 FAILURES = "(failures)"
+# After the name of a reward that transitions earn too, this names the part that states earn.
+IN_STATES = " (in states)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +42,8 @@ class StateGraph:
     Transition k leads from `sources[k]` to `targets[k]` at `rates[rate_ids[k]]`. Large chains have
     few distinct rates, so each is read and evaluated once. `written` holds the same rates with
     their abbreviations. `parts` are independent chains in series, of which this is the product.
+    Conditions on states may name `variables` and `constants`. With `is_rounded`, the rates and
+    rewards are known only to the precision of doubles.
     """
 
     states: Sequence[str]
@@ -56,6 +60,8 @@ class StateGraph:
     rewards: Mapping[str, Mapping[int, Expr]] = field(default_factory=dict)
     parts: tuple[StateGraph, ...] = ()
     weight: Weight = RATE
+    constants: Mapping[str, float] = field(default_factory=dict)
+    is_rounded: bool = False
 
     def __post_init__(self) -> None:
         if not len(self.sources) == len(self.targets) == len(self.rate_ids) or not self.initial:
@@ -88,6 +94,10 @@ class StateGraph:
         return [
             amount for reward in self.rewards.values() for amount in dict.fromkeys(reward.values())
         ]
+
+    @property
+    def reward_names(self) -> list[str]:
+        return [name for name in self.rewards if not name.endswith(IN_STATES)]
 
     def transitions(self) -> Iterator[tuple[int, int, int]]:
         return zip(self.sources, self.targets, self.rate_ids, strict=True)

@@ -28,6 +28,8 @@ _INTERVAL_STATES, _THOROUGH_INTERVAL_STATES = 1_500, 300_000
 # The most operations of an elimination in intervals, likewise.
 _OPERATIONS, _THOROUGH_OPERATIONS = 400_000, 30_000_000
 _REVERSIBLE_STATES = 6_000
+# A rate that Storm has computed in doubles is taken to be right to a few roundings.
+_RATE_ROUNDING = 2.0**-51
 
 Entries = dict[tuple[int, int], Any]
 
@@ -62,6 +64,18 @@ class GraphAnswers(ABC):
         """The transition matrix over a time, from a matrix with minus the exits on its diagonal."""
 
     def answer(self, query: Query, time: Any) -> Any:
+        value = self._for_these_rates(query, time)
+        if not self.graph.is_rounded or isinstance(value, Infinite) or value == 0:
+            return value
+        self.used_floats = True
+        # A result is a ratio of sums of products of one rate from each state, so it changes by
+        # at most two roundings for each. In time, the exponent's rounding is estimated too.
+        roundings = 2.0 * self.count
+        if query.is_in_time:
+            roundings += 2 * abs(float(abs(arb(value).mid()).log()))
+        return value * arb(1, roundings * _RATE_ROUNDING)
+
+    def _for_these_rates(self, query: Query, time: Any) -> Any:
         if not query.is_in_time:
             return self._for_all_time(query, time)
         most = _THOROUGH_MATRIX_STATES if self.thorough else _MATRIX_STATES
