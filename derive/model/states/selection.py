@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -32,6 +33,7 @@ _COMPARISONS = {
     ">": operator.gt,
 }
 _MOST_SUGGESTED = 2000
+_WORD = re.compile(r"(?<![\w\\{.])[A-Za-z_]\w*+(?![{\\])")
 
 
 def select(chain: StateGraph, text: str) -> frozenset[int]:
@@ -89,10 +91,21 @@ def _satisfying(chain: StateGraph, condition: Predicate) -> frozenset[int]:
 
 
 class _OverStates(Evaluator):
-    """A formula of the chain's variables, as an array with a value for each state."""
+    """A formula of the chain's variables and constants, as an array with a value for each state."""
 
     def __init__(self, chain: StateGraph) -> None:
-        self.variables = chain.variables
+        self.values: dict[str, Any] = {"true": 1, "false": 0, **chain.constants, **chain.variables}
+        self.names = Names()
+        for name in self.values:
+            self.names.add(name)
+        # The parser takes `a1` for `a_1`, and has no `_a`, so each exact name gets a stand-in.
+        self.stand_ins = {name: f"exactly{k}" for k, name in enumerate(self.values)}
+        for name, stand_in in self.stand_ins.items():
+            self.values[self.names.add(stand_in)] = self.values[name]
+
+    def of_text(self, text: str) -> Any:
+        marked = _WORD.sub(lambda word: self.stand_ins.get(word[0], word[0]), text)
+        return self(parse(marked, self.names))
 
     def number(self, value: Fraction) -> Any:
         return float(value)
@@ -100,24 +113,21 @@ class _OverStates(Evaluator):
     def symbol(self, name: str) -> Any:
         import numpy as np
 
-        if name not in self.variables:
+        if name not in self.values:
             raise DeriveError(
                 f"'{name}' is not a subsystem or a variable",
-                suggest(name, self.variables, "names in a condition"),
+                suggest(name, self.stand_ins, "names in a condition"),
             )
-        return np.asarray(self.variables[name], dtype=float)
+        return np.asarray(self.values[name], dtype=float)
 
 
 def _compared(chain: StateGraph, comparison: Comparison) -> frozenset[int]:
     import numpy as np
 
-    names = Names()
-    for name in chain.variables:
-        names.add(name)
     evaluate = _OverStates(chain)
     try:
         with np.errstate(all="raise"):
-            sides = [evaluate(parse(side, names)) for side in comparison.sides]
+            sides = [evaluate.of_text(side) for side in comparison.sides]
     except (NotRationalError, ArithmeticError):
         raise DeriveError(
             f"cannot evaluate the condition '{comparison.text}'",
