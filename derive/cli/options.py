@@ -64,14 +64,12 @@ class Choices:
         from derive.opening import open_model
 
         given = pairs(self.settings, "--set", "NAME=VALUE")
-        constants = (
-            {name: value for name, value in given if name not in ("t", "s")}
-            if Path(source).suffix.lower() in STORM_SUFFIXES
-            else {}
-        )
+        constants = dict(given) if Path(source).suffix.lower() in STORM_SUFFIXES else {}
         solver = open_model(source, self.down_states, self.initial, constants)
         warn(solver.model.warnings)
-        others = [(name, value) for name, value in given if name not in constants]
+        others = [
+            (name, value) for name, value in given if not constants or _is_left(solver.model, name)
+        ]
         return solver, read_values(solver.model, others)
 
     def with_defaults(self, source: str) -> Solver:
@@ -149,3 +147,9 @@ def read_axes(model: Definition, over: Sequence[str], counts: Sequence[int]) -> 
         read_axis(model, name, values.split(","), count)
         for (name, values), count in zip(ranges, counts, strict=False)
     )
+
+
+def _is_left(model: Definition, name: str) -> bool:
+    """Whether a value that was offered to Storm is the time, or a transform's variable."""
+    taken = model.graph.constants if model.graph else {}
+    return name in ("t", model.transform_variable) and name not in taken

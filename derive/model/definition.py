@@ -101,6 +101,8 @@ class Definition:
     title: str = ""
     source: str = ""
     symbols: Mapping[str, str] = field(default_factory=dict)
+    # The file's own name of each parameter that had to be given another.
+    renamed: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
 
     @property

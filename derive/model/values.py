@@ -24,6 +24,8 @@ _SAMPLE_ATTEMPTS = 400
 def variable_named(model: Definition, text: str) -> str:
     """The model's spelling of a parameter, of `t` or of the Laplace variable."""
     text = text.strip()
+    if text != "t":
+        text = model.renamed.get(text, text)
     name = model.names.find(text) or model.names.find(text.removesuffix("_")) or ascii_name(text)
     if name in model.parameters or name in ("t", model.transform_variable):
         return str(name)
