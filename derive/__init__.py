@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 from derive.errors import DeriveError, NoClosedFormError
 
 if TYPE_CHECKING:
-    from derive.api import ClosedForm, Model, check, load
+    from derive.api import check
+    from derive.api.closed_form import ClosedForm
+    from derive.api.model import Model, load
 
 __all__ = ["ClosedForm", "DeriveError", "Model", "NoClosedFormError", "check", "load"]
 

@@ -1,0 +1,8 @@
+"""The Python interface. What is public here stays as it is in every later release."""
+
+from derive.api.closed_form import ClosedForm
+from derive.api.model import Model, load
+from derive.api.report import check
+from derive.opening import Source
+
+__all__ = ["ClosedForm", "Model", "Source", "check", "load"]
