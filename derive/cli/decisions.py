@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import click
 
@@ -15,27 +15,11 @@ from derive.cli.options import (
     read_axes,
 )
 from derive.cli.output import say
-from derive.errors import DeriveError
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
     from derive.model.definition import Definition
-    from derive.model.exhibits import Axis
-    from derive.solve.computed import Computed
+    from derive.solve.decisions import Decision
     from derive.solve.sensitivity import Sensitivity
-
-_MOST_VARIED = 20
-# A measure is flat near its optimum, so that is placed less sharply than a crossing.
-_DIGITS_OF_OPTIMUM = 8
-_DIGITS_OF_CROSSING = 12
-
-
-class _Solution(NamedTuple):
-    """The varied parameters as they are printed, and the measure there."""
-
-    at: dict[str, str]
-    value: Computed
 
 
 @click.command()
@@ -145,66 +129,34 @@ def optimize(
 ) -> None:
     """Find the best values within bounds, or the value that reaches a target."""
     from derive.model.parameters import read_value
-    from derive.solve import evaluation, optimization
+    from derive.solve import decisions
+    from derive.solve.optimization import usual_bounds
 
     solver, values = choices.open(model)
     formula = solver.measure(measure)
     if target is None:
-        bounds = _bounds(solver.model, over, values)
-        sign = -1 if minimize else 1
-        points = [optimization.optimize(solver, formula, bounds, values, sign)]
-        digits = _DIGITS_OF_OPTIMUM
+        bounds = read_axes(solver.model, over, decisions.BOUND_COUNTS)
+        solutions = [decisions.best(solver, formula, bounds, values, minimize)]
     else:
-        bounds = [_bounds_for_target(solver.model, over, values)]
-        crossings = optimization.reach(solver, formula, bounds[0], values, read_value(target))
-        points = [{bounds[0].name: crossing} for crossing in crossings]
-        digits = _DIGITS_OF_CROSSING
+        # A bare name stands for any positive value.
+        ranges = [
+            text if "=" in text else f"{text}={usual_bounds(solver.model, text)}" for text in over
+        ]
+        bounds = read_axes(solver.model, ranges, decisions.BOUND_COUNTS)
+        solutions = decisions.on_target(solver, formula, bounds, values, read_value(target))
 
-    solutions = []
-    for point in points:
-        exact = {name: read_value(value) for name, value in point.items()}
-        at = {name: f"{value:.{digits}g}" for name, value in point.items()}
-        solutions.append(_Solution(at, evaluation.evaluate(solver, formula, values | exact)))
     if as_json:
-        entries = [{"at": at, "value": f"{value:.12}"} for at, value in solutions]
+        entries = [{"at": found.at, "value": f"{found.value:.12}"} for found in solutions]
         say(json.dumps({"measure": measure, "solutions": entries}))
         return
     for solution in solutions:
-        say(_solution_text(measure, solution, bounds))
+        say(_solution_text(measure, solution))
 
 
-def _bounds(
-    model: Definition, over: Sequence[str], fixed: Mapping[str, Fraction]
-) -> Sequence[Axis]:
-    """Each varied parameter, as an axis with its two ends."""
-    bounds = read_axes(model, over, counts=[2] * _MOST_VARIED)
-    names = {axis.name for axis in bounds}
-    if fixed.keys() & names or len(names) < len(bounds):
-        raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
-    return bounds
-
-
-def _bounds_for_target(
-    model: Definition, over: Sequence[str], fixed: Mapping[str, Fraction]
-) -> Axis:
-    """The one varied parameter. A bare name stands for any positive value."""
-    from derive.solve.optimization import usual_bounds
-
-    ranges = [text if "=" in text else f"{text}={usual_bounds(model, text)}" for text in over]
-    bounds = _bounds(model, ranges, fixed)
-    if len(bounds) != 1:
-        raise DeriveError(
-            "a target is reached by varying one parameter",
-            "Give --over once, and fix the others with --set.",
-        )
-    return bounds[0]
-
-
-def _solution_text(measure: str, solution: _Solution, bounds: Sequence[Axis]) -> str:
-    ends = {axis.name: [float(end) for end in axis.values] for axis in bounds}
+def _solution_text(measure: str, solution: Decision) -> str:
     lines = []
     for name, value in solution.at.items():
-        remark = " (at its bound)" if float(value) in ends[name] else ""
+        remark = " (at its bound)" if name in solution.at_bounds else ""
         lines.append(f"{name} = {value}{remark}")
     lines.append(f"{measure} = {solution.value:.12}")
     return "\n".join(lines)

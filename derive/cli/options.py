@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from derive.cli.output import warn
-from derive.errors import DeriveError, Problem
+from derive.errors import DeriveError
 from derive.notation.brackets import split_at_commas
 from derive.places import Place
 
@@ -96,15 +96,10 @@ class Choices:
             return solver, values
         model = with_fixed(solver.model, values)
         if exhibits:
-            _note_lost_exhibits(solver.model, model, source)
+            from derive.solve.sweeps import lost_exhibits
+
+            warn(lost_exhibits(solver.model, model, Place(source)), "note")
         return Solver(model), values
-
-
-def _note_lost_exhibits(before: Definition, after: Definition, source: str) -> None:
-    lost = [exhibit.id for exhibit in before.exhibits if exhibit not in after.exhibits]
-    if lost:
-        cause = f"tables and figures that set that value are left out: {', '.join(lost)}"
-        warn([Problem(cause, "Build them without --set.", Place(source))], "note")
 
 
 def model_options(command: Command) -> Command:

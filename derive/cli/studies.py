@@ -17,7 +17,7 @@ from derive.cli.options import (
     read_axes,
 )
 from derive.cli.output import deliver, say, warn
-from derive.errors import DeriveError, Problem
+from derive.errors import DeriveError
 from derive.places import Place
 
 if TYPE_CHECKING:
@@ -28,10 +28,7 @@ if TYPE_CHECKING:
 
 _STYLES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _TIKZ_FORMATS = ("tex", "tikz")
-# The points of the first and the second axis, where --over gives no count.
-_TABLE_POINTS = (11, 11)
-_CURVE_POINTS = (101, 4)
-_HEATMAP_POINTS = (101, 101)
+
 _TABLE_DIGITS = 6
 over_option = click.option(
     "--over",
@@ -46,18 +43,10 @@ over_option = click.option(
 
 def _swept(solver: Solver, exhibit: Exhibit) -> Sweep:
     """The exhibit's numbers, with a note for each axis on which they do not depend."""
-    from derive.model.operators import variables_of
     from derive.solve import sweeps
 
     found = sweeps.sweep(solver, exhibit)
-    texts = filter(None, (*exhibit.measures, exhibit.against))
-    used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
-    for axis in exhibit.axes:
-        if axis.name not in used:
-            remedy = ""
-            if axis.name == "t":
-                remedy = "Measures in t are point_availability and reliability, among others."
-            warn([Problem(f"nothing here depends on {axis.name}", remedy)], "note")
+    warn(sweeps.idle_axes(solver, exhibit), "note")
     return found
 
 
@@ -88,10 +77,10 @@ def sweep(
     choices: Choices,
 ) -> None:
     """Tabulate measures over a range or a grid."""
-    from derive.model.exhibits import Exhibit
+    from derive.model.exhibits import USUAL_COUNTS, Exhibit
 
     solver, values = choices.open(model)
-    axes = read_axes(solver.model, over, _TABLE_POINTS)
+    axes = read_axes(solver.model, over, USUAL_COUNTS["table"])
     exhibit = Exhibit("table", tuple(measures), axes, values, digits=digits or _TABLE_DIGITS)
     found = _swept(solver, exhibit)
     if style is None and out is not None:
@@ -157,7 +146,7 @@ def plot(
     """Draw curves, a heat map or the state diagram."""
     from derive.emit.figures import plots
     from derive.files.writing import write_files
-    from derive.model.exhibits import Exhibit
+    from derive.model.exhibits import USUAL_COUNTS, Exhibit
 
     if (diagram and measures) or (not measures and over):
         raise DeriveError(
@@ -168,8 +157,8 @@ def plot(
     solver, values = choices.open(model)
     content: str | bytes
     if measures:
-        axes = read_axes(solver.model, over, _HEATMAP_POINTS if heatmap else _CURVE_POINTS)
         kind = "heatmap" if heatmap else "curves"
+        axes = read_axes(solver.model, over, USUAL_COUNTS[kind])
         found = _swept(solver, Exhibit(kind, tuple(measures), axes, values, against))
         content = plots.image(partial(plots.plot, solver.model, found, log_y), file_format)
     else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
@@ -62,18 +62,23 @@ def check_range(model: Definition, name: str, value: Fraction) -> None:
         model.parameters[name].check(value)
 
 
-def read_axis(model: Definition, name: str, entries: list[str], count: int) -> Axis:
+def read_axis(model: Definition, name: str, entries: Sequence[Any], count: int) -> Axis:
     """A list of values, or one `start:stop[:count][:log]`, which has `count` values unless told."""
     name = variable_named(model, name)
     if not entries:
         raise DeriveError(f"{name} has no values", "List some, or write start:stop:count.")
-    if len(entries) == 1 and (":" in entries[0] or ".." in entries[0]):
+    if len(entries) == 1 and is_range(entries[0]):
         axis = _read_range(name, entries[0], count)
     else:
         axis = Axis(name, tuple(map(read_value, entries)))
     for value in axis.values:
         check_range(model, name, value)
     return replace(axis, whole=name == "t" and model.system.time.whole_steps)
+
+
+def is_range(given: Any) -> bool:
+    """Whether a value is text such as `0:1:11` or `0..1`."""
+    return isinstance(given, str) and (":" in given or ".." in given)
 
 
 def _read_range(name: str, text: str, count: int) -> Axis:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from derive import limits
-from derive.errors import DeriveError, LimitError
+from derive.errors import DeriveError, LimitError, Problem
+from derive.model.definition import Definition
 from derive.model.exhibits import Axis, Exhibit
+from derive.model.operators import variables_of
+from derive.places import NOWHERE, Place
 from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
 
@@ -25,6 +29,13 @@ class Sweep:
     exhibit: Exhibit
     points: tuple[Any, ...]
     values: Mapping[str, Any]
+
+    def columns(self) -> dict[str, Any]:
+        """The axes and then the measures, with an entry for each point. The last axis runs fastest."""
+        names = [axis.name for axis in self.exhibit.axes]
+        arrays = dict(zip(names, np.meshgrid(*self.points, indexing="ij"), strict=True))
+        arrays |= {measure: self.values[measure] for measure in self.exhibit.measures}
+        return {name: array.flatten() for name, array in arrays.items()}
 
 
 def axis_points(axis: Axis) -> Any:
@@ -42,10 +53,16 @@ def axis_points(axis: Axis) -> Any:
     return np.array([float(f"{x:.14g}") for x in points])
 
 
+def check_given_once(axes: Sequence[Axis], fixed: Mapping[str, Fraction]) -> None:
+    """Refuse a name that is varied twice, or both varied and fixed."""
+    names = {axis.name for axis in axes}
+    if len(names) < len(axes) or fixed.keys() & names:
+        raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
+
+
 def sweep(solver: Solver, exhibit: Exhibit) -> Sweep:
     names = [axis.name for axis in exhibit.axes]
-    if len(set(names)) < len(names) or exhibit.at.keys() & set(names):
-        raise DeriveError("a name is given values twice", "Either vary it or fix it, once.")
+    check_given_once(exhibit.axes, exhibit.at)
     if prod(map(len, exhibit.axes)) > limits.SWEEP_POINTS:
         raise LimitError(f"a sweep has more than {limits.SWEEP_POINTS:,} points", "Use fewer.")
     points = tuple(map(axis_points, exhibit.axes))
@@ -56,3 +73,26 @@ def sweep(solver: Solver, exhibit: Exhibit) -> Sweep:
         points,
         {text: Sampler(solver, solver.measure(text), exhibit.at)(grid) for text in texts},
     )
+
+
+def idle_axes(solver: Solver, exhibit: Exhibit) -> list[Problem]:
+    """A note for each axis on which none of the exhibit's measures depends."""
+    texts = filter(None, (*exhibit.measures, exhibit.against))
+    used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
+    notes = []
+    for axis in exhibit.axes:
+        if axis.name not in used:
+            remedy = ""
+            if axis.name == "t":
+                remedy = "Measures in t are point_availability and reliability, among others."
+            notes.append(Problem(f"nothing here depends on {axis.name}", remedy))
+    return notes
+
+
+def lost_exhibits(before: Definition, after: Definition, place: Place = NOWHERE) -> list[Problem]:
+    """A note on the tables and figures that a model has lost by having values fixed, if any."""
+    lost = [exhibit.id for exhibit in before.exhibits if exhibit not in after.exhibits]
+    if not lost:
+        return []
+    cause = f"tables and figures that set that value are left out: {', '.join(lost)}"
+    return [Problem(cause, "Build them without --set.", place)]
