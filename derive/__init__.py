@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from derive.api.closed_form import ClosedForm
     from derive.api.model import Model, load
 
-__all__ = ["ClosedForm", "DeriveError", "Model", "NoClosedFormError", "check", "load"]
+__all__ = ["ClosedForm", "DeriveError", "Model", "NoClosedFormError", "Report", "check", "load"]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,7 +2,7 @@
 
 from derive.api.closed_form import ClosedForm
 from derive.api.model import Model, load
-from derive.api.report import check
+from derive.api.report import Report, check
 from derive.opening import Source
 
-__all__ = ["ClosedForm", "Model", "Source", "check", "load"]
+__all__ = ["ClosedForm", "Model", "Report", "Source", "check", "load"]

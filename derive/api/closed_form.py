@@ -10,6 +10,7 @@ from typing import Any
 from derive import limits
 from derive.algebra.formula import Formula
 from derive.algebra.ratios import Ratio
+from derive.api.messages import python_remedies
 from derive.errors import NoClosedFormError
 from derive.model.values import read_values
 from derive.notation.evaluate import NotRationalError
@@ -73,9 +74,9 @@ class ClosedForm:
         """As `Model.evaluate`."""
         from derive.solve.evaluation import evaluate
 
-        return evaluate(
-            self._solver, self._measure, read_values(self._solver.model, values), digits
-        ).value
+        with python_remedies():
+            point = read_values(self._solver.model, values)
+            return evaluate(self._solver, self._measure, point, digits).value
 
     def __str__(self) -> str:
         from derive.emit.catalogue import formula_text

@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from derive.api.arguments import as_data
+from derive.api.arguments import (
+    as_data,
+    read_bounds,
+    read_exhibit,
+    read_fixed,
+    read_measure_text,
+    read_measure_texts,
+    read_path,
+)
 from derive.api.closed_form import ClosedForm
+from derive.api.messages import IN_LOAD, python_remedies, warn
+from derive.api.records import Influence, Solution, influence_of, solution_of
+from derive.errors import DeriveError
 from derive.model.measures import measure_names
+from derive.model.parameters import read_value
 from derive.model.values import check_values, read_values
 from derive.opening import Source, open_fields, open_model
 from derive.solve.solver import Solver, with_fixed
@@ -18,17 +31,23 @@ if TYPE_CHECKING:
     pass
 
 
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.figure import Figure
+    from numpy.typing import NDArray
+
+
 class Model:
-    """A chain or a lifetime, from the fields of a model file. Rates may be SymPy expressions."""
+    """A chain or a lifetime, from the fields of a model file. Rates may be SymPy expressions.
+
+    Its methods take values as keywords, with `lambda_` for `lambda`. A parameter that is named like
+    one of a method's own arguments goes into the dictionary `at`.
+    """
 
     def __init__(self, **fields: Any) -> None:
-        self._adopt(open_fields(as_data(fields)))
-
-    def _adopt(self, solver: Solver) -> Model:
-        self._solver = solver
-        for warning in solver.model.warnings:
-            warnings.warn(str(warning), stacklevel=3)
-        return self
+        with python_remedies():
+            self._solver = open_fields(as_data(fields))
+        warn(self._solver.model.warnings)
 
     @property
     def title(self) -> str:
@@ -51,12 +70,15 @@ class Model:
 
     def closed_form(self, measure: str, /, **fixed: Any) -> ClosedForm:
         """The formula of a measure, or of any formula of measures, with some parameters `fixed`."""
-        if not fixed:
-            return ClosedForm(self._solver, measure)
+        with python_remedies():
+            values = read_values(self._solver.model, fixed)
+            return ClosedForm(self._with_fixed(values), measure, values)
 
-        values = read_values(self._solver.model, fixed)
+    def _with_fixed(self, values: Mapping[str, Fraction]) -> Solver:
+        if not values:
+            return self._solver
         check_values(self._solver.model, values)
-        return ClosedForm(Solver(with_fixed(self._solver.model, values)), measure, values)
+        return Solver(with_fixed(self._solver.model, values))
 
     def evaluate(self, measure: str, digits: int | None = None, /, **values: Any) -> Any:
         """A Fraction where the value is rational, and else an mpmath number. It needs no closed
@@ -64,16 +86,159 @@ class Model:
         """
         from derive.solve.evaluation import evaluate
 
-        return evaluate(
-            self._solver,
-            self._solver.measure(measure),
-            read_values(self._solver.model, values),
-            digits,
-        ).value
+        with python_remedies():
+            formula = self._solver.measure(measure)
+            point = read_values(self._solver.model, values)
+            return evaluate(self._solver, formula, point, digits).value
+
+    def sweep(
+        self,
+        /,
+        *measures: str | Iterable[str],
+        over: Mapping[str, Any] | None = None,
+        at: Mapping[str, Any] | None = None,
+        **values: Any,
+    ) -> dict[str, NDArray[np.float64]]:
+        """Measures at every combination of some values, as columns that `pandas.DataFrame` takes.
+
+        An axis is a list, an array or a range such as "0.1:1:10", in `over` or as a keyword. Single
+        values, in `at` or as keywords, are fixed. The axes come first, and NaN is undefined.
+        """
+        from derive.solve import sweeps
+
+        with python_remedies():
+            exhibit = read_exhibit(self._solver.model, "table", measures, over, at, values)
+            found = sweeps.sweep(self._solver, exhibit)
+        warn(sweeps.idle_axes(self._solver, exhibit))
+        return found.columns()
+
+    def plot(
+        self,
+        /,
+        *measures: str | Iterable[str],
+        over: Mapping[str, Any] | None = None,
+        against: str | None = None,
+        heatmap: bool = False,
+        log_y: bool = False,
+        at: Mapping[str, Any] | None = None,
+        **values: Any,
+    ) -> Figure:
+        """A Matplotlib figure of measures, with axes as in `sweep`, or else of the state diagram.
+
+        A second axis gives a family of curves, or a `heatmap`. `against` puts a measure on the
+        horizontal axis.
+        """
+        from derive.emit.figures import diagram, plots
+        from derive.emit.figures.style import journal_style
+        from derive.solve import sweeps
+
+        model = self._solver.model
+        figure: Figure
+        if not any((measures, over is not None, against, heatmap, log_y, at is not None, values)):
+            with journal_style():
+                figure = diagram.picture(*diagram.rate_labels(model))
+            return figure
+
+        kind = "heatmap" if heatmap else "curves"
+        with python_remedies():
+            exhibit = read_exhibit(model, kind, measures, over, at, values)
+            if against is not None:
+                exhibit = replace(exhibit, against=read_measure_text(against))
+            found = sweeps.sweep(self._solver, exhibit)
+        warn(sweeps.idle_axes(self._solver, exhibit))
+        with journal_style():
+            figure = plots.plot(model, found, log_y)
+        return figure
+
+    def rank(
+        self,
+        /,
+        measure: str = "availability",
+        *,
+        at: Mapping[str, Any] | None = None,
+        **values: Any,
+    ) -> list[Influence]:
+        """The parameters of a measure, with the one of the largest elasticity first."""
+        from derive.solve import sensitivity
+
+        with python_remedies():
+            formula = self._solver.measure(read_measure_text(measure))
+            point = read_fixed(self._solver.model, at, values)
+            return list(map(influence_of, sensitivity.rank(self._solver, formula, point)))
+
+    def optimize(
+        self,
+        /,
+        measure: str,
+        over: Mapping[str, Any] | str | None = None,
+        *,
+        minimize: bool = False,
+        target: Any = None,
+        at: Mapping[str, Any] | None = None,
+        **values: Any,
+    ) -> Solution:
+        """Where a measure is largest or smallest within bounds, or where it reaches a `target`.
+
+        Bounds are `(low, high)`, in `over` or as keywords. For a target, `over` may be a bare name.
+        """
+        from derive.solve import decisions
+
+        solver = self._solver
+        has_target = target is not None
+        if has_target and minimize:
+            raise DeriveError("both a target and a minimum are asked for", "Keep one.")
+        with python_remedies():
+            formula = solver.measure(read_measure_text(measure))
+            bounds, fixed = read_bounds(solver.model, over, at, values, has_target)
+            if has_target:
+                found = decisions.on_target(solver, formula, bounds, fixed, read_value(target))
+            else:
+                found = [decisions.best(solver, formula, bounds, fixed, minimize)]
+        return solution_of(measure, found)
+
+    def build(
+        self,
+        /,
+        out: Source,
+        measures: str | Iterable[str] = (),
+        *,
+        figures: bool | Source = True,
+        force: bool = False,
+        at: Mapping[str, Any] | None = None,
+        **fixed: Any,
+    ) -> list[Path]:
+        """Write the Python module and the LaTeX file into the folder `out`, and give their paths.
+
+        The model's figures go to `out`/figures, or to the folder `figures`. Naming `measures`
+        leaves out all others, and the tables and figures. Only `force` overwrites a file that
+        Derive did not generate.
+        """
+        from derive.emit import building
+        from derive.files.writing import write_files
+        from derive.solve.sweeps import lost_exhibits
+
+        folder = read_path(out, "out")
+        figure_folder = None
+        if figures:
+            figure_folder = folder / "figures" if figures is True else read_path(figures, "figures")
+        wanted = read_measure_texts([measures])
+        with python_remedies():
+            solver = self._with_fixed(read_fixed(self._solver.model, at, fixed))
+            built = building.build(solver, wanted, folder, figure_folder)
+            write_files(built.files, force)
+        if not wanted:
+            warn(lost_exhibits(self._solver.model, solver.model))
+        warn(built.notes)
+        return list(built.files)
 
     def __repr__(self) -> str:
         model = self._solver.model
         return f"<Model {model.title or model.name!r}: {model.system.summary}>"
+
+    def _repr_html_(self) -> str:
+        from derive.emit.overview import overview
+
+        return overview(self._solver.model)
 
 
 def load(
@@ -87,6 +252,9 @@ def load(
 
     `down` and `initial` replace the file's own. `constants` are those of a PRISM or JANI file.
     """
-    return Model.__new__(Model)._adopt(
-        open_model(source, [down] if isinstance(down, str) else down, initial, constants)
-    )
+    model = Model.__new__(Model)
+    down_states = [down] if isinstance(down, str) else down
+    with python_remedies(IN_LOAD):
+        model._solver = open_model(source, down_states, initial, constants)
+    warn(model._solver.model.warnings)
+    return model

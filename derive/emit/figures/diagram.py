@@ -47,8 +47,9 @@ def tikz(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> str:
 
 
 def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Any:
-    from matplotlib.figure import Figure
     from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+
+    from derive.emit.figures.style import StyledFigure
 
     drawing = draw(chain, labels)
     points = [*(node.centre for node in drawing.nodes), *(edge.label_at for edge in drawing.edges)]
@@ -57,7 +58,7 @@ def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Any:
         (min(p[k] for p in points) - margins[k], max(p[k] for p in points) + margins[k])
         for k in (0, 1)
     )
-    figure = Figure(figsize=((right - left) * _POINTS / 72, (top - bottom) * _POINTS / 72))
+    figure = StyledFigure(figsize=((right - left) * _POINTS / 72, (top - bottom) * _POINTS / 72))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()
     for node, name in zip(drawing.nodes, chain.states, strict=True):

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import io
-import logging
-import warnings
 from collections.abc import Callable
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -19,24 +17,12 @@ from derive.model.definition import Definition
 from derive.solve.sweeps import Sweep
 
 FORMATS = ("pdf", "svg", "png")
-_STYLE: Any = {
-    "font.family": "serif",
-    "font.serif": ["STIXGeneral", "DejaVu Serif"],
-    "mathtext.fontset": "stix",
-    "font.size": 10,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 7),
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "derive",
-}
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 _MARKERS = "os^Dv<>"
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 _MOST_CURVES = 12
 _MARKERS_PER_CURVE = 10
 _INCHES = (4.2, 3.1)
-_DOTS_PER_INCH = 300
 # A longer description would not fit along an axis.
 _MOST_LABEL_CHARACTERS = 36
 # Their symbols spell their names already.
@@ -47,18 +33,16 @@ _LEAST_CONTOUR_POINTS = 9
 
 def image(make: Callable[[], Any], format: str) -> bytes:
     """The bytes of the figure that `make` returns. They carry no date."""
-    import matplotlib
+    from derive.emit.figures.style import journal_style
 
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
     metadata = {
         "pdf": {"Creator": MARK, "CreationDate": None},
         "svg": {"Creator": MARK, "Date": None},
         "png": {"Software": MARK},
     }[format]
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with journal_style():
         buffer = io.BytesIO()
-        make().savefig(buffer, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
+        make().savefig(buffer, format=format, metadata=metadata)
     return buffer.getvalue()
 
 
@@ -67,11 +51,11 @@ def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Any:
 
     Raises DeriveError if no value is finite, or the sweep does not suit the kind of figure.
     """
-    from matplotlib.figure import Figure
+    from derive.emit.figures.style import StyledFigure
 
     if not any(np.isfinite(values).any() for values in sweep.values.values()):
         raise DeriveError("the measure has no finite value to plot", "Check the range.")
-    figure = Figure(figsize=_INCHES, layout="constrained")
+    figure = StyledFigure(figsize=_INCHES, layout="constrained")
     axes = figure.add_subplot()
     exhibit = sweep.exhibit
     is_heat_map = exhibit.kind == "heatmap"
