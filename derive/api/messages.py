@@ -40,10 +40,9 @@ def python_remedies(wording: Wording = _IN_PYTHON) -> Iterator[None]:
     try:
         yield
     except DeriveError as error:
-        problems = tuple(_reworded(problem, wording) for problem in error.problems)
-        if problems == error.problems:
-            raise
-        raise type(error)(problems) from None
+        # The error keeps its class and its traceback.
+        DeriveError.__init__(error, [_reworded(problem, wording) for problem in error.problems])
+        raise
 
 
 def warn(problems: Iterable[Problem]) -> None:

@@ -28,10 +28,6 @@ from derive.opening import Source, open_fields, open_model
 from derive.solve.solver import Solver, with_fixed
 
 if TYPE_CHECKING:
-    pass
-
-
-if TYPE_CHECKING:
     import numpy as np
     from matplotlib.figure import Figure
     from numpy.typing import NDArray
@@ -133,11 +129,9 @@ class Model:
         from derive.solve import sweeps
 
         model = self._solver.model
-        figure: Figure
         if not any((measures, over is not None, against, heatmap, log_y, at is not None, values)):
             with journal_style():
-                figure = diagram.picture(*diagram.rate_labels(model))
-            return figure
+                return diagram.picture(*diagram.rate_labels(model))
 
         kind = "heatmap" if heatmap else "curves"
         with python_remedies():
@@ -147,8 +141,7 @@ class Model:
             found = sweeps.sweep(self._solver, exhibit)
         warn(sweeps.idle_axes(self._solver, exhibit))
         with journal_style():
-            figure = plots.plot(model, found, log_y)
-        return figure
+            return plots.plot(model, found, log_y)
 
     def rank(
         self,

@@ -1,4 +1,4 @@
-"""The answers of a search: the best values, or those that reach a target, with the measure there."""
+"""The best values, or those that reach a target, with the measure there."""
 
 from __future__ import annotations
 

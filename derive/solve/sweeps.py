@@ -31,7 +31,7 @@ class Sweep:
     values: Mapping[str, Any]
 
     def columns(self) -> dict[str, Any]:
-        """The axes and then the measures, with an entry for each point. The last axis runs fastest."""
+        """The axes and then the measures, with an entry per point. The last axis runs fastest."""
         names = [axis.name for axis in self.exhibit.axes]
         arrays = dict(zip(names, np.meshgrid(*self.points, indexing="ij"), strict=True))
         arrays |= {measure: self.values[measure] for measure in self.exhibit.measures}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from derive import limits
 from derive.emit import escaping
@@ -15,6 +15,9 @@ from derive.errors import LimitError
 from derive.model.definition import Definition
 from derive.model.states.graph import StateGraph
 from derive.notation.printing import LatexPrinter
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _POINTS = 10
 
@@ -46,7 +49,7 @@ def tikz(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> str:
     return render("diagram.tex", drawing=draw(chain, labels), names=names).strip()
 
 
-def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Any:
+def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Figure:
     from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
     from derive.emit.figures.style import StyledFigure

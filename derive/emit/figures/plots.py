@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Callable
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from derive.errors import DeriveError
 from derive.files.writing import MARK
 from derive.model.definition import Definition
 from derive.solve.sweeps import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMATS = ("pdf", "svg", "png")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5)))
@@ -46,7 +49,7 @@ def image(make: Callable[[], Any], format: str) -> bytes:
     return buffer.getvalue()
 
 
-def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Any:
+def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Figure:
     """A sweep as a Matplotlib figure: curves, or a heat map.
 
     Raises DeriveError if no value is finite, or the sweep does not suit the kind of figure.

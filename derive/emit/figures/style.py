@@ -1,4 +1,4 @@
-"""The style of every figure. It holds while one is made or drawn, and never for the caller's own."""
+"""The style of every figure. It holds while one is made or drawn, and at no other time."""
 
 from __future__ import annotations
 
