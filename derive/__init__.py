@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from derive.errors import DeriveError, NoClosedFormError
 
 if TYPE_CHECKING:
-    from derive.api import check
+    from derive.api import Report, check
     from derive.api.closed_form import ClosedForm
     from derive.api.model import Model, load
 

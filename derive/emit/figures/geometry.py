@@ -24,12 +24,16 @@ class Box(NamedTuple):
         return Box(self.x, self.y, self.half_width + margin, self.half_height + margin)
 
 
+def distance(first: Point, second: Point) -> float:
+    dx = second[0] - first[0]
+    dy = second[1] - first[1]
+    return math.sqrt(dx * dx + dy * dy)
+
+
 def direction(tail: Point, head: Point) -> Point:
     """The unit vector from one point to another."""
-    dx = head[0] - tail[0]
-    dy = head[1] - tail[1]
-    distance = math.sqrt(dx * dx + dy * dy)
-    return dx / distance, dy / distance
+    length = distance(tail, head)
+    return (head[0] - tail[0]) / length, (head[1] - tail[1]) / length
 
 
 def moved(point: Point, vector: Point, times: float) -> Point:

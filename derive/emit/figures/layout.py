@@ -1,16 +1,17 @@
 """Where the states, arrows and labels of a diagram go. Lengths are in ems.
 
-States are annealed on a grid of whole numbers, so that every machine finds the same picture. The
+States are placed on a grid of whole numbers, so that every machine finds the same picture. The
 grid is then stretched until each label has a free place.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from derive.emit.figures.annealing import Link, annealed_cells
-from derive.emit.figures.geometry import Box, Point, cuts_box, direction, moved
+from derive.emit.figures.costs import Cell, Link
+from derive.emit.figures.geometry import Box, Point, cuts_box, direction, distance, moved, turn
+from derive.emit.figures.placing import placed_cells
 from derive.emit.widths import width
 from derive.model.states.graph import StateGraph
 
@@ -28,6 +29,9 @@ _LABEL_PADDING = 1.5
 _STRETCHES = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3)
 # Two opposite arrows each run this far to their left.
 _LANE = 0.3
+# In a narrow angle, a head stops where it has this much room, but not before this share of the way.
+_HEAD_ROOM = 0.2
+_LEAST_SHARE_OF_WAY = 0.6
 # Labels: their sizes, the room that they keep, and the places tried along an arrow, best first.
 _LABEL_HALF_HEIGHT = 0.55
 _FRACTION_HALF_HEIGHT = 0.85
@@ -88,7 +92,7 @@ def lay_out(chain: StateGraph, name_widths: Sequence[float], labels: Mapping[Lin
     `labels` has the rate from each state to each other that it leads to.
     """
     links = sorted({(min(pair), max(pair)) for pair in labels})
-    cells = _oriented(annealed_cells(len(chain.states), links), min(chain.initial))
+    cells = _oriented(placed_cells(len(chain.states), links), min(chain.initial))
     half_widths = [max(HALF_HEIGHT, name / 2 + _NAME_PADDING) for name in name_widths]
     widest_label = max(map(width, labels.values()), default=1.0)
     gap = max(_LEAST_COLUMN_GAP, min(widest_label, _WIDEST_FITTED_LABEL) + _LABEL_PADDING)
@@ -108,7 +112,7 @@ def lay_out(chain: StateGraph, name_widths: Sequence[float], labels: Mapping[Lin
     return min(drawings, key=lambda drawing: drawing.collisions)
 
 
-def _oriented(cells: list[Point], start: int) -> list[Point]:
+def _oriented(cells: list[Cell], start: int) -> list[Cell]:
     """The cells mirrored so that the start lies towards the upper left, where reading begins."""
     columns, rows = zip(*cells, strict=True)
     x_sign = -1 if 2 * columns[start] > max(columns) + min(columns) else 1
@@ -118,10 +122,7 @@ def _oriented(cells: list[Point], start: int) -> list[Point]:
 
 def _with_edges(nodes: list[Node], labels: Mapping[Link, str]) -> Drawing:
     """Draw the arrows, and give each label in turn the place where it hits least."""
-    arrows = {
-        (source, target): _arrow(nodes[source], nodes[target], (target, source) in labels)
-        for source, target in labels
-    }
+    arrows = {pair: _arrow(nodes, pair, labels) for pair in labels}
     collisions = sum(
         cuts_box(arrow.tail, arrow.head, node.box)
         for pair, arrow in arrows.items()
@@ -141,13 +142,38 @@ def _with_edges(nodes: list[Node], labels: Mapping[Link, str]) -> Drawing:
     return Drawing(nodes, edges, collisions)
 
 
-def _arrow(source: Node, target: Node, has_opposite: bool) -> _Arrow:
+def _arrow(nodes: Sequence[Node], pair: Link, pairs: Collection[Link]) -> _Arrow:
+    source, target = nodes[pair[0]], nodes[pair[1]]
     dx, dy = direction(source.centre, target.centre)
     left = (-dy, dx)
-    lane = _LANE if has_opposite else 0.0
+    lane = _lane(pair, pairs)
     tail = _rim(source, moved(source.centre, left, lane), (dx, dy))
-    head = _rim(target, moved(target.centre, left, lane), (-dx, -dy))
-    return _Arrow(tail, head, left, has_opposite)
+    end = moved(target.centre, left, lane)
+    head = _rim(target, moved(end, (-dx, -dy), _crowded_length(nodes, pair, pairs)), (-dx, -dy))
+    return _Arrow(tail, head, left, has_opposite=lane > 0)
+
+
+def _lane(pair: Link, pairs: Collection[Link]) -> float:
+    return _LANE if pair[::-1] in pairs else 0.0
+
+
+def _crowded_length(nodes: Sequence[Node], pair: Link, pairs: Collection[Link]) -> float:
+    """How far from its target's centre an arrow would run into the others that meet there."""
+    source, target = pair
+    centre = nodes[target].centre
+    back = direction(centre, nodes[source].centre)
+    length = 0.0
+    for other in pairs:
+        if target not in other or source in other:
+            continue
+        far_end = other[0] if other[1] == target else other[1]
+        away = direction(centre, nodes[far_end].centre)
+        cosine = back[0] * away[0] + back[1] * away[1]
+        sine = abs(turn((0, 0), back, away))
+        if cosine > 0 and sine > 0:
+            room = _lane(pair, pairs) + _lane(other, pairs) + _HEAD_ROOM
+            length = max(length, room / sine)
+    return min(length, (1 - _LEAST_SHARE_OF_WAY) * distance(centre, nodes[source].centre))
 
 
 def _rim(node: Node, start: Point, heading: Point) -> Point:
@@ -176,9 +202,9 @@ def _label_places(arrow: _Arrow, label: str) -> list[Box]:
     half_width = width(label) / 2
     half_height = _FRACTION_HALF_HEIGHT if r"\frac" in label else _LABEL_HALF_HEIGHT
     extent = abs(arrow.left[0]) * half_width + abs(arrow.left[1]) * half_height
-    distance = extent + _GAP_TO_OWN_ARROW
+    reach = extent + _GAP_TO_OWN_ARROW
     # The opposite arrow runs on the right.
-    offsets = [distance] if arrow.has_opposite else [distance, -distance]
+    offsets = [reach] if arrow.has_opposite else [reach, -reach]
     shaft = (arrow.head[0] - arrow.tail[0], arrow.head[1] - arrow.tail[1])
     places = []
     for position in _LABEL_POSITIONS:
