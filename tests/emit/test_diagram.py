@@ -134,11 +134,13 @@ def test_crossings_are_counted_where_there_must_be_some():
     assert crossings(tikz(*rate_labels(chain_of(list(combinations(range(5), 2)))))) > 0
 
 
-def test_a_grid_is_drawn_as_one():
-    source = tikz(*rate_labels(chain_of(grid(3, 5))))
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("rows", "columns"), [(2, 3), (3, 3), (3, 5), (4, 4)])
+def test_a_grid_is_drawn_as_one(rows, columns, seed):
+    source = tikz(*rate_labels(chain_of(grid(rows, columns), seed)))
     centres = [points_of(row)[0] for row in source.splitlines() if row.startswith(r"\node[")]
-    assert len({centre.real for centre in centres}) == 5
-    assert len({centre.imag for centre in centres}) == 3
+    assert len({centre.real for centre in centres}) == columns
+    assert len({centre.imag for centre in centres}) == rows
 
 
 @pytest.mark.filterwarnings("ignore")

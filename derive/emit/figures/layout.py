@@ -39,6 +39,8 @@ _GAP_TO_OWN_ARROW = 0.15
 _GAP_TO_OTHER_ARROWS = 0.1
 _HORIZONTAL_GAP = 0.15
 _VERTICAL_GAP = 0.1
+# Two labels that stand closer side by side would read as a product.
+_GAP_BETWEEN_LABELS = 0.6
 _LABEL_POSITIONS = (0.5, 0.38, 0.62, 0.27, 0.73, 0.17, 0.83)
 
 
@@ -137,7 +139,7 @@ def _with_edges(nodes: list[Node], labels: Mapping[Link, str]) -> Drawing:
         hits = [_hits(place, taken, other_arrows) for place in places]
         best = places[hits.index(min(hits))]
         collisions += min(hits)
-        taken.append(best)
+        taken.append(best._replace(half_width=best.half_width + _GAP_BETWEEN_LABELS))
         edges.append(Edge(arrow.tail, arrow.head, labels[pair], (best.x, best.y)))
     return Drawing(nodes, edges, collisions)
 

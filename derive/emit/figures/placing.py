@@ -1,7 +1,8 @@
 """A cell of a grid for each state, so that arrows are short and keep clear of each other.
 
 A leaf is a state with one neighbour, as most down states are. The others, the core, are placed
-first: unfolded, and then annealed if that leaves a fault or a long link. The leaves take free cells around them.
+first: unfolded, and then annealed if that leaves a fault or a long link. The leaves take free cells
+around them.
 """
 
 from __future__ import annotations

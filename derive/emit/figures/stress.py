@@ -69,8 +69,13 @@ def _first_points(distances: list[list[int]]) -> list[Point]:
     states = range(len(distances))
     west = max(states, key=lambda state: distances[0][state])
     east = max(states, key=lambda state: distances[west][state])
-    south = max(states, key=lambda state: min(distances[west][state], distances[east][state]))
-    north = max(states, key=lambda state: distances[south][state])
+
+    def aside(state: int) -> tuple[int, int]:
+        """The middle of a grid is as far from two corners as the other two, but less remote."""
+        return min(distances[west][state], distances[east][state]), sum(distances[state])
+
+    south = max(states, key=aside)
+    north = max(states, key=lambda state: (distances[south][state], aside(state)))
     random = Random(0)
     points = []
     for row in distances:
