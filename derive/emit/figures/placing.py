@@ -84,7 +84,9 @@ def _core_cells(count: int, links: Sequence[Link]) -> list[Cell]:
     for heat in _HEATS:
         cells = annealed(cells, links, heat, steps, random)
         if not fault_cost(cells, links):
-            break
+            # The cheapest placing may have been met while hot, with links that can still shorten.
+            settled = annealed(cells, links, 0, steps // 2, random)
+            return cells if fault_cost(settled, links) else settled
     return cells
 
 
