@@ -18,7 +18,6 @@ import mpmath
 
 from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
-from derive.kinds.lifetime.budget import within_budget
 from derive.kinds.lifetime.faults import fault_of
 from derive.kinds.lifetime.integrals import (
     area_under,
@@ -28,6 +27,7 @@ from derive.kinds.lifetime.integrals import (
 )
 from derive.model.distributions import Lifetime
 from derive.model.trial_points import points_near
+from derive.notation.budget import within_budget
 from derive.notation.calculus import differentiate
 from derive.notation.tree import (
     INFINITY,
