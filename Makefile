@@ -5,12 +5,12 @@ AUDITS := $(patsubst checks/%.toml,audit-%,$(wildcard checks/*.toml))
 
 .PHONY: derive modules $(AUDITS) check test lint pdf bench rates clean
 
-# Regenerate generated/.
+# Regenerate generated/. It fails if SymPy does not prove a form.
 derive: .venv/base
 	@$(MAKE) --no-print-directory -j6 modules $(AUDITS)
 
 modules: .venv/base
-	$(DERIVE) build models/*.toml --out generated --no-figures --prune
+	$(DERIVE) build models/*.toml --out generated --no-figures --prune --prove
 
 # These papers have errors, so the status 1 is expected.
 $(AUDITS): audit-%: .venv/base
@@ -32,7 +32,7 @@ lint: .venv/dev
 
 # Draw the figures into build/figures, and typeset everything into build/derive.pdf.
 pdf: derive
-	$(DERIVE) build models/*.toml --out generated --figures build/figures
+	$(DERIVE) build models/*.toml --out generated --prove --figures build/figures
 	$(BIN)/python checks/typeset.py
 
 bench: .venv/dev

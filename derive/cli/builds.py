@@ -14,6 +14,7 @@ from derive.cli.options import (
     model_options,
 )
 from derive.cli.output import say, warn
+from derive.cli.proofs import proved_for_build
 from derive.errors import DeriveError
 from derive.places import Place
 
@@ -35,6 +36,9 @@ from derive.places import Place
 @click.option(
     "--prune", is_flag=True, help="Remove what Derive has generated in OUT for other models."
 )
+@click.option(
+    "--prove", is_flag=True, help="Have SymPy prove the forms, and write nothing unless it does."
+)
 @force_option
 @model_options
 def build(
@@ -44,6 +48,7 @@ def build(
     figures: Path | None,
     no_figures: bool,
     prune: bool,
+    prove: bool,
     force: bool,
     choices: Choices,
 ) -> None:
@@ -56,7 +61,9 @@ def build(
     for model in models:
         try:
             solver, _ = choices.fixed(model, exhibits=not measures)
-            built = building.build(solver, measures, out, None if no_figures else figure_folder)
+            proof = proved_for_build(solver, measures, model) if prove else ""
+            drawn_in = None if no_figures else figure_folder
+            built = building.build(solver, measures, out, drawn_in, proof)
         except DeriveError as error:
             raise DeriveError(error.placed(Place(model))) from None
         if clash := files.keys() & built.files.keys():

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from derive import progress
-from derive.cli import audits, builds, decisions, forms, studies
+from derive.cli import audits, builds, decisions, forms, proofs, studies
 from derive.cli.output import printable
 from derive.cli.progress_bar import ProgressBar
 from derive.errors import DeriveError
@@ -81,7 +81,7 @@ def main() -> None:
     """Closed forms of reliability models, and audits of what papers print.
 
     MODEL and CLAIMS are a path or a bundled name. The exit status is 0 for success,
-    1 when a claim does not agree, and 2 for bad input.
+    1 when a claim does not agree or a form is not proved, and 2 for bad input.
     """
 
 
@@ -89,6 +89,7 @@ for command in (
     forms.init,
     forms.show,
     forms.evaluate,
+    proofs.prove,
     builds.build,
     forms.export,
     audits.check,

@@ -12,6 +12,7 @@ from derive.algebra.named_parts import NamedParts
 from derive.algebra.ratios import Ratio, Ring
 from derive.model.conditions import Values
 from derive.model.program import Program
+from derive.model.proofs import NotProvedError, Prover
 from derive.model.queries import Query
 from derive.notation.tree import Expr
 
@@ -68,6 +69,10 @@ class Methods(Protocol):
 
     def answers(self, point: Intervals, thorough: bool) -> Answers:
         """With `thorough`, slow methods are tried where floats would give too few digits."""
+
+    def prover(self) -> Prover:
+        """SymPy's own derivation of the measures. It raises NotProvedError if there is none."""
+        raise NotProvedError("this kind of model has no proofs")
 
     @property
     def program(self) -> Program | None:

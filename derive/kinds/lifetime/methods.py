@@ -21,6 +21,7 @@ from derive.model.conditions import Values
 from derive.model.definition import Definition
 from derive.model.distributions import Lifetime
 from derive.model.methods import Answers, Forms, Methods, Rationals
+from derive.model.proofs import Prover
 from derive.model.queries import Query, map_queries, queries
 from derive.notation.calculus import differentiate
 from derive.notation.printing import to_text
@@ -49,6 +50,16 @@ class LifetimeMethods(Methods):
 
     def answers(self, point: Intervals, thorough: bool) -> Answers:
         return _Answers(self, point)
+
+    def prover(self) -> Prover:
+        # SymPy is slow to load, and a named family needs it only for a proof.
+        from derive.proof.lifetimes import LifetimeProver
+
+        def survival(part: str) -> Expr:
+            return self.distributions[part]["survival"]
+
+        names = [*self.model.parameters, self.model.transform_variable]
+        return LifetimeProver(self.lifetimes, names, survival)
 
     def spelled_out(self, measure: Expr) -> Expr:
         def formula(query: Query) -> Expr:

@@ -14,6 +14,7 @@ from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition, System
 from derive.model.methods import Methods
 from derive.model.program import Program
+from derive.model.proofs import Prover
 from derive.model.queries import AT_TIME, EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
 from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr, symbols
@@ -102,6 +103,12 @@ class GraphMethods(Methods):
     @cached_property
     def large_program(self) -> Program:
         return Program(self.runtime(is_large=True), self.graph)
+
+    def prover(self) -> Prover:
+        # SymPy is slow to load, and only a proof needs it.
+        from derive.proof.chains import ChainProver
+
+        return ChainProver(self.graph, list(self.model.parameters), self.model.transform_variable)
 
     def remarks(self, measure: Expr, value: Any, value_of: Callable[[Expr], object]) -> list[str]:
         if measure != Query(UNTIL_DOWN, self.graph.up) or value != math.inf:

@@ -1,0 +1,1 @@
+"""SymPy's own derivation of each measure. It shares no code with the kernel that it checks."""

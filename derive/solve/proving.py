@@ -1,0 +1,79 @@
+"""Whether SymPy proves a model's closed forms, as they are written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from derive.algebra.formula import Formula
+from derive.errors import NoClosedFormError
+from derive.model.measures import lower
+from derive.model.proofs import NotProvedError, Prover, RefutedError
+from derive.notation.tree import Expr, Sym, substitute, symbols
+from derive.solve.closed_forms import Writer
+from derive.solve.solver import Solver
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    REFUTED = "refuted"
+    NOT_PROVED = "not proved"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """`reason` is the method of a proof, or why there is none."""
+
+    status: Status
+    reason: str
+
+    @property
+    def is_proved(self) -> bool:
+        return self.status is Status.PROVED
+
+    def __str__(self) -> str:
+        return f"proved by {self.reason}" if self.is_proved else f"{self.status}: {self.reason}"
+
+
+class Proofs:
+    """Proves forms of one model. SymPy solves it once, however many forms there are."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+        self.writer = Writer(solver)
+
+    @cached_property
+    def _prover(self) -> Prover:
+        return self.solver.methods.prover()
+
+    def prove(self, measure: Expr, formula: Formula | None = None) -> Outcome:
+        """Prove any arrangement of a measure's form, or else the one that `Writer` gives.
+
+        A formula may name other measures, which stand for what SymPy derives for them. For a
+        chain, its parts may also define each other by linear equations.
+        """
+        try:
+            # SymPy goes first, so that no long form is written which it could not check.
+            self._prover.derive(measure)
+            form = self._with_measures(formula or self.writer.write(measure))
+            return Outcome(Status.PROVED, self._prover.prove(measure, form.body, form.parts))
+        except RefutedError as refutation:
+            return Outcome(Status.REFUTED, str(refutation))
+        except NotProvedError as failure:
+            return Outcome(Status.NOT_PROVED, str(failure))
+        except NoClosedFormError as error:
+            return Outcome(Status.NOT_PROVED, error.cause)
+
+    def _with_measures(self, formula: Formula) -> Formula:
+        """The formula with the model's meaning in place of each name that it leaves open."""
+        model = self.solver.model
+        parts = dict(formula.parts)
+        if hidden := parts.keys() & {*model.parameters, "t", model.transform_variable}:
+            raise NotProvedError(f"its part {min(hidden)} has the name of a variable")
+        used = symbols(formula.body, *parts.values())
+        meanings = {name: lower(model, Sym(name)) for name in used if name not in parts}
+        return Formula(
+            substitute(formula.body, meanings),
+            tuple((name, substitute(part, meanings)) for name, part in formula.parts),
+        )
