@@ -21,6 +21,7 @@ _OVERHEAD = 30
 _PER_TERM_AND_VARIABLE = 12
 _TERM_PAIRS_PER_UNIT = 12
 _BITS_PER_UNIT = 10
+_USUAL_VARIABLES = 10
 # SymPy's greatest common divisor recurses once for each variable.
 _MOST_VARIABLES = 200
 
@@ -48,7 +49,8 @@ class Field:
         self.work = 0
 
     def charge(self, work: int) -> None:
-        self.work += work
+        """Each term holds an exponent for every variable, so more of them slow all work down."""
+        self.work += work * (_USUAL_VARIABLES + self.functions.ngens) // (2 * _USUAL_VARIABLES)
         if self.work > limits.PROOF_WORK:
             raise OutOfWorkError(
                 f"it is too large for SymPy, which would need over {limits.PROOF_WORK:,} steps"

@@ -31,7 +31,6 @@ def mean_of(survival: Any, time: Any) -> Any:
 
 def _area(formula: Any, time: Any) -> Any:
     """The integral from 0 to infinity."""
-    formula = sympy.expand_power_base(formula)
     for new_time, variable, lower in _substitutions(formula, time):
         integrand = formula.subs(time, new_time) * new_time.diff(variable)
         integrand = sympy.powdenest(sympy.expand_power_base(integrand))
@@ -44,15 +43,20 @@ def _area(formula: Any, time: Any) -> Any:
 def _integral(integrand: Any, variable: Any, lower: Any) -> Any:
     """Term by term, and without the constant factors, which would slow SymPy down."""
     areas = []
-    for term in sympy.Add.make_args(sympy.expand(integrand, power_base=False)):
-        constant, varying = sympy.factor_terms(term).as_independent(variable, as_Add=False)
-        area = sympy.integrate(sympy.powsimp(varying), (variable, lower, sympy.oo))
-        areas.append(constant * area)
+    numerator, denominator = sympy.fraction(integrand)
+    for term in sympy.Add.make_args(sympy.expand(numerator)):
+        whole = sympy.factor_terms(term / denominator)
+        constant, varying = whole.as_independent(variable, as_Add=False)
+        varying = sympy.powsimp(varying)
+        if lower == -sympy.oo:
+            varying = _centred(varying, variable)
+        area = sympy.integrate(varying, (variable, lower, sympy.oo))
+        areas.append(constant * _on_the_real_line(area))
     return sympy.Add(*areas)
 
 
 def _substitutions(formula: Any, time: Any) -> Iterator[_Substitution]:
-    """u = ln t, u = t^k and u = exp(g·t) where the formula holds those, and last u = t."""
+    """u = ln t, u = (t/c)^k and u = exp(g·t) where the formula holds those, and last u = t."""
     positive = sympy.Dummy("u", positive=True)
     if formula.has(sympy.log(time)):
         real = sympy.Dummy("u", real=True)
@@ -60,9 +64,38 @@ def _substitutions(formula: Any, time: Any) -> Iterator[_Substitution]:
     inner = [call.exp for call in formula.atoms(sympy.exp)] or [formula]
     for part in sympy.ordered(sympy.Tuple(*inner).atoms(sympy.Pow, sympy.exp)):
         base, exponent = part.as_base_exp()
-        if base == time and exponent.is_positive and not exponent.has(time):
-            yield _Substitution(positive ** (1 / exponent), positive, 0)
+        scale = time / base
+        if _is_positive_constant(scale, time) and _is_positive_constant(exponent, time):
+            yield _Substitution(scale * positive ** (1 / exponent), positive, 0)
         growth = exponent / time
-        if base == sympy.E and growth.is_positive and not growth.has(time):
+        if base == sympy.E and _is_positive_constant(growth, time):
             yield _Substitution(sympy.log(positive) / growth, positive, 1)
     yield _Substitution(positive, positive, 0)
+
+
+def _is_positive_constant(formula: Any, time: Any) -> bool:
+    return bool(formula.is_positive) and not formula.has(time)
+
+
+def _centred(integrand: Any, variable: Any) -> Any:
+    """A bell curve moved to 0, which leaves its area over the whole line as it is."""
+    if not isinstance(integrand, sympy.exp):
+        return integrand
+    exponent = integrand.exp.as_poly(variable)
+    if exponent is None or exponent.degree() != 2:
+        return integrand
+    square, linear, constant = exponent.all_coeffs()
+    height = sympy.exp(sympy.expand(constant - linear**2 / (4 * square)))
+    return height * sympy.exp(square * variable**2)
+
+
+def _on_the_real_line(area: Any) -> Any:
+    """SymPy writes E1(x) with Ei and ln at x·e^(iπ). Those are iπ - E1(x) and iπ + ln x."""
+    half_turn = sympy.exp_polar(sympy.I * sympy.pi)
+    values = {}
+    for call in area.atoms(sympy.Ei, sympy.log):
+        x = call.args[0] / half_turn
+        if call.has(half_turn) and not x.has(sympy.exp_polar) and x.is_positive:
+            real_part = -sympy.E1(x) if isinstance(call, sympy.Ei) else sympy.log(x)
+            values[call] = real_part + sympy.I * sympy.pi
+    return sympy.expand(area.xreplace(values)) if values else area
