@@ -48,7 +48,7 @@ def test_the_right_values_come_out_of_the_generated_modules():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_generated_is_not_stale(run, name, tmp_path):
-    run("build", name, "--out", "out", "--no-figures")
+    run("build", name, "--out", "out", "--no-figures", "--prove")
     for path in (tmp_path / "out").iterdir():
         assert path.read_bytes() == (ROOT / "generated" / path.name).read_bytes(), (
             "run `make derive`"

@@ -8,7 +8,7 @@ from sympy.abc import k, l, t
 
 import derive
 from derive import limits
-from derive.kinds.lifetime.budget import within_budget
+from derive.notation.budget import within_budget
 from tests.models import same
 
 FAMILIES = [
