@@ -7,7 +7,7 @@ import pytest
 
 from derive.algebra.formula import Formula
 from derive.notation.parser import parse
-from derive.notation.tree import Add, Neg
+from derive.notation.tree import ONE, Add, Div, Mul, Neg, Sym, add
 from derive.opening import open_fields, open_model
 from derive.solve.proving import Proofs, Status
 from tests.models import random_transitions, triples
@@ -140,3 +140,15 @@ def test_a_large_chain_is_not_proved():
     found = outcome(proofs, "availability")
     assert found.status is Status.NOT_PROVED
     assert "too large" in found.reason
+
+
+def test_the_first_step_equations_of_the_largest_paper_are_within_the_limit():
+    proofs = Proofs(open_model("bala_series_parallel"))
+    graph = proofs.solver.model.graph
+    parts = []
+    for state in sorted(graph.up):
+        exits = {to: rate for (source, to), rate in graph.merged().items() if source == state}
+        onward = [Mul((rate, Sym(f"m{to}"))) for to, rate in exits.items() if to in graph.up]
+        parts.append((f"m{state}", Div(add([ONE, *onward]), add(exits.values()))))
+    found = proofs.prove(proofs.solver.measure("mttf"), Formula(Sym("m0"), tuple(parts)))
+    assert found.is_proved, found
