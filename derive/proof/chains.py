@@ -56,9 +56,8 @@ class ChainProver:
         self.derive(measure)
         self.field.work = 0
         with suppress(NotRationalError):
-            form = Rationals(self.variables, self._answer)
-            form.define(parts)
-            if self.field.are_equal(form(body), self.value(measure)):
+            form = Rationals(self.variables, self._answer).form(body, parts)
+            if self.field.are_equal(form, self.value(measure)):
                 return _METHOD
             # Irrational parts may be related, as x and sqrt(x) are, so those decide nothing.
             if not self.variables.irrational:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -103,19 +103,20 @@ class Rationals(Evaluator):
             raise NotRationalError
         return self.values[node]
 
-    def define(self, parts: Parts) -> None:
-        """Give each named part its value. Parts that use each other are solved as equations."""
+    def form(self, body: Expr, parts: Parts) -> Value:
+        """The value of a form. Named parts that use each other are solved as equations."""
         waiting = dict(parts)
         while waiting:
             ready = [name for name in waiting if waiting.keys().isdisjoint(symbols(waiting[name]))]
             if not ready:
-                self._solve(waiting)
-                return
+                self._solve(waiting, unwanted=waiting.keys() - symbols(body))
+                break
             for name in ready:
                 self.values[Sym(name)] = self(waiting.pop(name))
+        return self(body)
 
-    def _solve(self, equations: Mapping[str, Expr]) -> None:
-        """Solve name = formula for all the names, as the first-step equations of a chain are."""
+    def _solve(self, equations: Mapping[str, Expr], unwanted: Collection[str]) -> None:
+        """Solve name = formula for the names, as one does a chain's first-step equations."""
         field = self.field
         for formula in equations.values():
             if _degree(formula, equations) > 1:
@@ -129,7 +130,7 @@ class Rationals(Evaluator):
                 coefficient = field.add(self(equations[name]), -constants[name])
                 self.values[Sym(used)] = field.zero
                 row[used] = field.add(row.get(used, field.zero), -coefficient)
-        for name, value in solve_linear(field, matrix, constants).items():
+        for name, value in solve_linear(field, matrix, constants, unwanted).items():
             self.values[Sym(name)] = value
 
 
