@@ -17,6 +17,10 @@ from derive.audit.checks.tables import check_table
 from derive.audit.checks.trends import check_trend
 from derive.audit.claims import KINDS, Claim, Claims, Written
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    phrase,
+    setting,
+)
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.results import Report, Result, Unchecked, group
 from derive.errors import (
@@ -58,7 +62,9 @@ def audit(solver: Solver, claims: Claims, name: str, unchecked: Sequence[Uncheck
     results = _check_all(context)
     claims.document.raise_problems()
     warnings = [*solver.model.warnings, *claims.document.warnings]
-    return Report(results, group(results), solver.model, name, unchecked, warnings)
+    return Report(
+        results, group(results), solver.model, name, unchecked, warnings, claims.file.symbols
+    )
 
 
 def _context(solver: Solver, claims: Claims) -> Context:
@@ -124,9 +130,9 @@ def _labelled(result: Result, claim: Claim) -> Result:
     method = result.method
     if method and isinstance(claim, Written):
         for name, value in claim.at.items():
-            method += f", at {name} = {value}"
+            method = phrase("{}, at {}", method, setting(name, value))
         if claim.absorbing:
-            method += ", with the down states absorbing"
+            method = phrase("{}, with the down states absorbing", method)
     printed = result.printed or getattr(claim, "printed", "")
     return replace(
         result,
@@ -135,5 +141,6 @@ def _labelled(result: Result, claim: Claim) -> Result:
         where=claim.place,
         of=getattr(claim, "of", ""),
         method=method,
+        absorbing=isinstance(claim, Written) and claim.absorbing,
         printed=printed if isinstance(printed, str) else "",
     )

@@ -1,4 +1,4 @@
-"""What an audit finds."""
+"""What an audit finds. Its sentences are strings, and those with mathematics are `Phrase`s."""
 
 from __future__ import annotations
 
@@ -8,7 +8,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, get_args
 
-from derive.errors import Problem
+from derive.audit.phrases import (
+    Excerpt,
+    Figure,
+    joined,
+    phrase,
+)
+from derive.errors import Problem, counted
 from derive.model.definition import Definition
 from derive.places import NOWHERE, Place, Placed
 
@@ -65,10 +71,52 @@ class Edit(Placed):
     slip: Slip | None = None
 
     def as_json(self) -> dict[str, str]:
-        found = {"printed": self.printed, "should_be": self.should_be, "kind": self.kind}
+        found = {
+            "printed": str(self.printed),
+            "should_be": str(self.should_be),
+            "kind": str(self.kind),
+        }
         if self.within:
             found["in"] = self.within
         return found
+
+
+@dataclass(frozen=True, slots=True)
+class Fit:
+    """How well a cause reproduces the numbers of one claim, or of its row or column at `scope`.
+
+    `formulas` are the ids of the misprinted formulas that it uses, and `rivals` describe the other
+    causes that fit as well.
+    """
+
+    cells: int
+    reproduced: int
+    digits: int
+    cut_off: int
+    scope: str = ""
+    formulas: Sequence[str] = ()
+    rivals: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """The values of a wrong formula and of the right one, or none if they are the same.
+
+    `at` says in words where they are taken, and `readings` what each unknown name was read as.
+    """
+
+    at: str
+    printed: str = ""
+    right: str = ""
+    readings: Sequence[str] = ()
+
+    @property
+    def sentence(self) -> str:
+        if not self.printed:
+            return phrase("{} the error does not show.", self.at)
+        printed = joined(", with ", [Figure(self.printed), *self.readings])
+        template = "{} the printed formula gives {}, and the right value is {}."
+        return phrase(template, self.at, printed, Figure(self.right))
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +124,7 @@ class Cause:
     """What the printed result really follows. Claims with one `summary` share the cause.
 
     `kinds` holds the kind of the other formula, that of the other values, or both in that order.
-    `slips` are those that remain against a variant chain.
+    `slips` are those that remain against a variant chain. Only a cause of numbers has a `fit`.
     """
 
     kinds: tuple[CauseKind, ...]
@@ -84,13 +132,14 @@ class Cause:
     summary: str
     values: Mapping[str, str] = field(default_factory=dict)
     slips: Sequence[Edit] = ()
+    fit: Fit | None = None
 
     @property
     def kind(self) -> str:
         return "+".join(self.kinds)
 
     def as_json(self) -> dict[str, Any]:
-        found: dict[str, Any] = {"kind": self.kind, "text": self.text}
+        found: dict[str, Any] = {"kind": self.kind, "text": str(self.text)}
         if self.values:
             found["values"] = dict(self.values)
         if self.slips:
@@ -124,7 +173,8 @@ class Result(Placed):
     text with the edits made, and `right` is the model's own formula. `definitions` are the helpers
     that the text uses, and `effect` says what the error does to the paper's numbers.
 
-    Where the explanation ends by describing edits, `gist` is the part before that.
+    Where the explanation ends by describing a cause or edits, `gist` is the part before that.
+    `values` holds the numbers in `effect`, and `remarks` the sentences that are asides to either.
     `unknown_names` are the names in a printed formula that mean nothing in the model.
     """
 
@@ -146,6 +196,12 @@ class Result(Placed):
     cells: Sequence[Cell] = ()
     gist: str = ""
     unknown_names: Sequence[str] = ()
+    values: Effect | None = None
+    remarks: Sequence[str] = ()
+    absorbing: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id!r}: {self.verdict}>"
 
     @property
     def has_cut_off_cells(self) -> bool:
@@ -157,13 +213,13 @@ class Result(Placed):
             "place": self.place,
             "line": self.where.line,
             "of": self.of,
-            "method": self.method,
-            "explanation": self.explanation,
+            "method": str(self.method),
+            "explanation": str(self.explanation),
             "edits": [edit.as_json() for edit in self.edits],
-            "corrected": self.corrected,
+            "corrected": str(self.corrected),
             "corrected_definitions": dict(self.corrected_definitions),
             "cause": self.cause and self.cause.as_json(),
-            "effect": self.effect,
+            "effect": str(self.effect),
             "right": self.right,
             "cells": [cell.as_json() for cell in self.cells],
         }
@@ -178,6 +234,9 @@ class Finding(Placed):
     title: str
     claims: Sequence[Result]
 
+    def __repr__(self) -> str:
+        return f"<Finding {self.title!r}: {counted(len(self.claims), 'claim')}>"
+
     @property
     def where(self) -> Place:
         """The place of the faulty helper if that is the reason, and else of the first claim."""
@@ -188,7 +247,7 @@ class Finding(Placed):
 
     def as_json(self) -> dict[str, Any]:
         ids = [claim.id for claim in self.claims]
-        return {"title": self.title, "place": self.place, "claims": ids}
+        return {"title": str(self.title), "place": self.place, "claims": ids}
 
 
 @dataclass(frozen=True, slots=True)
@@ -200,19 +259,27 @@ class Unchecked(Placed):
     reason: str
 
     def as_json(self) -> dict[str, str]:
-        return {"place": self.place, "text": self.text, "reason": self.reason}
+        return {"place": self.place, "text": self.text, "reason": str(self.reason)}
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """The audit of the file `name`: a result for each claim, and the wrong ones grouped."""
+    """The audit of the file `name`: a result for each claim, and the wrong ones grouped.
+
+    `symbols` are the paper's own for the model's measures and parameters.
+    """
 
     claims: Sequence[Result]
     findings: Sequence[Finding]
-    model: Definition = field(repr=False)
+    model: Definition
     name: str = ""
     unchecked: Sequence[Unchecked] = ()
     warnings: Sequence[Problem] = ()
+    symbols: Mapping[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        claims = counted(len(self.claims), "claim")
+        return f"<Report {self.name!r}: {claims}, {counted(len(self.findings), 'finding')}>"
 
     @property
     def counts(self) -> dict[str, int]:
@@ -231,10 +298,10 @@ def finding_title(result: Result) -> str:
     if not result.edits or result.kind in _WITHOUT_FORMULA:
         return f"{result.id} disagrees with the model"
     helpers = sorted({edit.within for edit in result.edits})
-    homes = " and ".join(helper or result.id for helper in helpers)
+    homes = joined(" and ", (Excerpt(helper) if helper else result.id for helper in helpers))
     if len(result.edits) == 1:
-        return f"A slip in {homes}"
-    return f"{len(result.edits)} slips in {homes}"
+        return phrase("A slip in {}", homes)
+    return phrase("{} slips in {}", str(len(result.edits)), homes)
 
 
 def group(results: Sequence[Result]) -> list[Finding]:

@@ -7,9 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from derive.audit.phrases import (
+    StateName,
+    phrase,
+    transition,
+    tree_part,
+)
 from derive.model.definition import Definition
 from derive.model.states.graph import StateGraph
-from derive.notation.printing import to_text
 from derive.notation.tree import Expr, Mul, Num, Sym, multiply, number
 from derive.solve.solver import Solver
 
@@ -31,15 +36,21 @@ class Variant:
         graph = self.model.required_graph("transitions")
         source = graph.states[graph.sources[self.position]]
         target = graph.states[graph.targets[self.position]]
-        rate = to_text(graph.rates[graph.rate_ids[self.position]])
+        rate = graph.rates[graph.rate_ids[self.position]]
         noun = graph.weight.noun
         if self.rate is None:
             change = "is dropped"
         elif self.target != graph.targets[self.position]:
-            change = f"leads to {graph.states[self.target]} instead"
+            change = phrase("leads to {} instead", StateName(graph.states[self.target]))
         else:
-            change = f"has the {noun} {to_text(self.rate)} instead"
-        return f"the transition {source} → {target} ({noun} {rate}) {change}"
+            change = phrase("has the {} {} instead", noun, tree_part(self.rate))
+        return phrase(
+            "the transition {} ({} {}) {}",
+            transition(source, target),
+            noun,
+            tree_part(rate),
+            change,
+        )
 
     @cached_property
     def solver(self) -> Solver:

@@ -7,6 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from derive.audit.phrases import (
+    joined,
+    phrase,
+    settings,
+)
 from derive.audit.printed.numbers import stated_number
 from derive.audit.printed.unknown_names import describe_foreign_symbols
 from derive.audit.results import CauseKind, Result, Slip
@@ -59,8 +64,9 @@ def with_values(claim: Found, result: Result) -> Result:
     """Says which values were taken from the text, since that choice may be what is wrong."""
     if result.verdict != "disagrees" or not (at := claim.entry.get("at")):
         return result
-    values = ", ".join(f"{name} = {value}" for name, value in at.items())
-    return replace(result, effect=f"{result.effect} The text was read as giving {values}.".strip())
+    remark = phrase("The text was read as giving {}.", settings(at))
+    effect = joined(" ", [result.effect, remark])
+    return replace(result, effect=effect, remarks=(*result.remarks, remark))
 
 
 def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
@@ -81,10 +87,10 @@ def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
         for name, value in cause.values.items()
     ):
         return result
-    values = " and ".join(f"{name} = {value}" for name, value in cause.values.items())
-    explanation = (
-        f"It is right for {values}. The text mentions that, but not in a way that ties it to "
-        "these numbers. Give it with --set, or under `at` in a claims file."
+    explanation = phrase(
+        "It is right for {}. The text mentions that, but not in a way that ties it to "
+        "these numbers. Give it with --set, or under `at` in a claims file.",
+        settings(cause.values, " and "),
     )
     return replace(
         result,

@@ -15,6 +15,11 @@ from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.audit.causes.other_values import decimal_shifts
 from derive.audit.context import Context, Misprint
+from derive.audit.phrases import (
+    Quantity,
+    phrase,
+    tree_part,
+)
 from derive.audit.results import CauseKind
 from derive.errors import DeriveError
 from derive.model.conditions import Condition
@@ -25,7 +30,6 @@ from derive.model.operators import variables_of
 from derive.model.queries import queries
 from derive.notation.evaluate import NotRationalError
 from derive.notation.numerals import exact_text
-from derive.notation.printing import to_text
 from derive.notation.tree import (
     ONE,
     Div,
@@ -65,6 +69,7 @@ class Hypothesis:
     text: str = ""
     summary: str = ""
     direct: bool = False
+    misprints: tuple[str, ...] = ()
 
     @cached_property
     def formula(self) -> Formula | None:
@@ -145,9 +150,15 @@ def misprinted_hypotheses(context: Context, measure: Expr) -> list[Hypothesis]:
         if len(group) > 1:
             # A misprinted definition of profit may use a misprinted availability.
             formula = _with_misprints(formula, of_others)
-        text = f"the misprinted {', '.join(dict.fromkeys(misprint.id for misprint in group))}"
+        ids = tuple(dict.fromkeys(misprint.id for misprint in group))
+        text = f"the misprinted {', '.join(ids)}"
         found = Hypothesis(
-            context.solver, formula, CauseKind.MISPRINTED_FORMULA, text, group[0].summary
+            context.solver,
+            formula,
+            CauseKind.MISPRINTED_FORMULA,
+            text,
+            group[0].summary,
+            misprints=ids,
         )
         hypotheses.setdefault(formula, found)
     return list(hypotheses.values())
@@ -170,9 +181,10 @@ def altered_hypotheses(context: Context, measure: Expr, axes: Sequence[Axis]) ->
 def _with_other_factors(
     model: Definition, measure: Expr, axes: Sequence[Axis]
 ) -> Iterator[tuple[Expr, str]]:
+    template = "the right formula with a factor {} too {}"
     for name in dict.fromkeys([*(axis.name for axis in axes), *variables_of(model, measure)]):
-        yield Mul((measure, Sym(name))), f"the right formula with a factor {name} too many"
-        yield Div(measure, Sym(name)), f"the right formula with a factor {name} too few"
+        yield Mul((measure, Sym(name))), phrase(template, Quantity(name), "many")
+        yield Div(measure, Sym(name)), phrase(template, Quantity(name), "few")
 
 
 def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
@@ -181,7 +193,7 @@ def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]
     for name in measure_names(model):
         other = solver.measure(name)
         if other != measure and with_values.issuperset(variables_of(model, other)):
-            yield other, f"the measure {name}"
+            yield other, phrase("the measure {}", Quantity(name))
 
 
 def _with_other_exponents(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
@@ -193,7 +205,9 @@ def _with_other_exponents(solver: Solver, measure: Expr) -> Iterator[tuple[Expr,
     for node in powers[:_MOST_POWERS]:
         for step, word in ((1, "high"), (-1, "low")):
             changed = replace(node, exponent=add([node.exponent, number(step)]))
-            text = f"the right formula with the exponent of {to_text(node)} one too {word}"
+            text = phrase(
+                "the right formula with the exponent of {} one too {}", tree_part(node), word
+            )
             yield _replaced(whole, {node: changed}), text
 
 

@@ -8,6 +8,14 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, pairwise
 
+from derive.audit.phrases import (
+    Figure,
+    Phrase,
+    Quantity,
+    joined,
+    phrase,
+    setting,
+)
 from derive.audit.results import CauseKind
 from derive.model.exhibits import Axis
 from derive.notation.numerals import exact_text, to_decimal
@@ -86,15 +94,15 @@ class ValueSlips:
         for first, second in combinations(stated, 2):
             if stated[first] != stated[second]:
                 values = {first: stated[second], second: stated[first]}
-                found.append(OtherValues(kind, f"{first} and {second} swapped", values))
+                found.append(OtherValues(kind, _swapped(first, second), values))
         for axis in self.axes:
             for scale in decimal_shifts(Fraction(1)):
-                text = f"each {axis.name} times {exact_text(scale)}"
+                text = phrase("each {} times {}", Quantity(axis.name), Figure(exact_text(scale)))
                 found.append(OtherValues(kind, text, scales={axis.name: scale}))
         for axis in self.axes:
             for name in stated:
-                text = f"{axis.name} and {name} swapped"
-                found.append(OtherValues(kind, text, swapped=(axis.name, name)))
+                pair = (axis.name, name)
+                found.append(OtherValues(kind, _swapped(*pair), swapped=pair))
         return found
 
     @cached_property
@@ -132,11 +140,16 @@ class ValueSlips:
         ]
 
     def _instead(self, values: Mapping[str, Fraction]) -> OtherValues:
-        text = " and ".join(
-            f"{name} = {exact_text(value)} in place of {exact_text(self.stated[name])}"
-            for name, value in values.items()
-        )
+        text = joined(" and ", (self._in_place(name, value) for name, value in values.items()))
         return OtherValues(CauseKind.PARAMETER_VALUES, text, values)
+
+    def _in_place(self, name: str, value: Fraction) -> str:
+        stated = Figure(exact_text(self.stated[name]))
+        return Phrase(setting(name, exact_text(value)), " in place of ", stated)
+
+
+def _swapped(first: str, second: str) -> str:
+    return phrase("{} and {} swapped", Quantity(first), Quantity(second))
 
 
 def _transpositions(axes: Sequence[Axis]) -> list[OtherValues]:
@@ -170,13 +183,17 @@ def _wrong_orders(axis: Axis) -> dict[str, Sequence[Fraction]]:
     after_last = 2 * values[-1] - values[-2]
     before_first = 2 * values[0] - values[1]
     orders: dict[str, Sequence[Fraction]] = {
-        f"the values of {name} in reverse order": values[::-1],
-        f"each {name} taken from the next line": (*values[1:], after_last),
-        f"each {name} taken from the line before": (before_first, *values[:-1]),
+        phrase("the values of {} in reverse order", Quantity(name)): values[::-1],
+        phrase("each {} taken from the next line", Quantity(name)): (*values[1:], after_last),
+        phrase("each {} taken from the line before", Quantity(name)): (before_first, *values[:-1]),
     }
     if len(values) > 2:  # To swap the only two is to reverse them.
         for i, (first, second) in enumerate(pairwise(values)):
-            text = f"the results for {name} = {exact_text(first)} and {exact_text(second)} swapped"
+            text = phrase(
+                "the results for {} and {} swapped",
+                setting(name, exact_text(first)),
+                Figure(exact_text(second)),
+            )
             orders[text] = (*values[:i], second, first, *values[i + 2 :])
     return orders
 

@@ -20,7 +20,13 @@ from derive.audit.causes.hypotheses import (
 )
 from derive.audit.causes.other_values import OtherValues, ValueSlips, misplacements
 from derive.audit.context import Context
-from derive.audit.results import Cause, CauseKind
+from derive.audit.phrases import (
+    Phrase,
+    joined,
+    phrase,
+    setting,
+)
+from derive.audit.results import Cause, CauseKind, Fit
 from derive.audit.variants import Variant
 from derive.errors import counted
 from derive.model.exhibits import Axis
@@ -66,7 +72,8 @@ def find_cause(
     heading = wrong[0].point[axis.name]
     line = [observation for observation in usable if observation.point[axis.name] == heading]
     along = [other for other in axes if other is not axis]
-    return _Search(context, measure, along, line, f" at {axis.name} = {exact_text(heading)}").run()
+    scope = phrase(" at {}", setting(axis.name, exact_text(heading)))
+    return _Search(context, measure, along, line, scope).run()
 
 
 def _axis_of_wrong_line(axes: Sequence[Axis], wrong: Sequence[Observation]) -> Axis | None:
@@ -153,8 +160,8 @@ class _Search:
             variant.solver,
             self.measure,
             CauseKind.VARIANT_CHAIN,
-            f"the chain in which {variant.text}",
-            f"The results belong to the chain in which {variant.text}",
+            phrase("the chain in which {}", variant.text),
+            phrase("The results belong to the chain in which {}", variant.text),
             direct=True,
         )
 
@@ -200,27 +207,37 @@ class _Search:
         hypothesis, change = match.hypothesis, match.change
         kinds = tuple(kind for kind in (hypothesis.kind, change.kind) if kind)
         values = {name: exact_text(value) for name, value in change.values.items()}
-        return Cause(kinds, self._text(match, rivals), _summary(hypothesis, change), values)
+        fit = self._fit(match, rivals)
+        text = _text(_phrase(hypothesis, change), fit)
+        return Cause(kinds, text, _summary(hypothesis, change), values, fit=fit)
 
-    def _text(self, match: Match, rivals: Sequence[Match]) -> str:
+    def _fit(self, match: Match, rivals: Sequence[Match]) -> Fit:
         reproduced = self.evidence.reproduced(match)
-        cells = len(self.evidence.observations)
-        if cells == 1:
-            subject = "The number follows"
-        elif match.missed:
-            subject = f"{len(reproduced)} of {cells} cells{self.scope} follow"
-        else:
-            subject = f"All {cells} cells{self.scope} follow"
-        digits = sum(observation.printed.digits for observation in reproduced)
-        text = f"{subject} {_phrase(match.hypothesis, match.change)}"
-        text += f": that reproduces {counted(digits, 'printed digit')}"
-        if cut_off := self.evidence.count_cut_off(match):
-            text += f" ({counted(cut_off, 'value')} cut off)"
-        text += "."
-        if rivals:
-            phrases = [_phrase(rival.hypothesis, rival.change) for rival in rivals]
-            text += f" The digits cannot tell this from {' or from '.join(phrases)}."
+        return Fit(
+            cells=len(self.evidence.observations),
+            reproduced=len(reproduced),
+            digits=sum(observation.printed.digits for observation in reproduced),
+            cut_off=self.evidence.count_cut_off(match),
+            scope=self.scope,
+            formulas=match.hypothesis.misprints,
+            rivals=tuple(_phrase(rival.hypothesis, rival.change) for rival in rivals),
+        )
+
+
+def _text(followed: str, fit: Fit) -> str:
+    if fit.cells == 1:
+        subject = "The number follows"
+    elif fit.reproduced < fit.cells:
+        subject = Phrase(f"{fit.reproduced} of {fit.cells} cells", fit.scope, " follow")
+    else:
+        subject = Phrase(f"All {fit.cells} cells", fit.scope, " follow")
+    digits = counted(fit.digits, "printed digit")
+    if fit.cut_off:
+        digits += f" ({counted(fit.cut_off, 'value')} cut off)"
+    text = phrase("{} {}: that reproduces {}.", subject, followed, digits)
+    if not fit.rivals:
         return text
+    return phrase("{} The digits cannot tell this from {}.", text, joined(" or from ", fit.rivals))
 
 
 def _as_stated() -> list[OtherValues]:
@@ -247,7 +264,7 @@ def _rivals(chosen: Match, matches: Sequence[Match]) -> list[Match]:
 def _phrase(hypothesis: Hypothesis, change: OtherValues) -> str:
     if change.kind is None:
         return hypothesis.text
-    return f"{hypothesis.text or 'the model'} with {change.text}"
+    return Phrase(hypothesis.text or "the model", " with ", change.text)
 
 
 def _summary(hypothesis: Hypothesis, change: OtherValues) -> str:
@@ -255,5 +272,5 @@ def _summary(hypothesis: Hypothesis, change: OtherValues) -> str:
     if change.kind is None and hypothesis.summary:
         return hypothesis.summary
     if change.kind and hypothesis.kind == CauseKind.MISPRINTED_FORMULA:
-        return f"The numbers follow the misprinted formulas with {change.text}"
-    return f"The numbers follow {_phrase(hypothesis, change)}"
+        return Phrase("The numbers follow the misprinted formulas with ", change.text)
+    return Phrase("The numbers follow ", _phrase(hypothesis, change))

@@ -17,6 +17,9 @@ import mpmath
 
 from derive.algebra.ratios import Ratio
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    phrase,
+)
 from derive.audit.printed.at_point import value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
@@ -160,7 +163,7 @@ def _cause(
     context.established.add(variant.text)
     return Cause(
         (CauseKind.VARIANT_CHAIN,),
-        f"It belongs to the chain in which {variant.text}. {evidence}.",
-        f"The results belong to the chain in which {variant.text}",
+        phrase("It belongs to the chain in which {}. {}.", variant.text, evidence),
+        phrase("The results belong to the chain in which {}", variant.text),
         slips=edits_of(mender, slips),
     )

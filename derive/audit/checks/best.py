@@ -9,6 +9,13 @@ from derive.audit.checks.numbers import grid_of
 from derive.audit.checks.tables import axes_of
 from derive.audit.claims import BestClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Figure,
+    Phrase,
+    Quantity,
+    phrase,
+    settings,
+)
 from derive.audit.results import Edit, Result
 from derive.errors import NotationError
 from derive.model.trial_points import Point
@@ -28,16 +35,23 @@ def check_best(context: Context, claim: BestClaim) -> Result:
     extreme = max if claim.goal == "highest" else min
     best = extreme(values, key=lambda name: _comparable(values[name].value))
     if chosen not in values:
-        fault = f"{chosen} is not among the {len(cases)} cases"
+        fault = phrase("{} is not among the {} cases", chosen, str(len(cases)))
     elif values[chosen].value != values[best].value:
-        fault = f"{chosen} gives {values[chosen]:.8}"
+        fault = phrase("{} gives {}", chosen, Figure(f"{values[chosen]:.8}"))
     else:
         return Result("agrees", method=f"the {claim.goal} of {len(cases)} values", printed=chosen)
     return Result(
         "disagrees",
-        f"The {claim.goal} {claim.of} is {values[best]:.8}, for {best}; {fault}.",
+        phrase(
+            "The {} {} is {}, for {}; {}.",
+            claim.goal,
+            Quantity(claim.of),
+            Figure(f"{values[best]:.8}"),
+            best,
+            fault,
+        ),
         printed=chosen,
-        edits=[Edit(chosen, best, "wrong cell", span=(0, len(chosen)))],
+        edits=[Edit(Phrase(chosen), Phrase(best), "wrong cell", span=(0, len(chosen)))],
         corrected=best,
     )
 
@@ -59,7 +73,7 @@ def _cells(context: Context, claim: BestClaim) -> tuple[dict[str, Point], str]:
 
 
 def _name_of(point: Point) -> str:
-    return ", ".join(f"{name} = {exact_text(value)}" for name, value in point.items())
+    return settings({name: exact_text(value) for name, value in point.items()})
 
 
 def _comparable(value: Any) -> Fraction | float:

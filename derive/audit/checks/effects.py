@@ -10,7 +10,14 @@ import mpmath
 
 from derive.audit.claims import FormulaClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Excerpt,
+    Quantity,
+    phrase,
+    setting,
+)
 from derive.audit.printed.at_point import value_at
+from derive.audit.results import Effect
 from derive.model.operators import variables_of
 from derive.notation.tree import Expr, Sym
 
@@ -21,8 +28,8 @@ _SHOWN_DIGITS = range(6, 16)
 
 def effect_of(
     context: Context, claim: FormulaClaim, formula: Expr, right: Expr, meant: Mapping[str, Expr]
-) -> str:
-    """A sentence with both formulas' values at the paper's own, or nothing if one has none.
+) -> Effect | None:
+    """Both formulas' values at the paper's own, or nothing if one has none.
 
     `meant` holds what the printed formula's unknown names were read as.
     """
@@ -30,26 +37,24 @@ def effect_of(
     needed = {*variables_of(context.model, right), *variables_of(context.model, formula)}
     at = "At the paper's values"
     if "t" in needed and "t" not in values:
-        at += " and t = 1"
+        at = phrase("{} and {}", at, setting("t", 1))
     point = {"t": Fraction(1), **values}
     if not needed <= point.keys():
-        return ""
+        return None
     with mpmath.workdps(_WORKING_DIGITS):
         printed_value = value_at(context.solver, formula, point, {})
         right_value = value_at(context.solver, right, point, {})
         if printed_value is None or right_value is None or isinstance(printed_value, mpmath.mpc):
-            return ""
+            return None
         texts = _told_apart(printed_value, right_value)
     if texts is None:
-        return f"{at} the error does not show."
-    printed_text, right_text = texts
-    reading = "".join(
-        f", with {name} read as {key.name}" for name, key in meant.items() if isinstance(key, Sym)
+        return Effect(at)
+    readings = tuple(
+        phrase("{} read as {}", Excerpt(name), Quantity(key.name))
+        for name, key in meant.items()
+        if isinstance(key, Sym)
     )
-    return (
-        f"{at} the printed formula gives {printed_text}{reading}, "
-        f"and the right value is {right_text}."
-    )
+    return Effect(at, *texts, readings)
 
 
 def _told_apart(first: Any, second: Any) -> tuple[str, str] | None:

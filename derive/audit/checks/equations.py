@@ -22,6 +22,14 @@ from derive.audit.checks.state_equations import (
 )
 from derive.audit.claims import EquationClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Excerpt,
+    Phrase,
+    StateName,
+    joined,
+    phrase,
+    settings,
+)
 from derive.audit.printed.comparison import Comparison, compare
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.repair.mending import Mend, Mender
@@ -61,9 +69,8 @@ def check_equation(context: Context, claim: EquationClaim) -> Result:
             return _failed_instance(context, claim, options[0], each)
         methods.append(agreeing.method)
     if claim.for_each:
-        return Result(
-            "agrees", method=f"holds for each {' and '.join(claim.for_each)}, by exact algebra"
-        )
+        indices = joined(" and ", map(Excerpt, claim.for_each))
+        return Result("agrees", method=phrase("holds for each {}, by exact algebra", indices))
     return Result("agrees", method=methods[-1])
 
 
@@ -86,15 +93,18 @@ def _readings(
 def _failed_instance(
     context: Context, claim: EquationClaim, printed: Printed, each: Mapping[str, int]
 ) -> Result:
-    at = ", ".join(f"{name} = {value}" for name, value in each.items())
+    at = settings(each)
     if claim.for_some:
-        names = " and ".join(claim.for_some)
-        text = f"For {at or 'these indices'}, no values of {names} make the equation hold."
+        names = joined(" and ", map(Excerpt, claim.for_some))
+        text = phrase(
+            "For {}, no values of {} make the equation hold.", at or "these indices", names
+        )
         return Result("disagrees", text)
     result = _disagreement(context, claim, printed)
     if not each:
         return result
-    return replace(result, explanation=f"For {at}: {result.explanation}", edits=(), corrected="")
+    explanation = phrase("For {}: {}", at, result.explanation)
+    return replace(result, explanation=explanation, edits=(), corrected="")
 
 
 def _holds(context: Context, claim: EquationClaim, printed: Printed) -> Comparison:
@@ -155,9 +165,11 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
         return _normalising(printed, rows, holds)
     attempts = list(_attempts(printed, rows, context.own_values(claim), holds))
     if not attempts:
-        unknown = f" {printed.describe_unknown()}." if printed.unknown else ""
+        unknown = phrase(" {}.", printed.describe_unknown()) if printed.unknown else ""
         return Result(
-            "disagrees", f"The equation does not hold.{unknown}", unknown_names=printed.unknown
+            "disagrees",
+            Phrase("The equation does not hold.", unknown),
+            unknown_names=printed.unknown,
         )
     moving = is_moving(printed)
     mender, mend, state = min(attempts, key=lambda attempt: _rank(attempt, moving))
@@ -166,7 +178,9 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
     if state is None or rows is None:
         return disagreement(mender, mend, "The relation does not hold.")
     name = rows.equations.name if moving else "balance"
-    opening = f"This is not the {name} equation of {context.model.states[state]}."
+    opening = phrase(
+        "This is not the {} equation of {}.", name, StateName(context.model.states[state])
+    )
     right = _equation_text(rows, state, moving, context.vocabulary.labels)
     return replace(disagreement(mender, mend, opening), right=right)
 

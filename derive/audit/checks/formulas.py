@@ -12,6 +12,11 @@ from derive.audit.causes.variant_chains import variant_cause
 from derive.audit.checks.effects import effect_of
 from derive.audit.claims import FormulaClaim
 from derive.audit.context import Context, Misprint
+from derive.audit.phrases import (
+    Quantity,
+    joined,
+    phrase,
+)
 from derive.audit.printed.comparison import Comparison, compare
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.printed.vocabulary import symbol_in
@@ -159,25 +164,28 @@ def _verdict(context: Context, claim: FormulaClaim, diagnosis: _Diagnosis) -> Re
     if not mend and not cause and _has_undefined_helper(mender):
         return Result(
             "undecided",
-            f"{printed.describe_unknown()}. If the paper defines it, add it under "
-            "[definitions] or [symbols].",
+            phrase(
+                "{}. If the paper defines it, add it under [definitions] or [symbols].",
+                printed.describe_unknown(),
+            ),
             unknown_names=printed.unknown,
         )
     if mend and not cause and mend.is_in_helpers:
         context.remember(printed, mend.changes)
-    opening = f"The printed formula is not the model's {claim.of}."
+    opening = phrase("The printed formula is not the model's {}.", Quantity(claim.of))
     result = disagreement(mender, mend, opening)
     if cause:
         result = _with_cause(result, cause, opening)
-    effect = ""
+    values = None
     if (formula := _as_computed(diagnosis)) is not None:
         summary = finding_title(replace(result, id=claim.id))
         context.misprints.append(Misprint(mender.right, formula, claim.id, summary))
         # With an unknown symbol put right, a formula that has no other slip is simply right.
         if not (diagnosis.meant and _count_edits(mend) == 1):
             with suppress(DeriveError):
-                effect = effect_of(context, claim, formula, mender.right, diagnosis.meant)
-    return replace(result, effect=effect, right=_right_text(context, mender.right))
+                values = effect_of(context, claim, formula, mender.right, diagnosis.meant)
+    effect = values.sentence if values else ""
+    return replace(result, effect=effect, values=values, right=_right_text(context, mender.right))
 
 
 def _has_undefined_helper(mender: Mender) -> bool:
@@ -190,11 +198,10 @@ def _has_undefined_helper(mender: Mender) -> bool:
 
 
 def _with_cause(result: Result, cause: Cause, opening: str) -> Result:
-    gist = f"{opening} {cause.text}"
-    explanation = gist
+    sentences = [opening, cause.text]
     if 0 < len(cause.slips) <= MOST_EDITS_DESCRIBED:
-        explanation += f" {describe(cause.slips)}"
-    return replace(result, cause=cause, gist=gist, explanation=explanation)
+        sentences.append(describe(cause.slips))
+    return replace(result, cause=cause, gist=opening, explanation=joined(" ", sentences))
 
 
 def _as_computed(diagnosis: _Diagnosis) -> Expr | None:
@@ -226,7 +233,7 @@ def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
     used = {printed.helper_keys[key]: printed.source(key) for key in printed.definitions}
     if limit := mended_limit(printed, mender.holds):
         edit, corrected = limit
-        explanation = f"{opening} {describe([edit])}"
+        explanation = joined(" ", [opening, describe([edit])])
         return Result(
             "disagrees",
             explanation,
@@ -235,15 +242,15 @@ def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
             corrected=corrected,
             definitions=used,
         )
-    gist = f"{opening} {printed.describe_unknown()}." if printed.unknown else opening
+    gist = phrase("{} {}.", opening, printed.describe_unknown()) if printed.unknown else opening
     result = Result("disagrees", gist=gist, definitions=used, unknown_names=printed.unknown)
     if mend is None:
-        return replace(result, explanation=f"{gist} No few edits mend it.")
+        return replace(result, explanation=phrase("{} No few edits mend it.", gist))
     edits = edits_of(mender, mend.changes)
     corrected, definitions = corrected_text(printed, mend)
     return replace(
         result,
-        explanation=f"{gist} {describe(edits)}",
+        explanation=joined(" ", [gist, describe(edits)]),
         edits=edits,
         corrected=corrected,
         corrected_definitions=definitions,

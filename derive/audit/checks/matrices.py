@@ -11,6 +11,13 @@ from typing import Any, NamedTuple
 from derive.audit.checks.states import in_paper_order
 from derive.audit.claims import MatrixClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Phrase,
+    StateName,
+    joined,
+    phrase,
+    transition,
+)
 from derive.audit.printed.algebra import Algebra
 from derive.audit.printed.formula import Printed, readings
 from derive.audit.repair.corrections import describe, edits_of
@@ -231,7 +238,7 @@ class _Matrix:
         gist = f"The matrix is not the chain's {way.form.name}."
         return Result(
             "disagrees",
-            f"{gist} {describe(edits)}",
+            joined(" ", [gist, describe(edits)]),
             gist=gist,
             printed=self.text,
             edits=edits,
@@ -245,8 +252,10 @@ class _Matrix:
 
     def _where(self, row: int, column: int, way: _Arrangement) -> str:
         source, target = (self.graph.states[i] for i in self._transition(row, column, way))
-        about = f"the diagonal of {source}" if row == column else f"{source} → {target}"
-        return f"row {row + 1}, column {column + 1}: {about}"
+        about = transition(source, target)
+        if row == column:
+            about = phrase("the diagonal of {}", StateName(source))
+        return Phrase(f"row {row + 1}, column {column + 1}: ", about)
 
 
 def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[int]:

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from derive.audit.causes.evidence import Observation
 from derive.audit.causes.search import find_cause
 from derive.audit.checks.digits import judge_number
 from derive.audit.claims import NumberClaim, TableClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Figure,
+    joined,
+    phrase,
+    settings,
+)
 from derive.audit.printed.numbers import numeral_in
 from derive.audit.results import Cell, Edit, Result
 from derive.errors import counted
@@ -38,15 +45,15 @@ def judge_cells(
     if not wrong:
         return _without_wrong_cells(cells)
     is_probability = isinstance(measure, Query) and context.model.system.is_probability(measure)
-    explanation = _explanation(cells, observations, is_probability)
+    remarks = _remarks(cells, observations, is_probability)
+    explanation = joined(" ", [_first_wrong(cells), *remarks])
     cause = find_cause(context, measure, axes, observations)
+    result = Result("disagrees", explanation, cells=cells, cause=cause, edits=[], remarks=remarks)
     if axes:
-        return Result("disagrees", explanation, cells=cells, cause=cause, edits=[])
+        return result
     (cell,) = wrong
     edit = Edit(cell.printed, cell.right, "wrong number", span=(0, len(cell.printed)))
-    return Result(
-        "disagrees", explanation, cells=cells, cause=cause, edits=[edit], corrected=cell.right
-    )
+    return replace(result, edits=[edit], corrected=cell.right)
 
 
 def _with_status(cells: Sequence[Cell], status: str) -> list[Cell]:
@@ -74,24 +81,35 @@ def _without_wrong_cells(cells: Sequence[Cell]) -> Result:
     return Result("agrees", method="; ".join(remarks), cells=cells)
 
 
-def _explanation(
-    cells: Sequence[Cell], observations: Sequence[Observation], is_probability: bool
-) -> str:
+def _first_wrong(cells: Sequence[Cell]) -> str:
     """How many cells are wrong, with the first as an example."""
-    wrong = _with_status(cells, "disagrees")
-    first = wrong[0]
-    text = f"{first.printed} is printed, and the model gives {first.right}."
-    if first.at:
-        filled = len(cells) - len(_with_status(cells, "missing"))
-        verb = "disagrees" if len(wrong) == 1 else "disagree"
-        at = ", ".join(f"{name} = {value}" for name, value in first.at.items())
-        text = f"{len(wrong)} of {counted(filled, 'cell')} {verb}: at {at}, {text}"
+    first = _with_status(cells, "disagrees")[0]
+    text = phrase(
+        "{} is printed, and the model gives {}.", Figure(first.printed), Figure(first.right)
+    )
+    if not first.at:
+        return text
+    return phrase("{}: at {}, {}", count_wrong(cells), settings(first.at), text)
+
+
+def count_wrong(cells: Sequence[Cell]) -> str:
+    """`3 of 16 cells disagree`."""
+    wrong = len(_with_status(cells, "disagrees"))
+    filled = len(cells) - len(_with_status(cells, "missing"))
+    verb = "disagrees" if wrong == 1 else "disagree"
+    return f"{wrong} of {counted(filled, 'cell')} {verb}"
+
+
+def _remarks(
+    cells: Sequence[Cell], observations: Sequence[Observation], is_probability: bool
+) -> list[str]:
+    remarks: list[str] = []
     outside_unit = [seen.printed for seen in observations if not 0 <= seen.printed.value <= 1]
     if outside_unit and is_probability:
-        text += f" A probability of {outside_unit[0].text} is impossible."
+        remarks.append(phrase("A probability of {} is impossible.", Figure(outside_unit[0].text)))
     if unreadable := _with_status(cells, "unreadable"):
-        text += f" {counted(len(unreadable), 'cell')} could not be read."
-    return text
+        remarks.append(f"{counted(len(unreadable), 'cell')} could not be read.")
+    return remarks
 
 
 def check_number(context: Context, claim: NumberClaim) -> Result:

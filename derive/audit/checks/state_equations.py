@@ -9,6 +9,11 @@ from __future__ import annotations
 from itertools import product
 
 from derive.algebra.ratios import Ratio, coefficients
+from derive.audit.phrases import (
+    StateName,
+    joined,
+    phrase,
+)
 from derive.audit.printed.algebra import Algebra
 from derive.audit.printed.comparison import Comparison
 from derive.audit.printed.formula import Printed
@@ -105,8 +110,8 @@ def follows(printed: Printed, fixed: Values) -> Comparison:
     rest -= _coefficient(algebra, rest, 0) * normalising
     if not used and not rest:
         return Comparison(None, "the equation holds in every chain, and says nothing of this one")
-    names = ", ".join(model.states[state] for state in used)
-    method = f"the {rows.equations.name} equation of {names}, by exact algebra"
+    names = joined(", ", (StateName(model.states[state]) for state in used))
+    method = phrase("the {} equation of {}, by exact algebra", rows.equations.name, names)
     return Comparison(bool(used) and not rest, method)
 
 

@@ -7,6 +7,12 @@ from collections.abc import Iterable, Sequence
 
 from derive.audit.claims import StatesClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Phrase,
+    StateName,
+    joined,
+    phrase,
+)
 from derive.audit.results import Edit, Result
 from derive.errors import DeriveError
 from derive.model.queries import queries
@@ -55,16 +61,22 @@ def check_states(context: Context, claim: StatesClaim) -> Result:
         ],
         "Missing": spelled(right - set(listed.values())),
     }
-    corrected = ", ".join(spelled(right))
-    sentences = [f"The states are {corrected}."]
-    sentences += [f"{fault}: {', '.join(names)}." for fault, names in faults.items() if names]
+    corrected = _state_list(spelled(right))
+    sentences = [phrase("The states are {}.", corrected)]
+    sentences += [
+        phrase("{}: {}.", fault, _state_list(names)) for fault, names in faults.items() if names
+    ]
     return Result(
         "disagrees",
-        " ".join(sentences),
+        joined(" ", sentences),
         printed=text,
-        edits=[Edit(text, corrected, "wrong states", span=(0, len(text)))],
+        edits=[Edit(Phrase(text), corrected, "wrong states", span=(0, len(text)))],
         corrected=corrected,
     )
+
+
+def _state_list(names: Iterable[str]) -> Phrase:
+    return joined(", ", map(StateName, names))
 
 
 def _right_states(context: Context, chain: StateGraph, subject: str) -> frozenset[int]:

@@ -13,6 +13,14 @@ import mpmath
 
 from derive.audit.claims import TrendClaim
 from derive.audit.context import Context
+from derive.audit.phrases import (
+    Figure,
+    Phrase,
+    Quantity,
+    joined,
+    phrase,
+    setting,
+)
 from derive.audit.results import Result
 from derive.errors import DeriveError, UndefinedError
 from derive.model.conditions import Values
@@ -53,7 +61,9 @@ def check_trend(context: Context, claim: TrendClaim) -> Result:
     name = variable_named(context.model, claim.variable)
     measure = context.solver.measure(claim.of)
     against = context.solver.measure(claim.against) if claim.against else Sym(name)
-    about = f"{claim.of} is {claim.direction} in {claim.against or name}"
+    about = phrase(
+        "{} is {} in {}", Quantity(claim.of), claim.direction, Quantity(claim.against or name)
+    )
     proved = _proved_direction(context.solver, measure, against, name)
     if proved == _SIGNS[claim.direction]:
         method = "proved for all positive values, by the signs in the derivative"
@@ -88,16 +98,17 @@ def _tested(
             has_moved |= step != 0
             if step not in (0, wanted):
                 text = _counter_example(claim.of, name, before, after)
-                text += _other_values(context.model, measure, base, name) + "."
+                text = Phrase(text, _other_values(context.model, measure, base, name), ".")
                 if is_monotone:
-                    text += " It moves that way for all positive values."
+                    text = Phrase(text, " It moves that way for all positive values.")
                 return Result("disagrees", text)
-    span = f"{name} from {exact_text(grid[0])} to {exact_text(grid[-1])}"
+    ends = (Figure(exact_text(end)) for end in (grid[0], grid[-1]))
+    span = phrase("{} from {} to {}", Quantity(name), *ends)
     if tested < 2:
-        return Result("undecided", f"The measure has no values for {span}.")
+        return Result("undecided", phrase("The measure has no values for {}.", span))
     if wanted and not has_moved:
-        return Result("disagrees", f"{claim.of} does not change for {span}.")
-    return Result("agrees", method=f"not proved, but tested at {tested} points with {span}")
+        return Result("disagrees", phrase("{} does not change for {}.", Quantity(claim.of), span))
+    return Result("agrees", method=Phrase(f"not proved, but tested at {tested} points with ", span))
 
 
 def _counter_example(of: str, name: str, before: _Sample, after: _Sample) -> str:
@@ -105,19 +116,23 @@ def _counter_example(of: str, name: str, before: _Sample, after: _Sample) -> str
     while digits < _MOST_DIGITS and f"{before.measure:.{digits}}" == f"{after.measure:.{digits}}":
         digits += 1
     first, second = (
-        f"{sample.measure:.{digits}} at {name} = {decimal_text(sample.at, _FEWEST_DIGITS)}"
+        phrase(
+            "{} at {}",
+            Figure(f"{sample.measure:.{digits}}"),
+            setting(name, decimal_text(sample.at, _FEWEST_DIGITS)),
+        )
         for sample in (before, after)
     )
-    return f"Counter-example: {of} goes from {first} to {second}"
+    return phrase("Counter-example: {} goes from {} to {}", Quantity(of), first, second)
 
 
 def _other_values(model: Definition, measure: Expr, base: Values, varied: str) -> str:
     others = [
-        f"{name} = {decimal_text(base[name], 4)}"
+        setting(name, decimal_text(base[name], 4))
         for name in variables_of(model, measure)
         if name != varied and base[name] != model.defaults.get(name)
     ]
-    return f", with {', '.join(others)}" if others else ""
+    return Phrase(", with ", joined(", ", others)) if others else ""
 
 
 def _direction(before: Computed, after: Computed) -> int:

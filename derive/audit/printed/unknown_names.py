@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from derive.audit.phrases import (
+    Excerpt,
+    joined,
+    phrase,
+)
 from derive.notation.names import state_subscript
 
 _MOST_DESCRIBED = 6
@@ -15,7 +20,7 @@ def describe_names(names: Sequence[str]) -> str:
     >>> describe_names(["theta", "P_7"])
     'theta is not a symbol of the model; P_7 names no state'
     """
-    return "; ".join(map(_described, names[:_MOST_DESCRIBED]))
+    return joined("; ", map(_described, names[:_MOST_DESCRIBED]))
 
 
 def describe_foreign_symbols(names: Sequence[str]) -> str:
@@ -38,5 +43,5 @@ def _is_probability(name: str) -> bool:
 
 def _described(name: str) -> str:
     if _is_probability(name):
-        return f"{name} names no state"
-    return f"{name} is not a symbol of the model"
+        return phrase("{} names no state", Excerpt(name))
+    return phrase("{} is not a symbol of the model", Excerpt(name))

@@ -6,6 +6,12 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from derive.audit.phrases import (
+    Excerpt,
+    Phrase,
+    joined,
+    phrase,
+)
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair.editing import Change, spliced
 from derive.audit.repair.mending import NO_RATIO, Mend, Mender
@@ -68,8 +74,8 @@ def _kind_in_words(mender: Mender, change: Change) -> str:
             change.term
         ):
             if change.kind is Slip.EXTRA_TERM:
-                return f"{words} of the wrong dimension"
-            return f"{words}, which gives the term the wrong dimension"
+                return Phrase(words, " of the wrong dimension")
+            return Phrase(words, ", which gives the term the wrong dimension")
     return words
 
 
@@ -162,11 +168,11 @@ def describe(edits: Sequence[Edit]) -> str:
     """A sentence for each edit, or their count if they are many."""
     if len(edits) > MOST_EDITS_DESCRIBED:
         return f"{len(edits)} edits mend it."
-    return " ".join(map(_sentence, edits))
+    return joined(" ", map(_sentence, edits))
 
 
 def _sentence(edit: Edit) -> str:
-    printed = " ".join(edit.printed.split())
-    should_be = " ".join(edit.should_be.split())
-    sentence = f"{printed} should be {should_be} ({edit.kind})."
-    return f"In {edit.within}, {sentence}" if edit.within else sentence
+    printed = Excerpt(" ".join(edit.printed.split()))
+    should_be = Excerpt(" ".join(edit.should_be.split()))
+    sentence = phrase("{} should be {} ({}).", printed, should_be, edit.kind)
+    return phrase("In {}, {}", Excerpt(edit.within), sentence) if edit.within else sentence

@@ -9,6 +9,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from derive.algebra.ratios import Ratio
+from derive.audit.phrases import (
+    Phrase,
+    StateName,
+    phrase,
+)
 from derive.audit.printed.algebra import Algebra
 from derive.model.queries import LONG_RUN, probability, queries
 from derive.notation.tree import Expr
@@ -41,15 +46,16 @@ def whole_weights(
     if any(query.subject for query in queries(measure)):
         return {}
     counted = {state for query in queries(measure) for state in query.states}
-    found = {}
+    found: dict[str, Ratio] = {}
     for state, name in enumerate(_states_with_weights(algebra, measure, solver)):
         weight = algebra.measure(probability(state), solver) * denominator
         if len(weight.denominator) != 1:
             continue
+        subject = phrase("the whole weight of {}", StateName(name))
         if state in counted:
-            found[f"the whole weight of {name} is missing"] = weight
+            found[Phrase(subject, " is missing")] = weight
         else:
-            found[f"the whole weight of {name} is counted, and should not be"] = -weight
+            found[Phrase(subject, " is counted, and should not be")] = -weight
     return found
 
 

@@ -7,12 +7,17 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
+from derive.audit.phrases import (
+    Phrase,
+    SumSign,
+)
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.results import Edit, Slip
 from derive.errors import DeriveError
 
 _LIMITS = re.compile(
-    r"(?:\\sum|\\prod|[∑∏])(?:\\limits)?\s*_\s*\{\s*\w\s*=\s*(?P<lower>\d{1,4})\s*\}"
+    r"(?:\\sum|∑|(?P<product>\\prod|∏))(?:\\limits)?"
+    r"\s*_\s*\{\s*(?P<index>\w)\s*=\s*(?P<lower>\d{1,4})\s*\}"
     r"\s*\^\s*(?:\{\s*(?P<upper>\d{1,4})\s*\}|(?P<bare_upper>\d))"
 )
 _MOST_SUMS = 10
@@ -28,13 +33,24 @@ def mended_limit(printed: Printed, holds: Callable[[Printed], bool]) -> tuple[Ed
             with suppress(DeriveError):
                 if holds(printed.with_sources({MAIN: corrected})):
                     slip = Slip.WRONG_LIMIT
-                    return Edit(sign[0], new, slip.value, span=sign.span(), slip=slip), corrected
+                    edit = Edit(_sign(sign[0]), _sign(new), slip.value, span=sign.span(), slip=slip)
+                    return edit, corrected
     return None
+
+
+def _sign(text: str) -> str:
+    """A sign alone is no formula, so its text carries the limits with it."""
+    sign = _LIMITS.fullmatch(text)
+    if sign is None:
+        return text
+    upper = sign["upper"] or sign["bare_upper"]
+    return Phrase(SumSign(text, bool(sign["product"]), sign["index"], sign["lower"], upper))
 
 
 def _with_other_limits(sign: re.Match[str]) -> Iterator[str]:
     """The text of a sum's sign, with one limit moved by each step in turn."""
-    for group, digits in sign.groupdict().items():
+    for group in ("lower", "upper", "bare_upper"):
+        digits = sign[group]
         if digits is None:
             continue
         before = sign.string[sign.start() : sign.start(group)]
