@@ -5,6 +5,8 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -55,7 +57,19 @@ def open_model(
     initial: str | None = None,
     constants: Mapping[str, Any] | None = None,
 ) -> Solver:
-    return _checked(read_model(locate(source, "models"), _kinds(), down, initial, constants))
+    path = locate(source, "models")
+    model = read_model(path, _kinds(), down, initial, constants)
+    if down is None and initial is None and not constants:
+        model = replace(model, file=_name_in_commands(path))
+    return _checked(model)
+
+
+def _name_in_commands(path: Path) -> str:
+    """A bundled model's name, or else that of the file without its folder."""
+    with suppress(DeriveError):
+        if locate(path.stem, "models").samefile(path):
+            return path.stem
+    return path.name
 
 
 def audit_file(source: Source, solver: Solver | None = None) -> Report:

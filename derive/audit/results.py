@@ -102,21 +102,23 @@ class Fit:
 class Effect:
     """The values of a wrong formula and of the right one, or none if they are the same.
 
-    `at` says in words where they are taken, and `readings` what each unknown name was read as.
+    They are taken at the paper's values, and at any that had to be `assumed`. `readings` say what
+    each unknown name was read as.
     """
 
-    at: str
+    assumed: str
     printed: str = ""
     right: str = ""
     readings: Sequence[str] = ()
 
     @property
     def sentence(self) -> str:
+        at = joined(" and ", ["At the paper's values", self.assumed])
         if not self.printed:
-            return phrase("{} the error does not show.", self.at)
+            return phrase("{} the error does not show.", at)
         printed = joined(", with ", [Figure(self.printed), *self.readings])
         template = "{} the printed formula gives {}, and the right value is {}."
-        return phrase(template, self.at, printed, Figure(self.right))
+        return phrase(template, at, printed, Figure(self.right))
 
 
 @dataclass(frozen=True, slots=True)

@@ -88,7 +88,10 @@ class Measure:
 
 @dataclass(frozen=True)
 class Definition:
-    """A whole model. `lets` keep their order, each after those that it uses."""
+    """A whole model. `lets` keep their order, each after those that it uses.
+
+    `file` is the name by which a command opens this very model, if there is one.
+    """
 
     name: str
     names: Names
@@ -102,6 +105,7 @@ class Definition:
     source: str = ""
     symbols: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
+    file: str = ""
 
     @property
     def graph(self) -> StateGraph | None:
@@ -120,7 +124,7 @@ class Definition:
         return self.graph
 
     def with_graph(self, graph: StateGraph) -> Definition:
-        return replace(self, system=self.system.with_graph(graph))
+        return replace(self, system=self.system.with_graph(graph), file="")
 
     @cached_property
     def defaults(self) -> dict[str, Fraction]:

@@ -59,6 +59,7 @@ def with_fixed(model: Definition, values: Mapping[str, Fraction]) -> Definition:
         model,
         parameters={name: p for name, p in model.parameters.items() if name not in numbers},
         system=model.system.substituted(numbers),
+        file="",
         lets=fixed(model.lets),
         # A fixed parameter lives on as an abbreviation of its number, so measures can name it.
         expanded_lets=fixed(model.expanded_lets) | numbers,

@@ -12,6 +12,7 @@ from derive.audit.claims import FormulaClaim
 from derive.audit.context import Context
 from derive.audit.phrases import (
     Excerpt,
+    Phrase,
     Quantity,
     phrase,
     setting,
@@ -35,9 +36,9 @@ def effect_of(
     """
     values = context.values(claim)
     needed = {*variables_of(context.model, right), *variables_of(context.model, formula)}
-    at = "At the paper's values"
+    assumed = ""
     if "t" in needed and "t" not in values:
-        at = phrase("{} and {}", at, setting("t", 1))
+        assumed = Phrase(setting("t", 1))
     point = {"t": Fraction(1), **values}
     if not needed <= point.keys():
         return None
@@ -48,13 +49,13 @@ def effect_of(
             return None
         texts = _told_apart(printed_value, right_value)
     if texts is None:
-        return Effect(at)
+        return Effect(assumed)
     readings = tuple(
         phrase("{} read as {}", Excerpt(name), Quantity(key.name))
         for name, key in meant.items()
         if isinstance(key, Sym)
     )
-    return Effect(at, *texts, readings)
+    return Effect(assumed, *texts, readings)
 
 
 def _told_apart(first: Any, second: Any) -> tuple[str, str] | None:

@@ -32,6 +32,10 @@ _LETTERS = {name: letter for letter, name in GREEK_LETTERS.items()}
 _NO_SPAN = (0, 0)
 # A product of more nodes than this may break between its factors.
 _LARGEST_UNBROKEN_PRODUCT = 20
+# A larger fraction is wider than the page, and so has a slash.
+_LARGEST_STACKED_FRACTION = 120
+_RAISED_MARKS = {"star": "∗", "prime": "′"}
+_ACCENTS = {"bar": "¯", "hat": "^", "tilde": "~"}
 _STARTS_WITH_NUMBER = re.compile(r"(?:<mrow[^>]*>|<msup>)*<mn>")
 
 
@@ -59,13 +63,16 @@ class MathMLPrinter(TextPrinter):
             return self._pieces_of_sum(node)
         if isinstance(node, Mul) and size(node) > _LARGEST_UNBROKEN_PRODUCT:
             return [piece for factor in node.factors for piece in self._pieces_of_factor(factor)]
+        if isinstance(node, Div) and size(node) > _LARGEST_STACKED_FRACTION:
+            *above, last = self._pieces_of_factor(node.numerator)
+            return [*above, f"{last}<mo>/</mo>", *self._bracketed_pieces(node.denominator)]
         return [self(node)]
 
     def _pieces_of_sum(self, node: Add) -> list[str]:
         found: list[str] = []
         for term in node.terms:
             if isinstance(term, Neg):
-                found.append(self(term))
+                found += self._pieces_of_negation(term, is_first=not found)
                 continue
             pieces = self.pieces(term) if isinstance(term, Mul) else [self(term, PRODUCT)]
             if found:
@@ -73,9 +80,21 @@ class MathMLPrinter(TextPrinter):
             found += pieces
         return found
 
+    def _pieces_of_negation(self, node: Neg, is_first: bool) -> list[str]:
+        sign = f'<mo form="{"prefix" if is_first else "infix"}">−</mo>'
+        first, *rest = self._pieces_of_factor(node.operand)
+        if self._is_marked(node):
+            return [f'<mrow class="wrong">{sign}{MathMLPrinter(())(node.operand, PRODUCT)}</mrow>']
+        return [sign + first, *rest]
+
     def _pieces_of_factor(self, node: Expr) -> list[str]:
-        if not isinstance(ungrouped(node), Add):
-            return [self(node, PRODUCT)]
+        if isinstance(ungrouped(node), Add):
+            return self._bracketed_pieces(node)
+        if isinstance(ungrouped(node), Mul):
+            return self.pieces(node)
+        return [self(node, PRODUCT)]
+
+    def _bracketed_pieces(self, node: Expr) -> list[str]:
         pieces = self.pieces(node)
         pieces[0] = f'<mo stretchy="false">(</mo>{pieces[0]}'
         pieces[-1] = f'{pieces[-1]}<mo stretchy="false">)</mo>'
@@ -85,7 +104,7 @@ class MathMLPrinter(TextPrinter):
         if isinstance(node, Add):
             return "".join(self.pieces(node))
         if isinstance(node, Neg):
-            return f'<mo form="infix">−</mo>{self(node.operand, PRODUCT)}'
+            return f'<mo form="prefix">−</mo>{self(node.operand, PRODUCT)}'
         return super().bare(node)
 
     def bracket(self, text: str, node: Expr) -> str:
@@ -95,13 +114,21 @@ class MathMLPrinter(TextPrinter):
     def symbol(self, name: str) -> str:
         if name == D_DT.name:
             return "<mfrac><mi>d</mi><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
-        base, subscript = (html.escape(_LETTERS.get(part, part)) for part in split_name(name))
-        if subscript:
-            return f"<msub><mi>{base}</mi><mn>{subscript}</mn></msub>"
-        return f"<mi>{base}</mi>"
+        stem, _, mark = name.rpartition("_")
+        if stem and mark in _RAISED_MARKS:
+            return f"<msup>{self.symbol(stem)}<mo>{_RAISED_MARKS[mark]}</mo></msup>"
+        has_accent = bool(stem) and mark in _ACCENTS
+        base, subscript = split_name(stem if has_accent else name)
+        text = _identifier(base)
+        if has_accent:
+            text = f'<mover accent="true">{text}<mo>{_ACCENTS[mark]}</mo></mover>'
+        if not subscript:
+            return text
+        pieces = "<mo>,</mo>".join(map(_subscript, subscript.split("_")))
+        return f"<msub>{text}<mrow>{pieces}</mrow></msub>"
 
     def number(self, value: Fraction) -> str:
-        return f"<mn>{exact_text(value)}</mn>"
+        return numeral(exact_text(value))
 
     def product(self, factors: tuple[Expr, ...]) -> str:
         """Factors side by side, with a dot only before a number."""
@@ -145,3 +172,24 @@ class MathMLPrinter(TextPrinter):
             f"<munder><mo>∑</mo><mrow>{self(node.polynomial)}<mo>=</mo><mn>0</mn></mrow></munder>"
             f"{self(node.body, PRODUCT)}"
         )
+
+
+def numeral(text: str) -> str:
+    """A number with just these digits. An `e` in it becomes a power of ten."""
+    digits, _, exponent = text.replace("-", "−").lower().partition("e")
+    if not exponent:
+        return f"<mn>{html.escape(digits)}</mn>"
+    power = html.escape(re.sub(r"\+|(?<!\d)0+(?=\d)", "", exponent))
+    return f"<mn>{html.escape(digits)}</mn><mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup>"
+
+
+def _identifier(name: str) -> str:
+    return f"<mi>{html.escape(_LETTERS.get(name, name))}</mi>"
+
+
+def _subscript(text: str) -> str:
+    """Digits upright, and single letters in italics, as LaTeX sets them."""
+    if text in _LETTERS or re.search("[a-z]{2}", text):
+        return _identifier(text)
+    tokens = re.findall(r"\d+|.", text)
+    return "".join(numeral(token) if token.isdigit() else _identifier(token) for token in tokens)

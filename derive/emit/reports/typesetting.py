@@ -1,81 +1,201 @@
-"""A paper's own formulas, typeset anew from their trees, so that none of their text is copied."""
+"""A report's phrases and formulas as HTML or LaTeX.
+
+Mathematics is printed anew from trees, so none of a paper's own markup is copied.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from derive.audit.claims import Helper
-from derive.audit.printed.formula import Printed, readings, sides_of
-from derive.audit.printed.vocabulary import Vocabulary
-from derive.emit import escaping
-from derive.emit.latex.line_breaking import LINE, Breaker
-from derive.emit.reports.mathml import MathMLPrinter
-from derive.emit.widths import width
-from derive.errors import DeriveError
-from derive.notation.arrays import matrix_cells
-from derive.notation.printing import LatexPrinter
-from derive.notation.tree import (
-    Expr,
-    Span,
+from derive.audit.phrases import (
+    Excerpt,
+    Figure,
+    Part,
+    Phrase,
+    Quantity,
+    Setting,
+    StateName,
+    SumSign,
+    Tree,
+    parts_of,
 )
+from derive.audit.results import Report, Result
+from derive.emit import escaping
+from derive.emit.reports.inline_latex import InlinePrinter, fitted
+from derive.emit.reports.mathml import MathMLPrinter, numeral
+from derive.emit.reports.symbols import PaperSymbols, unplaced
+from derive.notation.arrays import matrix_cells
+from derive.notation.tree import Expr, Span, Sym
 
-_PLAIN_NUMBER = re.compile(r"[\d.,%]+")
-# An item of a list is narrower than the page by about so many characters.
-_ITEM_INDENT = 5
+_NUMERAL = re.compile(r"(?P<digits>-?[0-9]*\.?[0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]{1,6}))?")
+# A state such as S3 is a symbol, and one such as `standby` is a word.
+_NUMBERED_STATE = re.compile(r"[A-Za-z]_?[0-9]+")
 
 
-class Typesetter:
-    """Prints a paper's text as MathML or LaTeX. What is no formula is only escaped."""
+class Typesetter(ABC):
+    """Sets the parts of a phrase in one language. What cannot be read is only escaped."""
 
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary = vocabulary
+    def __init__(self, report: Report) -> None:
+        self.symbols = PaperSymbols(report)
 
-    def _sides(self, text: str, definitions: Mapping[str, str] | None) -> list[Expr] | None:
-        """The tree of each side of the equals signs, or None if the text cannot be read."""
-        # Only the helpers' names matter here, so any definition will do.
-        helpers = {name: Helper(printed="1") for name in definitions or {}}
-        try:
-            every_side = tuple(range(len(sides_of(text))))
-            return readings(Printed(self.vocabulary, text, every_side, helpers))[0].roots
-        except DeriveError:
-            return None
+    @abstractmethod
+    def words(self, text: str) -> str:
+        """Text that is no mathematics."""
 
-    def html(
-        self, text: str, definitions: Mapping[str, str] | None = None, marks: Sequence[Span] = ()
-    ) -> Markup:
-        """MathML that may break across lines, with what stands within the marks shown as wrong."""
-        sides = self._sides(text, definitions)
-        if sides is None:
-            return Markup("<code>{}</code>").format(text)
+    @abstractmethod
+    def equation(self, sides: Sequence[Expr], marks: Sequence[Span] = ()) -> str:
+        """Formulas with equals signs between them. What stands within the marks is wrong."""
+
+    @abstractmethod
+    def _numeral(self, number: re.Match[str], left: Expr | None) -> str:
+        """A number with just its digits, and the symbol that it is the value of."""
+
+    @abstractmethod
+    def _sum_sign(self, sign: SumSign) -> str:
+        """The sign with its limits."""
+
+    def _unread(self, text: str) -> str:
+        return self.words(text)
+
+    def __call__(self, text: str | Part) -> str:
+        return "".join(map(self._part, parts_of(text)))
+
+    def _part(self, part: str | Part) -> str:
+        match part:
+            case str():
+                return self.words(part)
+            case Excerpt(text):
+                return self.excerpt(text)
+            case Figure(text):
+                return self.figure(text)
+            case Setting():
+                return self._setting(part)
+            case SumSign():
+                return self._sum_sign(part)
+            case Tree(_, formula):
+                return self.equation([self.symbols.renamed(formula)])
+            case StateName(name) if _NUMBERED_STATE.fullmatch(name):
+                return self.equation([Sym(name)])
+            case Quantity(text) if tree := self.symbols.quantity(text):
+                return self.equation([tree])
+        return self.words(part.text)
+
+    def _setting(self, setting: Setting) -> str:
+        symbol = self.symbols.quantity(setting.name)
+        if symbol and (number := _NUMERAL.fullmatch(setting.value)):
+            return self._numeral(number, symbol)
+        value = self.symbols.excerpt(setting.value)
+        if symbol and value:
+            return self.equation([symbol, *value])
+        return self.words(setting.text)
+
+    def figure(self, text: str) -> str:
+        """A number as it is printed. A tree would lose the zeros at its end."""
+        number = _NUMERAL.fullmatch(text)
+        if number and (number["exponent"] or text.startswith("-")):
+            return self._numeral(number, None)
+        # A number such as `1.2 \times 10^{-3}` has a markup of its own.
+        if re.search(r"[\\^]", text) and (sides := self.symbols.excerpt(text)):
+            return self.equation(sides)
+        return self.words(text)
+
+    def excerpt(self, text: str, marks: Sequence[Span] = ()) -> str:
+        """A piece of the paper. One that is no formula, such as a list of states, is a phrase."""
+        if isinstance(text, Phrase):
+            return self(text)
+        if number := _NUMERAL.fullmatch(text):
+            return self._numeral(number, None)
+        return self._sides(self.symbols.excerpt(text), text, marks)
+
+    def printed(self, claim: Result, marks: Sequence[Span] = ()) -> str:
+        return self._sides(self.symbols.printed_formula(claim), claim.printed, marks)
+
+    def right(self, claim: Result) -> str:
+        return self._sides(self.symbols.right_formula(claim), claim.right)
+
+    def definition(self, name: str, text: str, marks: Sequence[Span]) -> str:
+        """A helper with its name."""
+        left = self.symbols.excerpt(name)
+        right = self.symbols.excerpt(text)
+        if left is None or right is None:
+            return self._unread(f"{name} = {text}")
+        # The marks are places in the text, and not in the name.
+        return self.equation([*map(unplaced, left), *right], marks)
+
+    def _sides(self, sides: Sequence[Expr] | None, text: str, marks: Sequence[Span] = ()) -> str:
+        return self.equation(sides, marks) if sides else self._unread(text)
+
+
+class HtmlTypesetter(Typesetter):
+    """HTML with MathML, in pieces between which a line may break."""
+
+    def __call__(self, text: str | Part) -> Markup:
+        return Markup(super().__call__(text))
+
+    def words(self, text: str) -> Markup:
+        return escape(text)
+
+    def _unread(self, text: str) -> Markup:
+        return Markup("<code>{}</code>").format(text)
+
+    def equation(self, sides: Sequence[Expr], marks: Sequence[Span] = ()) -> Markup:
         pieces: list[str] = []
         for side in sides:
             first, *rest = MathMLPrinter(marks).pieces(side)
             if pieces:
                 first = f'<mo form="infix">=</mo>{first}'
             pieces += [first, *rest]
-        return Markup("<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces))
+        return Markup("<wbr>").join(map(_math, pieces))
 
-    def matrix(self, text: str, marks: Sequence[Span]) -> list[list[tuple[Markup, bool]]]:
+    def _numeral(self, number: re.Match[str], left: Expr | None) -> Markup:
+        start = f"{MathMLPrinter(())(left)}<mo>=</mo>" if left else ""
+        return _math(start + numeral(number[0]))
+
+    def _sum_sign(self, sign: SumSign) -> Markup:
+        operator = "∏" if sign.is_product else "∑"
+        lower = f"<mrow><mi>{escape(sign.index)}</mi><mo>=</mo>{numeral(sign.lower)}</mrow>"
+        return _math(f"<munderover><mo>{operator}</mo>{lower}{numeral(sign.upper)}</munderover>")
+
+    def matrix(self, text: str, marks: Sequence[Span]) -> list[list[tuple[str, bool]]]:
         """The rows of a matrix: each cell as MathML, and whether it is wrong."""
 
-        def cell(start: int, end: int) -> tuple[Markup, bool]:
-            content = self.html(text[start:end]) if start < end else Markup()
+        def cell(start: int, end: int) -> tuple[str, bool]:
+            content = self.excerpt(text[start:end]) if start < end else ""
             return content, (start, end) in marks
 
         return [[cell(*span) for span in row] for row in matrix_cells(text)]
 
-    def latex(self, text: str, definitions: Mapping[str, str] | None = None) -> str:
-        """Mathematics that may break across lines."""
-        sides = self._sides(text, definitions)
-        if sides is None or len(sides) > 1 or _PLAIN_NUMBER.fullmatch(text):
-            return escaping.latex(text)
-        breaker = Breaker(LatexPrinter(), lambda part, _: part)
-        lines = [line.removeprefix("\\quad ") for line in breaker.lines(sides[0], LINE / 2)]
-        if any(width(line) > LINE - _ITEM_INDENT for line in lines):
-            return escaping.latex(text)
-        first, *rest = lines
-        # After an empty group, a leading sign is spaced as one between two terms.
-        return " ".join([f"${first}$", *(f"${{}}{line}$" for line in rest)])
+
+class LatexTypesetter(Typesetter):
+    """LaTeX for running text, which fits a column of any usual width."""
+
+    def words(self, text: str) -> str:
+        """The spaces at its ends are kept, since mathematics may stand there."""
+        if not text.strip():
+            return " " if text else ""
+        before = " " if text[0].isspace() else ""
+        after = " " if text[-1].isspace() else ""
+        return before + escaping.latex(text) + after
+
+    def equation(self, sides: Sequence[Expr], marks: Sequence[Span] = ()) -> str:
+        latex = " = ".join(map(InlinePrinter(), sides))
+        return rf"$\displaystyle {latex}$" if r"\frac" in latex else f"${latex}$"
+
+    def _numeral(self, number: re.Match[str], left: Expr | None) -> str:
+        latex = fitted(number["digits"])
+        if number["exponent"]:
+            latex += rf" \times 10^{{{int(number['exponent'])}}}"
+        return f"${InlinePrinter()(left)} = {latex}$" if left else f"${latex}$"
+
+    def _sum_sign(self, sign: SumSign) -> str:
+        operator = r"\prod" if sign.is_product else r"\sum"
+        index = escaping.latex(sign.index)
+        return f"${operator}_{{{index}={int(sign.lower)}}}^{{{int(sign.upper)}}}$"
+
+
+def _math(mathml: str) -> Markup:
+    return Markup(f'<math displaystyle="true">{mathml}</math>')
