@@ -176,7 +176,8 @@ class Result(Placed):
     that the text uses, and `effect` says what the error does to the paper's numbers.
 
     Where the explanation ends by describing a cause or edits, `gist` is the part before that.
-    `values` holds the numbers in `effect`, and `remarks` the sentences that are asides to either.
+    `values` holds the numbers in `effect`, and `remarks` the asides in `explanation`.
+    From a manuscript come the `left` side of the formula, and the values that it has `stated`.
     `unknown_names` are the names in a printed formula that mean nothing in the model.
     """
 
@@ -201,6 +202,8 @@ class Result(Placed):
     values: Effect | None = None
     remarks: Sequence[str] = ()
     absorbing: bool = False
+    left: str = ""
+    stated: str = ""
 
     def __repr__(self) -> str:
         return f"<Result {self.id!r}: {self.verdict}>"

@@ -58,6 +58,9 @@ def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
         if claim.id in reasons:
             set_aside(claim, reasons[claim.id])
     kept = [claim for claim in claims if claim.id not in reasons]
-    judged = [with_values(claim, in_doubt(scanner, claim, results[claim.id])) for claim in kept]
+    judged = []
+    for claim in kept:
+        result = replace(results[claim.id], left=claim.left)
+        judged.append(with_values(claim, in_doubt(scanner, claim, result)))
     unchecked = [item for _, item in sorted(scanner.unchecked, key=lambda entry: entry[0])]
     return replace(report, claims=judged, findings=group(judged), unchecked=unchecked), kept

@@ -174,7 +174,9 @@ class StatementReader:
                 found = self._found("formula", of=measure, printed=right, definitions=used)
             else:
                 found = Skipped(f"{left} = {right}", _UNREAD)
-            claimed |= isinstance(found, Found)
+            if isinstance(found, Found):
+                claimed = True
+                found = replace(found, left=left)
             yield found
 
     def steps(self) -> Iterator[Found | Skipped]:

@@ -18,7 +18,8 @@ class Found:
 
     `readings` are changes to the entry that the text allows too. With an `excuse`, the text may be
     about something else, so a disagreement is no finding. A `derived` claim is a row of a matrix
-    equation, and counts only where it shows an error that the matrix does not.
+    equation, and counts only where it shows an error that the matrix does not. `left` is the
+    paper's symbol for the measure, where the entry holds only the other side.
     """
 
     kind: str
@@ -27,6 +28,7 @@ class Found:
     readings: Sequence[dict[str, Any]] = ()
     excuse: str = ""
     derived: bool = False
+    left: str = ""
 
     @property
     def id(self) -> str:

@@ -64,9 +64,10 @@ def with_values(claim: Found, result: Result) -> Result:
     """Says which values were taken from the text, since that choice may be what is wrong."""
     if result.verdict != "disagrees" or not (at := claim.entry.get("at")):
         return result
-    remark = phrase("The text was read as giving {}.", settings(at))
+    stated = settings(at)
+    remark = phrase("The text was read as giving {}.", stated)
     effect = joined(" ", [result.effect, remark])
-    return replace(result, effect=effect, remarks=(*result.remarks, remark))
+    return replace(result, effect=effect, stated=stated)
 
 
 def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:

@@ -56,6 +56,15 @@ rows = {{ lam = ["1"] }}
 columns = {{ fix = {RATES[:12]} }}
 printed = [{["2.0"] + ["0.12345"] * 11}]
 """
+PAPER = r"""
+Take $\lambda = 0.02$ and $\mu_r = 0.4$.
+\[ P_1'(t) = -(\lambda - \mu_r) P_1(t) + 2\lambda P_0(t) + \mu_r P_2(t) \]
+\[ \mathrm{MTSF} = \frac{2\lambda + \mu_r}{2\lambda^2} \]
+Thus $\mathrm{MTSF} = 550.0$.
+\begin{table}\caption{MTSF against $\lambda$}
+\begin{tabular}{cc} $\lambda$ & MTSF \\ 0.01 & $2.10\times 10^{3}$ \\ 0.04 & 150.0 \end{tabular}
+\end{table}
+"""
 
 
 @cache
@@ -110,6 +119,15 @@ def test_the_papers_own_symbols_are_used(own):
     page = document([own], ".html")
     assert "<code>" not in page
     assert not re.search("mttf|busy_crew|lam|fix", words_of(page))
+
+
+def test_a_manuscript_keeps_its_left_sides_signs_and_digits(write):
+    paper = write("paper.tex", PAPER)
+    report = derive.check(paper, model=write("pumps.toml", MODEL))
+    page = document([report], ".html")
+    assert {"MTSF=2λ+μr2λ2", "+μr", "2.10×103"} <= set(mathematics_of(page))
+    assert r"for $-\mu_{r}$ read ${+}$$\mu_{r}$" in document([report], ".tex")
+    assert page.count("The text was read as giving") == 1
 
 
 def test_a_formula_gets_its_left_side():

@@ -19,10 +19,12 @@ from derive.notation.tree import (
     Integral,
     Mul,
     Neg,
+    Num,
     Pow,
     RootSum,
     Select,
     Span,
+    Sym,
     Timed,
     size,
     ungrouped,
@@ -62,7 +64,7 @@ class MathMLPrinter(TextPrinter):
         if isinstance(node, Add):
             return self._pieces_of_sum(node)
         if isinstance(node, Mul) and size(node) > _LARGEST_UNBROKEN_PRODUCT:
-            return [piece for factor in node.factors for piece in self._pieces_of_factor(factor)]
+            return self._pieces_of_product(node)
         if isinstance(node, Div) and size(node) > _LARGEST_STACKED_FRACTION:
             *above, last = self._pieces_of_factor(node.numerator)
             return [*above, f"{last}<mo>/</mo>", *self._bracketed_pieces(node.denominator)]
@@ -78,6 +80,15 @@ class MathMLPrinter(TextPrinter):
             if found:
                 pieces[0] = f'<mo form="infix">+</mo>{pieces[0]}'
             found += pieces
+        return found
+
+    def _pieces_of_product(self, node: Mul) -> list[str]:
+        found: list[str] = []
+        for factor in node.factors:
+            first, *rest = self._pieces_of_factor(factor)
+            if found and _STARTS_WITH_NUMBER.match(first):
+                first = f"<mo>·</mo>{first}"
+            found += [first, *rest]
         return found
 
     def _pieces_of_negation(self, node: Neg, is_first: bool) -> list[str]:
@@ -99,6 +110,11 @@ class MathMLPrinter(TextPrinter):
         pieces[0] = f'<mo stretchy="false">(</mo>{pieces[0]}'
         pieces[-1] = f'{pieces[-1]}<mo stretchy="false">)</mo>'
         return pieces
+
+    def binding(self, node: Expr) -> int:
+        if isinstance(node, Num):
+            return ATOM if re.fullmatch(r"[\d.]+", exact_text(node.value)) else PRODUCT
+        return super().binding(node)
 
     def bare(self, node: Expr) -> str:
         if isinstance(node, Add):
@@ -144,7 +160,14 @@ class MathMLPrinter(TextPrinter):
         return f"<mfrac>{self(node.numerator)}{self(node.denominator)}</mfrac>"
 
     def power(self, node: Pow) -> str:
-        return f"<msup>{self(node.base, ATOM)}{self(node.exponent)}</msup>"
+        """An exponent stands over a symbol's subscript, and not after it."""
+        exponent = self(node.exponent)
+        if isinstance(node.base, Sym) and not self._is_marked(node.base):
+            symbol = self.symbol(node.base.name)
+            if symbol.startswith("<msub>"):
+                scripted = symbol.removeprefix("<msub>").removesuffix("</msub>")
+                return f"<msubsup>{scripted}{exponent}</msubsup>"
+        return f"<msup>{self(node.base, ATOM)}{exponent}</msup>"
 
     def call(self, node: Call) -> str:
         if not node.arguments:

@@ -142,7 +142,17 @@ class Outline:
                 sentences.append(note.text)
             else:
                 sentences.append(phrase("For {}: {}", note.ids, note.text))
-        return joined(" ", sentences)
+        return joined(" ", [*sentences, self._stated_values()])
+
+    def _stated_values(self) -> str:
+        """The values that were taken from a manuscript, since that choice may be what is wrong."""
+        notes = _shared(self.claims, lambda claim: filter(None, [claim.stated]))
+        if not notes:
+            return ""
+        values = joined("; ", (phrase("{} for {}", note.text, note.ids) for note in notes))
+        if len(notes[0].claims) == len(self.claims):
+            values = Phrase(notes[0].text)
+        return phrase("The text was read as giving {}.", values)
 
     @property
     def written(self) -> list[Result]:

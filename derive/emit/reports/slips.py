@@ -35,7 +35,8 @@ class Home:
 
     @property
     def marks(self) -> list[Span]:
-        return [edit.span for edit in self.edits]
+        """The places of the slips. What an edit only adds to is not wrong."""
+        return [edit.span for edit in self.edits if not self.appended(edit)]
 
     def appended(self, edit: Edit) -> str:
         """The terms that an edit adds at the very end, if what it leaves is too long to repeat."""

@@ -16,7 +16,7 @@ from derive.errors import DeriveError
 from derive.model.measures import built_ins, read_measure
 from derive.notation.names import GREEK, Names, name_key, split_name
 from derive.notation.parser import parse
-from derive.notation.tree import INFINITY, TIME, Expr, Select, Sym, Timed, map_children, walk
+from derive.notation.tree import INFINITY, TIME, Call, Expr, Select, Sym, Timed, map_children, walk
 from derive.solve.solver import Solver
 
 WRITTEN_KINDS = ("formula", "equation", "relation")
@@ -76,9 +76,9 @@ class PaperSymbols:
     def _in_formulas(self) -> Iterator[tuple[str, Expr]]:
         """The left sides of formulas, and then the measures that stand within them."""
         written = [claim for claim in self.report.claims if claim.kind in WRITTEN_KINDS]
-        for claim in written:
+        for claim in self.report.claims:
             symbol = left_side(claim)
-            if symbol and symbol.name not in self.model.names:
+            if claim.of and symbol and symbol.name not in self.model.names:
                 yield claim.of, symbol
         for claim in written:
             for side in self._read(claim.printed) or []:
@@ -136,7 +136,7 @@ class PaperSymbols:
     def printed_formula(self, claim: Result) -> list[Expr] | None:
         """The sides of a claim. A formula without a left side gets its measure's symbol."""
         sides = self.excerpt(claim.printed)
-        if sides is None or claim.kind != "formula" or left_side(claim):
+        if sides is None or claim.kind != "formula" or _starting_symbol(claim):
             return sides
         subject = [unplaced(side) for side in self.subject(claim) if side != sides[0]]
         return [*subject, *sides]
@@ -153,6 +153,9 @@ class PaperSymbols:
         node = map_children(node, lambda child: self.renamed(child, only_words))
         if isinstance(node, Select):
             return self._probability(node)
+        match node:
+            case Call("laplace", (Timed(name, _),)):
+                return Timed(f"{name}_star", Sym(self.model.transform_variable), span=node.span)
         if not isinstance(node, Sym | Timed) or (only_words and not _is_word(node.name)):
             return node
         symbol = self._symbols.get(node.name, node)
@@ -169,7 +172,11 @@ class PaperSymbols:
 
 
 def left_side(claim: Result) -> Sym | Timed | None:
-    """The symbol with which a printed formula starts, as in `A_0 = ...`."""
+    """The symbol that the paper equates to the formula, as in `A_0 = ...`."""
+    return symbol_tree(claim.left) if claim.left else _starting_symbol(claim)
+
+
+def _starting_symbol(claim: Result) -> Sym | Timed | None:
     if claim.kind != "formula":
         return None
     first, *others = sides_of(claim.printed)

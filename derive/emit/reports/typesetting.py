@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 
 from markupsafe import Markup, escape
 
@@ -28,10 +29,13 @@ from derive.emit import escaping
 from derive.emit.reports.inline_latex import InlinePrinter, fitted
 from derive.emit.reports.mathml import MathMLPrinter, numeral
 from derive.emit.reports.symbols import PaperSymbols, unplaced
+from derive.errors import DeriveError
 from derive.notation.arrays import matrix_cells
+from derive.notation.numerals import read_numeral
 from derive.notation.tree import Expr, Span, Sym
 
 _NUMERAL = re.compile(r"(?P<digits>-?[0-9]*\.?[0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]{1,6}))?")
+_MARKUP = re.compile(r"[\\^${<*]")
 # A state such as S3 is a symbol, and one such as `standby` is a word.
 _NUMBERED_STATE = re.compile(r"[A-Za-z]_?[0-9]+")
 
@@ -57,6 +61,10 @@ class Typesetter(ABC):
     @abstractmethod
     def _sum_sign(self, sign: SumSign) -> str:
         """The sign with its limits."""
+
+    @abstractmethod
+    def _plus(self) -> str:
+        """A plus before a term."""
 
     def _unread(self, text: str) -> str:
         return self.words(text)
@@ -94,12 +102,13 @@ class Typesetter(ABC):
         return self.words(setting.text)
 
     def figure(self, text: str) -> str:
-        """A number as it is printed. A tree would lose the zeros at its end."""
+        """A number with the digits that are printed. A tree would lose the zeros at its end."""
+        if _MARKUP.search(text):
+            text = _without_markup(text)
         number = _NUMERAL.fullmatch(text)
         if number and (number["exponent"] or text.startswith("-")):
             return self._numeral(number, None)
-        # A number such as `1.2 \times 10^{-3}` has a markup of its own.
-        if re.search(r"[\\^]", text) and (sides := self.symbols.excerpt(text)):
+        if _MARKUP.search(text) and (sides := self.symbols.excerpt(text.strip("$ "))):
             return self.equation(sides)
         return self.words(text)
 
@@ -109,7 +118,11 @@ class Typesetter(ABC):
             return self(text)
         if number := _NUMERAL.fullmatch(text):
             return self._numeral(number, None)
-        return self._sides(self.symbols.excerpt(text), text, marks)
+        sides = self.symbols.excerpt(text)
+        # A tree has no leading plus, and that may be the whole correction.
+        if sides and text.lstrip().startswith("+"):
+            return self._plus() + self.equation(sides, marks)
+        return self._sides(sides, text, marks)
 
     def printed(self, claim: Result, marks: Sequence[Span] = ()) -> str:
         return self._sides(self.symbols.printed_formula(claim), claim.printed, marks)
@@ -160,6 +173,9 @@ class HtmlTypesetter(Typesetter):
         lower = f"<mrow><mi>{escape(sign.index)}</mi><mo>=</mo>{numeral(sign.lower)}</mrow>"
         return _math(f"<munderover><mo>{operator}</mo>{lower}{numeral(sign.upper)}</munderover>")
 
+    def _plus(self) -> Markup:
+        return _math('<mo form="prefix">+</mo>')
+
     def matrix(self, text: str, marks: Sequence[Span]) -> list[list[tuple[str, bool]]]:
         """The rows of a matrix: each cell as MathML, and whether it is wrong."""
 
@@ -191,10 +207,21 @@ class LatexTypesetter(Typesetter):
             latex += rf" \times 10^{{{int(number['exponent'])}}}"
         return f"${InlinePrinter()(left)} = {latex}$" if left else f"${latex}$"
 
+    def _plus(self) -> str:
+        return "${+}$"
+
     def _sum_sign(self, sign: SumSign) -> str:
         operator = r"\prod" if sign.is_product else r"\sum"
         index = escaping.latex(sign.index)
         return f"${operator}_{{{index}={int(sign.lower)}}}^{{{int(sign.upper)}}}$"
+
+
+def _without_markup(text: str) -> str:
+    """A printed number in plain text, if it is a decimal."""
+    with suppress(DeriveError):
+        if number := read_numeral(text):
+            return number.written_like(number.value)
+    return text
 
 
 def _math(mathml: str) -> Markup:
