@@ -138,7 +138,7 @@ def test_the_html_report_in_a_browser(chromium, run, write, tmp_path, width):
         True,
         "−λ4p4(t)",
         True,
-        "3e-6",
+        "3×10−6",
         True,
     ]
 

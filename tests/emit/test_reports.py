@@ -125,7 +125,7 @@ def test_a_manuscript_keeps_its_left_sides_signs_and_digits(write):
     paper = write("paper.tex", PAPER)
     report = derive.check(paper, model=write("pumps.toml", MODEL))
     page = document([report], ".html")
-    assert {"MTSF=2λ+μr2λ2", "+μr", "2.10×103"} <= set(mathematics_of(page))
+    assert {"MTSF=2λ+μr2λ2", "+", "μr", "2.10×103"} <= set(mathematics_of(page))
     assert r"for $-\mu_{r}$ read ${+}$$\mu_{r}$" in document([report], ".tex")
     assert page.count("The text was read as giving") == 1
 
