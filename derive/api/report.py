@@ -18,7 +18,7 @@ class Report(results.Report):
     def _repr_html_(self) -> str:
         from derive.emit.reports import documents
 
-        return documents.document([self], ".html")
+        return documents.fragment(self)
 
 
 def check(source: Source, *, model: Model | Source | None = None) -> Report:
