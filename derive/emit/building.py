@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from derive import progress
-from derive.emit.catalogue import catalogue, module_name
+from derive.emit.catalogue import Entry, catalogue, module_name
 from derive.emit.figures.plots import image, plot
-from derive.emit.latex.module import latex_module
+from derive.emit.latex.module import LatexModule, latex_module
 from derive.emit.python.module import python_module
 from derive.errors import NoClosedFormError, Problem
 from derive.places import Place
@@ -37,9 +38,10 @@ def build(
     entries = catalogue(writer, measures)
     sweeps = [] if measures else [sweep(solver, exhibit) for exhibit in model.exhibits]
     source, left_out = python_module(solver, entries, proof)
+    latex = latex_module(writer, stem, entries, sweeps, proof)
     files: dict[Path, str | bytes] = {
         folder / f"{stem}.py": source,
-        folder / f"{stem}.tex": latex_module(writer, stem, entries, sweeps, proof),
+        folder / f"{stem}.tex": latex.text,
     }
     drawn = [found for found in sweeps if found.exhibit.kind != "table"] if figures else []
     for done, found in enumerate(drawn):
@@ -47,20 +49,25 @@ def build(
         files[Path(figures or folder) / f"{stem}-{found.exhibit.id}.pdf"] = image(
             partial(plot, model, found), "pdf"
         )
-    notes = [
-        Problem(
-            f"{entry.text} has no Python function"
-            + (f", since {entry.reason}" if entry.reason else ""),
-            "Use derive eval for it.",
-            Place(model.name),
-        )
-        for entry in left_out
-    ]
-    notes += [
-        Problem(
-            f"{e.text} is written as a numerical function, since {e.reason}", "", Place(model.name)
-        )
-        for e in entries
-        if isinstance(e.failure, NoClosedFormError) and not e.timed and e not in left_out
-    ]
-    return Build(files, notes)
+    remarks = [*_python_notes(entries, left_out), *_latex_notes(latex)]
+    return Build(files, [Problem(cause, remedy, Place(model.name)) for cause, remedy in remarks])
+
+
+def _python_notes(entries: Sequence[Entry], left_out: Sequence[Entry]) -> Iterator[tuple[str, str]]:
+    """A cause and a remedy for each measure that has no function, or only a numerical one."""
+    for entry in left_out:
+        since = f", since {entry.reason}" if entry.reason else ""
+        yield f"{entry.text} has no Python function{since}", "Use derive eval for it."
+    for entry in entries:
+        has_no_form = isinstance(entry.failure, NoClosedFormError)
+        if has_no_form and not entry.timed and entry not in left_out:
+            yield f"{entry.text} is written as a numerical function, since {entry.reason}", ""
+
+
+def _latex_notes(latex: LatexModule) -> Iterator[tuple[str, str]]:
+    """The same for the blocks that print nothing. Those with one reason share a note."""
+    keys_by_reason = defaultdict(list)
+    for key, reason in latex.omitted.items():
+        keys_by_reason[reason].append(key)
+    for reason, keys in keys_by_reason.items():
+        yield f"the LaTeX has no formula for {', '.join(keys)}, since {reason}", ""

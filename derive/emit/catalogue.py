@@ -22,8 +22,12 @@ from derive.notation.names import fresh_name, split_name, without_markup
 from derive.notation.printing import LatexPrinter, quoted, to_text, with_plain_exponentials
 from derive.notation.tree import Expr, Select, Sym, map_children, symbols
 from derive.solve.closed_forms import Writer
+from derive.solve.solver import Solver
 
+# A chain of up to this many states has an entry for each state's probability.
 LISTED_STATES = 24
+_LONGEST_IDENTIFIER = 80
+# A generated module with one of these names would hide a module that it imports.
 _IMPORTED = (
     "math",
     "numpy",
@@ -62,128 +66,125 @@ class Entry:
 
 
 def identifier(text: str) -> str:
+    """The text's ASCII letters and digits, with underscores for all else."""
     plain = unicodedata.normalize("NFKD", without_markup(text)).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:80]
+    return re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:_LONGEST_IDENTIFIER]
 
 
 def module_name(stem: str) -> str:
     """A name that Python can import and LaTeX can cite."""
     name = identifier(stem) or "model"
-    return (
-        f"model_{name}"
-        if name[0].isdigit() or keyword.iskeyword(name) or name in _IMPORTED
-        else name
-    )
+    if name[0].isdigit() or keyword.iskeyword(name) or name in _IMPORTED:
+        return f"model_{name}"
+    return name
 
 
 def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
-    solver, model = writer.solver, writer.model
-    texts = list(dict.fromkeys(wanted)) or measure_names(model)
-    if not wanted and len(model.states) <= LISTED_STATES:
-        texts += [f"P({quoted(state)})" for state in model.states]
-    measures = {text: solver.measure(text) for text in texts}
-    long_run = [q for measure in measures.values() for q in queries(measure) if q.kind == LONG_RUN]
+    """The wanted measures, or else all of the model's."""
+    names = measure_names(writer.model)
+    texts = list(dict.fromkeys(wanted)) or [*names, *_state_probabilities(writer.model)]
+    _solve_together(writer.solver, texts)
+    entries: list[Entry] = []
+    for text in texts:
+        taken = [*names, *(entry.key for entry in entries)]
+        key = text if text in names else _key_of(text, taken)
+        entries.append(entry_of(writer, text, key))
+    return entries
+
+
+def _state_probabilities(model: Definition) -> list[str]:
+    if len(model.states) > LISTED_STATES:
+        return []
+    return [f"P({quoted(state)})" for state in model.states]
+
+
+def _solve_together(solver: Solver, texts: Sequence[str]) -> None:
+    """One elimination answers all the long-run queries."""
+    asked = [query for text in texts for query in queries(solver.measure(text))]
+    long_run = [query for query in asked if query.kind == LONG_RUN]
     with suppress(NoClosedFormError):
         solver.exact.prepare(long_run, limits.PRINTED_TERMS)
-    entries: list[Entry] = []
-    for text, measure in measures.items():
-        name = (
-            text
-            if text in measure_names(model)
-            else identifier(text).lstrip("0123456789_") or "measure"
-        )
-        key = (
-            name
-            if name == text
-            else fresh_name(name, [*measure_names(model), *(entry.key for entry in entries)])
-        )
-        try:
-            formula, failure = writer.write(measure), None
-        except (NoClosedFormError, UndefinedError) as error:
-            formula, failure = None, error
-        entries.append(
-            Entry(key, text, description(model, text, measure), measure, formula, failure)
-        )
-    return entries
+
+
+def _key_of(text: str, taken: Sequence[str]) -> str:
+    """The name of a function and of a block for any formula of measures."""
+    name = identifier(text).lstrip("0123456789_") or "measure"
+    return name if name == text else fresh_name(name, taken)
+
+
+def entry_of(writer: Writer, text: str, key: str) -> Entry:
+    measure = writer.solver.measure(text)
+    about = description(writer.model, text, measure)
+    try:
+        return Entry(key, text, about, measure, writer.write(measure))
+    except (NoClosedFormError, UndefinedError) as error:
+        return Entry(key, text, about, measure, None, error)
 
 
 def description(model: Definition, text: str, measure: Expr) -> str:
     if text in model.measures:
-        return (
-            model.measures[text].description
-            or f"The measure {to_text(model.measures[text].formula)}"
-        )
-    if text in (about := built_ins(model)):
+        own = model.measures[text]
+        return own.description or f"The measure {to_text(own.formula)}"
+    about = built_ins(model)
+    if text in about:
         return about[text].description
-    if (
-        isinstance(measure, Query)
-        and measure.kind == LONG_RUN
-        and len(measure.states) == 1
-        and not measure.by
-    ):
-        return f"Long-run probability of the state {model.states[min(measure.states)]}"
+    match measure:
+        case Query(kind=kind, states=states, by=()) if kind == LONG_RUN and len(states) == 1:
+            return f"Long-run probability of the state {model.states[min(states)]}"
     return f"The measure {text}"
 
 
 def parameter_symbols(model: Definition) -> dict[str, str]:
-    """Since `lambda` is a keyword, many write `lam`, and mean the same letter."""
-    short = {
-        name: f"lambda_{split_name(name)[1]}".rstrip("_")
-        for name in model.parameters
-        if split_name(name)[0] == "lam"
-    }
-    found = {name: latex_name(full) for name, full in short.items() if full not in model.names}
-    return found | {
-        name: parameter.latex for name, parameter in model.parameters.items() if parameter.latex
-    }
+    """The LaTeX of each parameter that is not spelled as its name is."""
+    found = {}
+    for name, parameter in model.parameters.items():
+        base, subscript = split_name(name)
+        # Since `lambda` is a keyword, many write `lam`, and mean the same letter.
+        in_full = f"lambda_{subscript}".rstrip("_")
+        if parameter.latex:
+            found[name] = parameter.latex
+        elif base == "lam" and in_full not in model.names:
+            found[name] = latex_name(in_full)
+    return found
 
 
 def state_symbol(letter: str, subscript: str) -> str:
-    return (
-        f"{letter}_{{{subscript}}}"
-        if subscript.isdigit()
-        else f"{letter}_{{\\mathrm{{{subscript}}}}}"
-    )
+    if subscript.isdigit():
+        return f"{letter}_{{{subscript}}}"
+    return f"{letter}_{{\\mathrm{{{subscript}}}}}"
 
 
 def measure_symbols(model: Definition) -> dict[str, str]:
     found = {name: about.latex for name, about in built_ins(model).items()}
-    return found | {
-        name: m.latex or latex_name(name) + "(t)" * model.names.takes_time(name)
-        for name, m in model.measures.items()
-    }
+    for name, measure in model.measures.items():
+        argument = "(t)" if model.names.takes_time(name) else ""
+        found[name] = measure.latex or latex_name(name) + argument
+    return found
 
 
 def symbol_of(model: Definition, text: str) -> str:
     """Any formula of measures, in LaTeX."""
     known = parameter_symbols(model) | measure_symbols(model)
+    printer = LatexPrinter(known)
 
-    def named(node: Expr) -> Expr:
-        if (
-            isinstance(node, Select)
-            and node.function == "P"
-            and model.graph
-            and len(states := select(model.graph, node.selector)) == 1
-        ):
-            time = r"\infty" if node.time is None else LatexPrinter(known)(node.time)
-            known[str(node)] = (
-                f"{state_symbol('P', subscripts(model.graph.states)[min(states)])}({time})"
-            )
-            return Sym(str(node))
-        return map_children(node, named)
+    def with_state_symbols(node: Expr) -> Expr:
+        if isinstance(node, Select) and node.function == "P" and model.graph:
+            states = select(model.graph, node.selector)
+            if len(states) == 1:
+                subscript = subscripts(model.graph.states)[min(states)]
+                time = r"\infty" if node.time is None else printer(node.time)
+                known[str(node)] = f"{state_symbol('P', subscript)}({time})"
+                return Sym(str(node))
+        return map_children(node, with_state_symbols)
 
-    formula = named(read_measure(model, text))
-    return LatexPrinter(known)(formula)
+    return printer(with_state_symbols(read_measure(model, text)))
 
 
 def formula_text(formula: Formula) -> str:
+    """A formula and its parts, as plain text."""
     lines = [to_text(with_plain_exponentials(formula.body))]
     if formula.parts:
-        lines += [
-            "where",
-            *(
-                f"  {name} = {to_text(with_plain_exponentials(part))}"
-                for name, part in formula.parts
-            ),
-        ]
+        lines.append("where")
+    for name, part in formula.parts:
+        lines.append(f"  {name} = {to_text(with_plain_exponentials(part))}")
     return "\n".join(lines)

@@ -1,118 +1,170 @@
-"""Displayed equations whose named parts are defined once in a document, where first needed."""
+"""Equations as lines of a given width, and the definitions that those lines need."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from derive.algebra.arrangement import length
 from derive.algebra.formula import Formula
-from derive.emit.catalogue import parameter_symbols
+from derive.emit.latex.glossary import Equation, Glossary, Term, names_in
 from derive.emit.latex.line_breaking import LINE, Breaker
-from derive.emit.rendering import render
 from derive.emit.widths import width
-from derive.notation.printing import LatexPrinter, with_plain_exponentials
-from derive.notation.tree import Add, Div, Expr, Mul, Neg, Sym, map_children, symbols
+from derive.notation.printing import POWER, PRODUCT, with_plain_exponentials
+from derive.notation.tree import Add, Div, Expr, Mul, Neg, Sym, map_children
 from derive.solve.closed_forms import Writer
 
-_SHARED_LENGTH, _LINES_ON_A_PAGE = 14, 12
+# A denominator that is longer than this gets a name if two formulas have it.
+_SHARED_LENGTH = 14
+# A sum of more terms is slow to look up, and too wide to go without a name anyway.
+_MOST_SHARED_TERMS = 500
+# These are in ems.
+_EQUALS_SIGN = 1.3
+_INDENT = 1.0
+_NAME_WIDTH = 3.0
+_BESIDE_A_FRACTION = 3.5
+_WIDEST_INLINE = 14
+# A left side that takes more of the line is not aligned at its equals sign, or stands alone.
+_ALIGNED_SHARE = 0.3
+_LEADING_SHARE = 0.55
+_STACKED = re.compile(r"\\(frac|sum|int)")
 
 
 @dataclass(frozen=True, slots=True)
-class Display:
-    """Rows of a left side and the lines of its right side, or else short `packed` lines."""
+class Lines:
+    """The lines of one equation, each with its `&`, and the names that stand in them."""
 
-    rows: Sequence[tuple[str, Sequence[str]]]
-    label: str = ""
-    packed: Sequence[str] = ()
-
-    def __str__(self) -> str:
-        return render(
-            "display.tex",
-            display=self,
-            long=sum(len(lines) for _, lines in self.rows) > _LINES_ON_A_PAGE,
-        ).strip()
+    texts: list[str]
+    names: list[str]
 
 
-class Equations:
-    def __init__(self, writer: Writer) -> None:
-        self.writer = writer
-        self.symbols = parameter_symbols(writer.model)
-        self.printer = LatexPrinter(self.symbols)
-        self.breaker = Breaker(self.printer, writer.parts.name)
-        self.shared: set[Expr] = set()
-        self.groups: list[Display] = []
-        self._group_of: dict[str, int] = {}
-        self._needs: list[set[int]] = []
+@dataclass(frozen=True, slots=True)
+class SetTerm:
+    """A term in LaTeX: `phrases` for the sentence, and the lines of each displayed equation."""
 
-    def share_denominators(self, formulas: Iterable[Formula]) -> None:
-        counts = Counter(
-            factor for formula in formulas for factor in _denominator_sums(formula.body)
-        )
-        self.shared = {
-            factor
-            for factor, count in counts.items()
-            if count > 1 and length(factor) > _SHARED_LENGTH
-        }
+    phrases: list[str]
+    rows: list[list[str]]
+    names: list[str]
+
+
+class Layout:
+    """Sets equations in lines of `line` ems. What cannot be broken to fit gets a name."""
+
+    def __init__(self, glossary: Glossary, line: float, shared: Collection[Expr] = ()) -> None:
+        self.glossary = glossary
+        self.printer = glossary.printer
+        self.line = line
+        self._shared = shared
+        self._breaker = Breaker(self.printer, glossary.name_part, line)
+        self._set_terms: dict[Term, SetTerm] = {}
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.line < LINE
+
+    def numbered(self, equations: Sequence[Equation]) -> list[Lines]:
+        """Equations for one display, aligned at their equals signs if that leaves enough room."""
+        widest = max(width(self.printer(equation.left)) for equation in equations)
+        if widest > self.line * _ALIGNED_SHARE:
+            return [self._flush_left(equation) for equation in equations]
+        return [self.aligned(equation, widest) for equation in equations]
+
+    def aligned(self, equation: Equation, left_width: float) -> Lines:
+        room = self.line - left_width - _EQUALS_SIGN
+        sides = self._fitted_sides(equation, room)
+        joined = " = ".join(map(self.printer, sides))
+        if len(sides) > 1 and width(joined) <= room:
+            texts = [f"&= {joined}"]
+        else:
+            texts = []
+            for side in sides:
+                first, *rest = self._breaker.lines(side, room)
+                texts += [f"&= {first}", *(f"&{line}" for line in rest)]
+        texts[0] = f"{self.printer(equation.left)} {texts[0]}"
+        return Lines(texts, names_in(*sides))
+
+    def _flush_left(self, equation: Equation) -> Lines:
+        """Lines that start at the margin, and so fit whatever else shares their display."""
+        left = self.printer(equation.left)
+        stands_alone = width(left) > self.line * _LEADING_SHARE
+        lead = _EQUALS_SIGN + (_INDENT if stands_alone else width(left))
+        texts = self._breaker.lines(equation.left, self.line) if stands_alone else []
+        sides = self._fitted_sides(equation, self.line - lead)
+        for side in sides:
+            first, *rest = self._breaker.lines(side, self.line, lead)
+            opening = r"\quad" if texts else left
+            texts += [f"{opening} = {first}", *rest]
+        return Lines([f"&{text}" for text in texts], names_in(*sides))
+
+    def _fitted_sides(self, equation: Equation, room: float) -> list[Expr]:
+        """The sides after the left one, with names for their shared and their unbreakable parts."""
+        right = equation.right
+        is_definition = right in self._shared and self._with_shared(right) == equation.left
+        if is_definition:
+            right = map_children(right, self._with_shared)
+        else:
+            right = self._with_shared(right)
+        sides = [right] if equation.middle is None else [equation.middle, right]
+        return [self._fitted(with_plain_exponentials(side), room) for side in sides]
+
+    def _fitted(self, side: Expr, room: float) -> Expr:
+        margin = 0 if isinstance(side, Div) else _BESIDE_A_FRACTION
+        return self._breaker.fitted(side, room - margin)
 
     def _with_shared(self, node: Expr) -> Expr:
-        if isinstance(node, Add) and len(node.terms) < 500 and node in self.shared:
-            return self.writer.parts.name(node, "D")
-        return map_children(node, self._with_shared) if self.shared else node
+        if not self._shared:
+            return node
+        if isinstance(node, Add) and len(node.terms) < _MOST_SHARED_TERMS and node in self._shared:
+            return self.glossary.name_part(node, "D")
+        return map_children(node, self._with_shared)
 
-    def row(
-        self, left: str, right: Expr, indent: float = 0.0, own: bool = False
-    ) -> tuple[tuple[str, list[str]], list[str]]:
-        """A row of a display, and the names that it uses. `own` marks the definition of a shared
-        part.
-        """
-        room = LINE - max(width(left), indent) - 1.3
-        right = with_plain_exponentials(right if own else self._with_shared(right))
-        fitted = self.breaker.fitted(right, room - (0 if isinstance(right, Div) else 3.5))
-        return (left, self.breaker.lines(fitted, room)), symbols(fitted)
+    def needs(self, names: Iterable[str], without: Term | None = None) -> list[Term]:
+        """The terms of the names, then those that these use, and so on. Meanings come first."""
+        found: dict[Term, None] = {}
+        waiting = list(names)
+        for name in waiting:
+            term = self.glossary.term(name)
+            if term is not None and term is not without and term not in found:
+                found[term] = None
+                waiting += self.set_term(term).names
+        printed = [term for term in found if term.phrase or term.equations]
+        return sorted(printed, key=lambda term: not term.phrase)
 
-    def groups_for(self, names: Iterable[str]) -> list[int]:
-        """The groups of definitions that the names need. New parts form a new group."""
-        rows: dict[str, tuple[str, list[str]]] = {}
-        needs: set[int] = set()
-        stack = list(names)
-        while stack:
-            name = stack.pop()
-            if name in self._group_of:
-                needs |= {self._group_of[name], *self._needs[self._group_of[name]]}
-            elif name in self.writer.parts.formulas and name not in rows:
-                rows[name], used = self.row(
-                    self.printer(Sym(name)), self.writer.parts.formulas[name], 3.0, own=True
-                )
-                stack += used
-        lets = [name for name in rows if name in self.writer.model.lets]
-        for members in (lets, [name for name in rows if name not in lets]):
-            if members:
-                self._group_of.update(dict.fromkeys(members, len(self.groups)))
-                self._needs.append(set(needs))
-                needs.add(len(self.groups))
-                self.groups.append(
-                    _definitions(
-                        [
-                            rows[name]
-                            for name in self.writer.parts.formulas
-                            if name in rows and (name in lets) == (members is lets)
-                        ]
-                    )
-                )
-        return sorted(needs, reverse=True)
+    def set_term(self, term: Term) -> SetTerm:
+        if term not in self._set_terms:
+            self._set_terms[term] = self._set(term)
+        return self._set_terms[term]
+
+    def _set(self, term: Term) -> SetTerm:
+        phrases = [term.phrase] if term.phrase else []
+        rows = []
+        names = list(term.uses)
+        for equation in term.equations:
+            text = f"{self.printer(equation.left)} = {self._slashed(equation.right)}"
+            if term.inline and width(text) <= _WIDEST_INLINE and not _STACKED.search(text):
+                phrases.append(f"${text}$")
+                names += names_in(equation.right)
+            else:
+                lines = self._flush_left(equation)
+                rows.append(lines.texts)
+                names += [*names_in(equation.left), *lines.names]
+        return SetTerm(phrases, rows, names)
+
+    def _slashed(self, node: Expr) -> str:
+        """A formula for running text, where a fraction has a slash."""
+        if isinstance(node, Div):
+            numerator = self.printer(node.numerator, PRODUCT)
+            return f"{numerator}/{self.printer(node.denominator, POWER)}"
+        return self.printer(node)
 
 
-def _definitions(rows: list[tuple[str, list[str]]]) -> Display:
-    if any(len(lines) > 1 for _, lines in rows):
-        return Display(rows)
-    packed = [""]
-    for left, (right,) in rows:
-        if packed[-1] and width(f"{packed[-1]} \\quad\\quad {left} = {right}") > LINE:
-            packed.append("")
-        packed[-1] += f", \\qquad {left} = {right}" if packed[-1] else f"{left} = {right}"
-    return Display(rows, packed=packed)
+def shared_denominators(formulas: Iterable[Formula]) -> set[Expr]:
+    """The long sums that stand in the denominators of several formulas."""
+    counts = Counter(factor for formula in formulas for factor in _denominator_sums(formula.body))
+    repeated = [factor for factor, count in counts.items() if count > 1]
+    return {factor for factor in repeated if length(factor) > _SHARED_LENGTH}
 
 
 def _denominator_sums(node: Expr) -> list[Expr]:
@@ -125,14 +177,25 @@ def _denominator_sums(node: Expr) -> list[Expr]:
 
 def displayed(writer: Writer, left: str, formula: Formula) -> str:
     """One formula and its parts, as mathematics for any display environment."""
-    equations = Equations(writer)
-    if (
-        not left
-        and not formula.parts
-        and width(text := equations.printer(with_plain_exponentials(formula.body))) < 3 * LINE
-    ):
-        return text
-    row, used = equations.row(left, formula.body)
-    rows = [row, *(r for group in equations.groups_for(used) for r in equations.groups[group].rows)]
-    lines = [f"{name} &{'=' if name else ''} " + " \\\\\n  &".join(right) for name, right in rows]
-    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+    glossary = Glossary(writer)
+    if not left and not formula.parts:
+        text = glossary.printer(with_plain_exponentials(formula.body))
+        if width(text) < 3 * LINE:
+            return text
+    layout = Layout(glossary, LINE)
+    equation = Equation(glossary.symbol("(left side)", left or "{}"), formula.body)
+    first = layout.aligned(equation, width(left))
+    if not left:
+        first.texts[0] = first.texts[0].replace("{} &=", " &", 1)
+    parts: dict[str, list[str]] = {}
+    waiting = list(first.names)
+    for name in waiting:
+        if name in writer.parts.formulas and name not in parts:
+            part = Equation(Sym(name), writer.parts.formulas[name])
+            lines = layout.aligned(part, _NAME_WIDTH)
+            parts[name] = lines.texts
+            waiting += lines.names
+    # The model's own abbreviations come last, and all else in the order in which it was named.
+    order = sorted(writer.parts.formulas, key=lambda name: name in writer.model.lets)
+    texts = [*first.texts, *(text for name in order for text in parts.get(name, []))]
+    return "\\begin{aligned}\n" + " \\\\\n".join(texts) + "\n\\end{aligned}"

@@ -28,6 +28,8 @@ from derive.notation.tree import (
 
 # In ems: the text width of the standard classes, less an equation number and a margin for error.
 LINE = 29.0
+# The same for one column of two, where the number may have to go below its equation.
+NARROW_LINE = 19.0
 # What a later line loses to its indent and operator, and the same with a margin.
 _INDENT = 2.3
 _INDENT_ALLOWANCE = 2.4
@@ -74,7 +76,10 @@ class Breaker:
     estimates, and a piece that is still too wide overruns its line.
     """
 
-    def __init__(self, printer: LatexPrinter, name: Callable[[Expr, str], Expr]) -> None:
+    def __init__(
+        self, printer: LatexPrinter, name: Callable[[Expr, str], Expr], line: float = LINE
+    ) -> None:
+        self.line = line
         self.printer = printer
         self.name = name
 
@@ -92,7 +97,7 @@ class Breaker:
             denominator = self._named_if_wider(node.denominator, "D", room - _FRACTION_PADDING)
             return Div(numerator, denominator)
         if isinstance(node, Integral):
-            fits_own_line = self._width(node) < LINE - _NAME_WIDTH
+            fits_own_line = self._width(node) < self.line - _NAME_WIDTH
             return self.name(node, "I") if fits_own_line else node
         return map_children(node, lambda child: self._named_if_wider(child, "K", room / 3))
 
@@ -104,13 +109,13 @@ class Breaker:
         """A name for the formula if it does not fit, and else the formula."""
         return self.name(node, letter) if self._width(node) > room else node
 
-    def lines(self, node: Expr, room: float) -> list[str]:
-        """The first line has `room`. The others are indented, and start with their operator."""
+    def lines(self, node: Expr, room: float, lead: float = 0.0) -> list[str]:
+        """The first line has `room` less `lead`. The others are indented, with an operator."""
         pieces = self._pieces(node, 0, room - _INDENT_ALLOWANCE)
         lines: list[str] = []
         start = 0
         while start < len(pieces):
-            end = _line_end(pieces, start, _INDENT if lines else 0.0, room)
+            end = _line_end(pieces, start, _INDENT if lines else lead, room)
             first, *rest = pieces[start:end]
             text = (first.text + "".join(piece.joined for piece in rest)).strip()
             if not lines:

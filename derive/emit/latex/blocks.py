@@ -1,0 +1,47 @@
+"""The unit that a paper cites."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.emit.latex.equations import Lines
+from derive.emit.latex.glossary import Term
+from derive.emit.rendering import render
+
+# A display of more lines may be broken between pages.
+_LINES_ON_A_PAGE = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """`text`, and then a sentence from `opening` on with the `needs` that are not yet defined.
+
+    `defines` are the terms that the text itself makes known. A block with a reason in `omitted`
+    prints nothing.
+    """
+
+    key: str
+    text: str = ""
+    heading: str = ""
+    needs: Sequence[Term] = ()
+    defines: Sequence[Term] = ()
+    opening: str = "where"
+    note: str = ""
+    omitted: str = ""
+
+
+def numbered_equation(lines: Lines, label: str) -> str:
+    is_long = len(lines.texts) > _LINES_ON_A_PAGE
+    return render("display.tex", lines=lines.texts, label=label, is_long=is_long).strip()
+
+
+def spans_within(sizes: Sequence[float], room: float) -> list[slice]:
+    """Runs of items that each fill the room as far as they can, with at least one in each."""
+    spans = []
+    start = 0
+    for end in range(1, len(sizes)):
+        if sum(sizes[start : end + 1]) > room:
+            spans.append(slice(start, end))
+            start = end
+    return [*spans, slice(start, len(sizes))]

@@ -1,0 +1,63 @@
+"""A chain's states and rates as they are printed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from derive.emit.catalogue import state_symbol
+from derive.emit.latex.glossary import Equation, Glossary, Term
+from derive.emit.widths import width
+from derive.model.states.graph import StateGraph
+from derive.model.states.names import subscripts
+from derive.notation.tree import Expr, collected
+
+# In ems. A wider rate gets a name, and so does a wider total out of a state.
+_WIDEST_RATE = 9
+_WIDEST_TOTAL = 4.5
+# The name of the term that says what P_i(inf) means.
+LONG_RUN_MEANING = "long run meaning"
+
+
+class ChainSymbols:
+    """`rates` are those between states, and `totals` those out of each state, written out."""
+
+    def __init__(self, glossary: Glossary, graph: StateGraph) -> None:
+        self.glossary = glossary
+        self.graph = graph
+        self.subscripts = subscripts(graph.states)
+        self.rates = {
+            pair: self._short_rate(rate)
+            for pair, rate in sorted(graph.merged(as_written=True).items())
+        }
+        self.exits: dict[int, dict[int, Expr]] = defaultdict(dict)
+        self.entries: dict[int, dict[int, Expr]] = defaultdict(dict)
+        for (source, target), rate in self.rates.items():
+            self.exits[source][target] = rate
+            self.entries[target][source] = rate
+        self.totals = [
+            collected(sorted(self.exits[state].values(), key=glossary.printer))
+            for state in range(len(graph.states))
+        ]
+        long_run = r"$P_i(\infty)$ is the long-run probability of state $S_i$"
+        glossary.define(LONG_RUN_MEANING, Term(long_run))
+        letter = glossary.free_letter("q")
+        meaning = f"${letter}_i$ is the total {graph.weight.noun} out of state $S_i$"
+        glossary.define("total out", Term(meaning))
+        # The same totals, with q_i in place of each long one.
+        self.short_totals = [self._short_total(letter, state) for state in range(len(graph.states))]
+
+    def symbol(self, letter: str, state: int) -> str:
+        return state_symbol(letter, self.subscripts[state])
+
+    def _short_rate(self, rate: Expr) -> Expr:
+        is_wide = width(self.glossary.printer(rate)) > _WIDEST_RATE
+        return self.glossary.name_part(rate, "a") if is_wide else rate
+
+    def _short_total(self, letter: str, state: int) -> Expr:
+        total = self.totals[state]
+        if width(self.glossary.printer(total)) <= _WIDEST_TOTAL:
+            return total
+        symbol = self.glossary.symbol(f"total out[{state}]", self.symbol(letter, state))
+        term = Term(equations=[Equation(symbol, total)], uses=["total out"], inline=True)
+        self.glossary.define(symbol.name, term)
+        return symbol
