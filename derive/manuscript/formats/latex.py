@@ -168,8 +168,7 @@ class _Reader:
             elif defined:
                 block = (defined.end(), (defined[2], defined[3]))
             elif block and node.pos == block[0]:
-                with self.numbering.defining(block[1]):
-                    self.visit(getattr(node, "nodelist", None))
+                self._generated(node, block[1])
             elif (
                 name.rstrip("*") in (*_ONE_NUMBER, *_EACH_ROW)
                 or getattr(node, "displaytype", "") == "display"
@@ -203,6 +202,17 @@ class _Reader:
             elif not isinstance(node, latexwalker.LatexMathNode):
                 self.visit(getattr(getattr(node, "nodeargd", None), "argnlist", None))
                 self.visit(getattr(node, "nodelist", None))
+
+    def _generated(self, node: Any, key: tuple[str, str]) -> None:
+        """A generated block. One that is marked as stating no claim is counted, and not read."""
+        end = node.pos + node.len
+        self.flush(node.pos, node.pos)
+        before = len(self.passages)
+        with self.numbering.defining(key):
+            self.visit(getattr(node, "nodelist", None))
+        if "\\DeriveUnchecked" in self.text[node.pos : end]:
+            self.flush(end, end)
+            del self.passages[before:]
 
     def _captioned(self, source: str, counts: bool = True) -> _Float:
         caption = _argument(source, "caption")
