@@ -18,7 +18,7 @@ class Block:
     """`text`, and then a sentence from `opening` on with the `needs` that are not yet defined.
 
     `defines` are the terms that the text itself makes known. A block with a reason in `omitted`
-    prints nothing.
+    prints nothing. Without `is_claim`, an audit of the paper that cites it passes it over.
     """
 
     key: str
@@ -29,6 +29,7 @@ class Block:
     opening: str = "where"
     note: str = ""
     omitted: str = ""
+    is_claim: bool = True
 
 
 def numbered_equation(lines: Lines, label: str) -> str:

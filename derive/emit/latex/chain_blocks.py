@@ -69,7 +69,8 @@ def _generator(layout: Layout, stem: str, systems: StateSystems, matrix: list[li
         for count, span in enumerate(spans, 1)
     ]
     text = render("generator.tex", letter=letter, pieces=pieces, label=f"eq:{stem}:generator")
-    return Block("generator", text.strip(), systems.moving.matrix_heading, layout.needs(names))
+    heading = systems.moving.matrix_heading
+    return Block("generator", text.strip(), heading, layout.needs(names), is_claim=len(pieces) == 1)
 
 
 def _state_equations(layout: Layout, stem: str, systems: StateSystems, totals: list[Expr]) -> Block:

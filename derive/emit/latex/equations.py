@@ -12,6 +12,7 @@ from derive.algebra.formula import Formula
 from derive.emit.latex.glossary import Equation, Glossary, Term, names_in
 from derive.emit.latex.line_breaking import LINE, Breaker
 from derive.emit.widths import width
+from derive.notation.names import split_name
 from derive.notation.printing import POWER, PRODUCT, with_plain_exponentials
 from derive.notation.tree import Add, Div, Expr, Mul, Neg, Sym, map_children
 from derive.solve.closed_forms import Writer
@@ -95,19 +96,29 @@ class Layout:
         for side in sides:
             first, *rest = self._breaker.lines(side, self.line, lead)
             opening = r"\quad" if texts else left
-            texts += [f"{opening} = {first}", *rest]
+            texts.append(f"{opening} = {first}")
+            texts += [line.replace(r"\quad", r"\qquad", 1) for line in rest]
         return Lines([f"&{text}" for text in texts], names_in(*sides))
 
     def _fitted_sides(self, equation: Equation, room: float) -> list[Expr]:
         """The sides after the left one, with names for their shared and their unbreakable parts."""
         right = equation.right
         is_definition = right in self._shared and self._with_shared(right) == equation.left
-        if is_definition:
+        known = self.glossary.name_of(right)
+        if is_definition or known == equation.left:
             right = map_children(right, self._with_shared)
+        elif known is not None and equation.middle is None and self._is_part(equation.left):
+            right = known
         else:
             right = self._with_shared(right)
         sides = [right] if equation.middle is None else [equation.middle, right]
         return [self._fitted(with_plain_exponentials(side), room) for side in sides]
+
+    def _is_part(self, node: Expr) -> bool:
+        """Whether it is the name of a part that Derive made, and not one of the model's own."""
+        if not isinstance(node, Sym) or node.name in self.glossary.model.lets:
+            return False
+        return node.name in self.glossary.parts.formulas
 
     def _fitted(self, side: Expr, room: float) -> Expr:
         margin = 0 if isinstance(side, Div) else _BESIDE_A_FRACTION
@@ -122,15 +133,22 @@ class Layout:
 
     def needs(self, names: Iterable[str], without: Term | None = None) -> list[Term]:
         """The terms of the names, then those that these use, and so on. Meanings come first."""
-        found: dict[Term, None] = {}
+        found: dict[Term, str] = {}
         waiting = list(names)
         for name in waiting:
             term = self.glossary.term(name)
             if term is not None and term is not without and term not in found:
-                found[term] = None
+                found[term] = name
                 waiting += self.set_term(term).names
-        printed = [term for term in found if term.phrase or term.equations]
-        return sorted(printed, key=lambda term: not term.phrase)
+        letters = list(dict.fromkeys(split_name(name)[0] for name in found.values()))
+
+        def position(term: Term) -> tuple[bool, int, int]:
+            """Parts of one letter stand together, in the order of their numbers."""
+            letter, subscript = split_name(found[term])
+            count = int(subscript) if subscript.isdigit() else 0
+            return not term.phrase, letters.index(letter), count
+
+        return sorted((term for term in found if term.phrase or term.equations), key=position)
 
     def set_term(self, term: Term) -> SetTerm:
         if term not in self._set_terms:

@@ -29,8 +29,8 @@ _COLUMN_GAP = 1.1
 _NARROWEST_PARAGRAPH = 5.0
 # A table may be this much wider than a line of mathematics, since it has no equation number.
 _TABLE_STRETCH = 1.15
-# A diagram of more states spans both columns of a page.
-_STATES_IN_A_COLUMN = 5
+# A diagram whose states' names have more characters in all spans both columns of a page.
+_CHARACTERS_IN_A_COLUMN = 10
 _MOST_DRAWN_TRANSITIONS = 4 * limits.DRAWN_STATES
 
 
@@ -84,6 +84,7 @@ def transitions_block(layout: Layout, stem: str, chain: ChainSymbols) -> Block:
         _listing(layout, columns, "Transitions", label),
         needs=layout.needs(names_in(*rates.values())),
         opening=f"In Table~\\ref{{{label}}},",
+        is_claim=False,
     )
 
 
@@ -139,7 +140,7 @@ def diagram_block(layout: Layout, stem: str, chain: ChainSymbols, drawing: str) 
     text = render(
         "float.tex",
         kind="figure",
-        spans=layout.is_narrow and len(chain.graph.states) > _STATES_IN_A_COLUMN,
+        spans=layout.is_narrow and sum(map(len, chain.graph.states)) > _CHARACTERS_IN_A_COLUMN,
         content=drawing,
         caption="State diagram. The down states are shaded squares",
         label=label,

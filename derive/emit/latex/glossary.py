@@ -73,6 +73,9 @@ class Glossary:
             self._part_names[part] = self.parts.name(part, letter)
         return self._part_names[part]
 
+    def name_of(self, part: Expr) -> Expr | None:
+        return self._part_names.get(part)
+
     def free_letter(self, letter: str) -> str:
         """The letter, with an accent if the model or this document has another use for it."""
         accented = [f"\\{accent}{{{letter}}}" for accent in ("hat", "check", "breve")]

@@ -45,7 +45,7 @@ _LONGEST = 900
 _MOST_STEPS = 3
 _STEP = re.compile(r"w\d+")
 # In ems. A wider left side is called y.
-_WIDEST_LEFT = 14
+_WIDEST_LEFT = 18
 # P(...) of up to this many states is a sum of probabilities that each have their own formula.
 _MOST_LISTED_STATES = 12
 _OPERATORS = ("derivative", "elasticity", "laplace", "accumulated")
@@ -137,7 +137,8 @@ class Measures:
 
     def _used(self, text: str) -> Expr:
         """The symbol of a measure, which brings the measure's definition with it."""
-        if self._statement(text).equation is None:
+        has_symbol = width(symbol_of(self.model, text)) < _WIDEST_LEFT
+        if not has_symbol or self._statement(text).equation is None:
             raise NoSystemError
         return Sym(f"value {text}")
 
@@ -196,6 +197,8 @@ class Measures:
         terms = definition.terms if isinstance(definition, Add) else (definition,)
         used = [t.name for t in terms if isinstance(t, Sym) and t.name.startswith("value ")]
         is_plain_sum = len(used) == len(terms)
+        if not is_plain_sum and isinstance(own.formula, Select):
+            return None  # One query is its own definition, and only needs solving.
         if not (is_plain_sum and entry.formula and self._is_fit(entry)):
             return Statement(entry, Equation(left, definition))
         # The sum's own closed form says more than one for each of its terms would.
@@ -205,6 +208,9 @@ class Measures:
     def _in_symbols(self, node: Expr) -> Expr:
         if isinstance(node, Sym) and self._is_measure(node.name):
             return self._used(node.name)
+        if isinstance(node, Sym) and node.name not in self.model.lets:
+            # A parameter that the build has fixed stands for its number.
+            return self.model.expanded_lets.get(node.name, node)
         if isinstance(node, Timed):
             return self._at_a_time(node)
         if isinstance(node, Select):
@@ -226,7 +232,7 @@ class Measures:
     def _selected(self, node: Select) -> Expr:
         query = lower(self.model, node)
         states = _long_run_states(query)
-        if 0 < len(states) <= _MOST_LISTED_STATES:
+        if self.systems and 0 < len(states) <= _MOST_LISTED_STATES:
             texts = [f"P({quoted(self.model.states[state])})" for state in states]
             if all(self._statement(text).closed_form for text in texts):
                 return add(map(self._used, texts))
@@ -262,4 +268,5 @@ def measure_block(layout: Layout, stem: str, statement: Statement) -> Block:
         needs=layout.needs(lines.names),
         defines=[term for term in own if term],
         note=statement.closed_form.note if statement.closed_form else "",
+        is_claim=statement.closed_form is not None,
     )

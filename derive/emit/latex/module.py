@@ -95,6 +95,7 @@ def latex_module(
         blocks=blocks,
         narrow_blocks=narrow_blocks,
         term_keys={term: f"parts-{count}" for count, term in enumerate(terms, 1)},
+        claim_terms=_needed(block for block in blocks.values() if block.is_claim),
         # A term that only one layout needs is set for that one alone.
         terms={term: (wide if term in wide_terms else narrow).set_term(term) for term in terms},
         narrow_terms={term: narrow.set_term(term) for term in narrow_terms},
