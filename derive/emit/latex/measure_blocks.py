@@ -18,7 +18,7 @@ from derive.emit.catalogue import Entry, entry_of, symbol_of
 from derive.emit.latex.blocks import Block, numbered_equation
 from derive.emit.latex.chain_symbols import LONG_RUN_MEANING
 from derive.emit.latex.equations import Layout
-from derive.emit.latex.glossary import Equation, Glossary, Term
+from derive.emit.latex.glossary import Equation, Glossary, Term, names_in
 from derive.emit.latex.state_systems import NoSystemError, StateSystems
 from derive.emit.widths import width
 from derive.errors import NoClosedFormError
@@ -59,6 +59,8 @@ class Statement:
     entry: Entry
     equation: Equation | None
     closed_form: Formula | None = None
+    # Whether it rests on unknowns that only a system of equations gives.
+    by_states: bool = False
 
 
 class Measures:
@@ -108,7 +110,9 @@ class Measures:
         variable = self.glossary.printer(Sym(self.model.transform_variable))
         left = self.glossary.symbol(f"left {transform.text}", f"{symbol}^{{*}}({variable})")
         if self.systems and isinstance(entry.measure, Query) and not self._is_fit(transform):
-            return Statement(transform, Equation(left, self.systems.transform_of(entry.measure)))
+            return Statement(
+                transform, Equation(left, self.systems.transform_of(entry.measure)), by_states=True
+            )
         return self._solved(transform, left)
 
     def _define(self, statement: Statement, latex: str) -> None:
@@ -155,7 +159,7 @@ class Measures:
         """The closed form or the sum over states. A long closed form is the last resort."""
         if not self._is_fit(entry):
             with suppress(NoSystemError):
-                return Statement(entry, Equation(left, self._by_states(entry)))
+                return Statement(entry, Equation(left, self._by_states(entry)), by_states=True)
             if self._is_solved_in_time(entry):
                 return Statement(entry, None)
         if entry.formula is None:
@@ -200,10 +204,18 @@ class Measures:
         if not is_plain_sum and isinstance(own.formula, Select):
             return None  # One query is its own definition, and only needs solving.
         if not (is_plain_sum and entry.formula and self._is_fit(entry)):
-            return Statement(entry, Equation(left, definition))
+            by_states = any(map(self._rests_on_states, names_in(definition)))
+            return Statement(entry, Equation(left, definition), by_states=by_states)
         # The sum's own closed form says more than one for each of its terms would.
         middle = add(Sym(name.replace("value", "meaning", 1)) for name in used)
         return Statement(entry, Equation(left, entry.formula.body, middle), entry.formula)
+
+    def _rests_on_states(self, name: str) -> bool:
+        """Whether a name is a state's unknown, or a measure that is written in such."""
+        role, _, text = name.partition(" ")
+        if role in ("value", "function"):
+            return self._statements[text].by_states
+        return name.endswith("]")
 
     def _in_symbols(self, node: Expr) -> Expr:
         if isinstance(node, Sym) and self._is_measure(node.name):
@@ -268,5 +280,5 @@ def measure_block(layout: Layout, stem: str, statement: Statement) -> Block:
         needs=layout.needs(lines.names),
         defines=[term for term in own if term],
         note=statement.closed_form.note if statement.closed_form else "",
-        is_claim=statement.closed_form is not None,
+        is_claim=not statement.by_states,
     )
