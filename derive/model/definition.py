@@ -88,7 +88,10 @@ class Measure:
 
 @dataclass(frozen=True)
 class Definition:
-    """A whole model. `lets` keep their order, each after those that it uses."""
+    """A whole model. `lets` keep their order, each after those that it uses.
+
+    `file` is the name by which a command opens this very model, if there is one.
+    """
 
     name: str
     names: Names
@@ -104,6 +107,7 @@ class Definition:
     # The file's own name of each parameter that had to be given another.
     renamed: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
+    file: str = ""
 
     @property
     def graph(self) -> StateGraph | None:
@@ -122,7 +126,7 @@ class Definition:
         return self.graph
 
     def with_graph(self, graph: StateGraph) -> Definition:
-        return replace(self, system=self.system.with_graph(graph))
+        return replace(self, system=self.system.with_graph(graph), file="")
 
     @cached_property
     def defaults(self) -> dict[str, Fraction]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from derive import limits
 from derive.emit import escaping
@@ -15,6 +15,9 @@ from derive.errors import LimitError
 from derive.model.definition import Definition
 from derive.model.states.graph import StateGraph
 from derive.notation.printing import LatexPrinter
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _POINTS = 10
 
@@ -46,9 +49,10 @@ def tikz(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> str:
     return render("diagram.tex", drawing=draw(chain, labels), names=names).strip()
 
 
-def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Any:
-    from matplotlib.figure import Figure
+def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Figure:
     from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+
+    from derive.emit.figures.style import StyledFigure
 
     drawing = draw(chain, labels)
     points = [*(node.centre for node in drawing.nodes), *(edge.label_at for edge in drawing.edges)]
@@ -57,7 +61,7 @@ def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Any:
         (min(p[k] for p in points) - margins[k], max(p[k] for p in points) + margins[k])
         for k in (0, 1)
     )
-    figure = Figure(figsize=((right - left) * _POINTS / 72, (top - bottom) * _POINTS / 72))
+    figure = StyledFigure(figsize=((right - left) * _POINTS / 72, (top - bottom) * _POINTS / 72))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()
     for node, name in zip(drawing.nodes, chain.states, strict=True):
