@@ -1193,6 +1193,16 @@ def _leads_back(rows: _Rows, states: set[int], goal: int) -> bool:
     return len(_reached(reverse, [goal])) == len(states)
 
 
+def _may_never_stop(rows: _Rows, start: _Weights, stop: Any) -> bool:
+    """Whether the start can lead to a state from which none of `stop` can be reached."""
+    states = _reached(rows, start, stop)
+    reverse: dict[int, list[int]] = {state: [] for state in states}
+    for state in states.difference(stop):
+        for target in rows[state]:
+            reverse[target].append(state)
+    return len(_reached(reverse, states.intersection(stop))) < len(states)
+
+
 def _reward_keys(count: int) -> range:
     """The keys under which a row holds its rewards."""
     return range(_FIRST_REWARD, _FIRST_REWARD - count, -1)
@@ -1442,7 +1452,9 @@ class _NumericChain:
         return mean or _number(0)
 
     def until_down(self, reward: Any) -> Any:
-        """The expected total before the first down state."""
+        """The expected total before the first down state, or infinity if that may never come."""
+        if _may_never_stop(self.rows, self.start, self.down):
+            return math.inf
         (total,) = _until_stopped(
             self.rows, self.start, [self.column(reward)], self.down, _Division()
         )

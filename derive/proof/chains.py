@@ -147,14 +147,10 @@ class ChainProver:
 
     def _total_until_down(self, reward: Vector) -> Value:
         chain = self._stopped_chain
-        # A closed class of up states is never left, so a reward in it is earned for ever.
-        endless = [
-            self.field.multiply(reward[state], sympy.oo)
-            for states in chain.closed_classes
-            for state in states - self.graph.down
-            if reward.get(state)
-        ]
-        return self.field.total(endless) if endless else self._dot(chain.transient_times, reward)
+        # A closed class of up states is never left, so the system may never fail.
+        if any(states - self.graph.down for states in chain.closed_classes):
+            return sympy.oo
+        return self._dot(chain.transient_times, reward)
 
     def _reward(self, query: Query) -> Vector:
         down = self.graph.down
