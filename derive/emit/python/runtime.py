@@ -159,7 +159,8 @@ def _private(source: str, names: Collection[str]) -> str:
     places = []
     previous = ""
     for token in tokenize.generate_tokens(io.StringIO(source).readline):
-        if token.type == tokenize.NAME and token.string in names and previous != ".":
+        is_attribute = previous == "." or (previous == "def" and token.line.startswith(" "))
+        if token.type == tokenize.NAME and token.string in names and not is_attribute:
             places.append(token.start)
         previous = token.string
     lines = source.split("\n")
