@@ -23,6 +23,7 @@ def test_the_wheel_works_outside_the_checkout(write, tmp_path):
         "--out",
         "x",
         "--no-figures",
+        "--prove",
     ]
     subprocess.run(command, check=True, capture_output=True)
     assert (tmp_path / "x/waziri_example1.py").read_bytes() == (

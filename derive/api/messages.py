@@ -17,7 +17,7 @@ _IN_PYTHON = (
     (r"--set\b", "keyword arguments"),
     (r"--force\b", "force=True"),
     (r"--(over|down|initial|model)\b", r"`\1=`"),
-    (r"\b(?:derive )?eval\b", "evaluate"),
+    (r"\bderive eval\b", "evaluate"),
 )
 # Where a model is loaded, the only values that can be given are a PRISM or JANI file's constants.
 IN_LOAD = ((r"--set (\S+)=VALUE", r'constants={"\1": VALUE}'), *_IN_PYTHON)
