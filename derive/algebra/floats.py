@@ -13,6 +13,7 @@ from derive.errors import UndefinedError
 from derive.notation.evaluate import Evaluator, whole_number
 from derive.notation.tree import Call, Expr, Integral, Pow
 from derive.runtime.functions import KIND, convert, difference, integral, quotient, special
+from derive.runtime.precision import mp
 
 
 class Floating(Evaluator):
@@ -86,7 +87,7 @@ def precise_value(
         value = Floating(converted, answer)(formula)
     finally:
         KIND.reset(token)
-    if isinstance(value, mpmath.mpc) or mpmath.isnan(value):
+    if isinstance(value, mp.mpc) or mp.isnan(value):
         raise UndefinedError(
             "the formula has no real value here", "Check the values of the parameters."
         )

@@ -16,6 +16,7 @@ from derive.errors import LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import Call, Expr, Integral, Pow
+from derive.runtime.precision import mp
 
 ZERO = fmpq(0)
 _MOST_QUADRATURE_BITS = 1200
@@ -31,14 +32,14 @@ def to_flint(value: Fraction) -> Any:
 def to_mpf(value: Any) -> Any:
     """The midpoint, with all of its bits."""
     mantissa, exponent = arb(value).mid().man_exp()
-    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
+    return mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
 
 
 def from_mpf(value: Any, relative_error: Any) -> Any:
     """The interval around an mpmath number that allows for its error."""
-    if mpmath.isinf(value):
+    if mp.isinf(value):
         return Infinite(1 if value > 0 else -1)
-    sign, mantissa, exponent, _ = mpmath.mpf(value)._mpf_
+    sign, mantissa, exponent, _ = mp.mpf(value)._mpf_
     middle = arb(((-1) ** sign * int(mantissa), int(exponent)))
     return middle * arb(1, relative_error) if mantissa else ZERO
 
@@ -100,7 +101,7 @@ class Intervals(Evaluator):
         if ctx.prec > _MOST_QUADRATURE_BITS:
             raise LimitError("quadrature cannot give this many digits", "Ask for fewer.")
         digits = ctx.prec * 3 // 10 - _SPARED_DIGITS  # A bit is about 0.3 digits.
-        with mpmath.workdps(digits):
+        with mp.workdps(digits):
             try:
                 values = {name: to_mpf(value) for name, value in self.values.items()}
                 value = precise_value(node, values, self._answer_in_mpmath)

@@ -7,6 +7,7 @@ import functools
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
@@ -21,6 +22,7 @@ from derive.runtime.functions import (
     callers_sympy,
     convert,
 )
+from derive.runtime.precision import mp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -64,6 +66,13 @@ def has_arrays(values: Mapping[str, Any]) -> bool:
     return any(np.ndim(value) for value in values.values())
 
 
+def as_argument(value: Any) -> Any:
+    """A sequence as an array, and a Decimal as a float, which no decimal context can affect."""
+    if isinstance(value, list | tuple | range):
+        return np.asarray(value)
+    return float(value) if isinstance(value, Decimal) else value
+
+
 class Calculation:
     """A formula that checks its arguments and answers in their kind of number.
 
@@ -86,10 +95,7 @@ class Calculation:
 
     def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
         """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
-        given = {
-            name: np.asarray(value) if isinstance(value, list | tuple | range) else value
-            for name, value in given.items()
-        }
+        given = {name: as_argument(value) for name, value in given.items()}
         values = {**defaults, **given}
         if any(getattr(value, "free_symbols", None) for value in given.values()):
             return self.symbolically(values)
@@ -97,8 +103,9 @@ class Calculation:
             require(abs(value) < math.inf, f"{name} is not a finite number")
         if has_arrays(given):
             return self.broadcast(values)
-        if any(hasattr(value, "_mpf_") for value in given.values()):
-            return +self.precisely(values)  # The plus rounds to the caller's precision.
+        for value in given.values():
+            if hasattr(value, "_mpf_"):
+                return self.in_context(getattr(value, "context", mpmath.mp), values)
         kinds = {type(value) for value in given.values()}
         if Fraction in kinds and kinds <= {Fraction, int}:
             with contextlib.suppress(ArithmeticError):
@@ -138,35 +145,41 @@ class Calculation:
             raise TypeError("this function is numerical, and takes no symbols")
         return self.compute(SYMBOLS, values)
 
+    def in_context(self, context: Any, values: Mapping[str, Any]) -> Any:
+        """The value as a number of the caller's mpmath context, at its precision."""
+        bits = context.prec
+        with mp.workprec(bits):
+            return context.mpf(self.precisely(values), prec=bits)
+
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
         for extra in EXTRA_DIGITS:
-            with mpmath.extradps(extra), contextlib.suppress(CancellationError):
-                least_share = mpmath.mpf(10) ** -(extra + SPARE_GUARD_DIGITS)
+            with mp.extradps(extra), contextlib.suppress(CancellationError):
+                least_share = mp.mpf(10) ** -(extra + SPARE_GUARD_DIGITS)
                 return self.compute(mpmath.mpf, values, least_share)
         # What is still left over is a true zero, or far below any float.
-        with mpmath.extradps(LAST_EXTRA_DIGITS):
+        with mp.extradps(LAST_EXTRA_DIGITS):
             return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
         """The value as an mpmath number. Raises ZeroDivisionError where it is undefined."""
-        with mpmath.extradps(GUARD_DIGITS):
+        with mp.extradps(GUARD_DIGITS):
             try:
                 result = self.with_enough_digits(values)
             except ZeroDivisionError:
-                result = self.limit_at_start(values) if values.get("t") == 0 else mpmath.nan
-        if isinstance(result, mpmath.mpc) or mpmath.isnan(result):
+                result = self.limit_at_start(values) if values.get("t") == 0 else mp.nan
+        if isinstance(result, mp.mpc) or mp.isnan(result):
             raise ZeroDivisionError("the measure is undefined at these values")
-        return mpmath.mpf(result)
+        return mp.mpf(result)
 
     def limit_at_start(self, values: Mapping[str, Any]) -> Any:
         """The limit as t falls to 0, where a hazard such as t**-0.5 has no value."""
-        two = mpmath.mpf(2)
+        two = mp.mpf(2)
         nearby = self.precisely({**values, "t": two**-NEAR_ZERO_BITS})
         if abs(nearby) < two**-LIMIT_RANGE_BITS:
-            return mpmath.mpf(0)
+            return mp.mpf(0)
         if abs(nearby) > two**LIMIT_RANGE_BITS:
-            return nearby * mpmath.inf
+            return nearby * mp.inf
         return nearby
 
     def single(self, values: Mapping[str, Any]) -> float:
@@ -177,7 +190,7 @@ class Calculation:
                 return result
         except ArithmeticError:
             pass
-        with mpmath.workdps(FLOAT_DIGITS):
+        with mp.workdps(FLOAT_DIGITS):
             return float(self.precisely(values))
 
     def broadcast(self, values: Mapping[str, Any]) -> Any:

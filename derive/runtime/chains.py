@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
-import mpmath
 import numpy as np
 
+from derive.runtime.caching import cached_property
 from derive.runtime.elimination import (
     Division,
     Rows,
@@ -23,6 +22,7 @@ from derive.runtime.elimination import (
 )
 from derive.runtime.exponential import transient
 from derive.runtime.functions import KIND, NeedsOtherKindError, number, unrounded
+from derive.runtime.precision import mp
 
 FLOAT_BITS = 53
 BATCH_ENTRIES = 200_000  # Times are taken in batches of this many probabilities, to bound memory.
@@ -97,7 +97,7 @@ class NumericChain:
         if KIND.get() is Fraction:
             raise NeedsOtherKindError
         in_floats = KIND.get() is float
-        bits = FLOAT_BITS if in_floats else mpmath.mp.prec
+        bits = FLOAT_BITS if in_floats else mp.prec
         rates = np.stack(
             [self.dense({} if state in absorbing else row) for state, row in self.rows.items()]
         )

@@ -12,6 +12,8 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from derive.runtime.precision import mp
+
 SYMBOLS = "symbols"
 # The kind of number in use: float, Fraction, mpmath.mpf or SYMBOLS.
 KIND: ContextVar[Any] = ContextVar("kind", default=float)
@@ -70,8 +72,8 @@ def convert(value: Any) -> Any:
     if kind is SYMBOLS:
         return callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
-        return mpmath.mpf(value.numerator) / value.denominator
-    return mpmath.mpf(value)
+        return mp.mpf(value.numerator) / value.denominator
+    return mp.mpf(value)
 
 
 def number(numerator: int, denominator: int = 1) -> Any:
@@ -105,15 +107,15 @@ def special_in_sympy(name: str, *arguments: Any) -> Any:
 
 def special_in_mpmath(name: str, *arguments: Any) -> Any:
     if not arguments:
-        return +getattr(mpmath, name)  # The sign rounds a constant to the working precision.
+        return +getattr(mp, name)  # The sign rounds a constant to the working precision.
     first = arguments[0]
     if name in ("exp", "expm1") and abs(first) > 1e300 and not first.imag:
         # mpmath would spend hours on the exponent of such a number.
-        arguments = (first * mpmath.inf,)
+        arguments = (first * mp.inf,)
     if name == "lowergamma":
         arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
     mpmath_name, _ = LIBRARY_NAMES[name]
-    return getattr(mpmath, mpmath_name)(*arguments)
+    return getattr(mp, mpmath_name)(*arguments)
 
 
 def special_in_floats(name: str, *arguments: Any) -> Any:
@@ -158,7 +160,7 @@ def quotient(numerator: Any, denominator: Any) -> Any:
     if np.ndim(denominator) == 0 and denominator == 0 and is_positive(numerator):
         if KIND.get() is float:
             raise NeedsOtherKindError  # The zero may be an underflow.
-        return callers_sympy().oo if KIND.get() is SYMBOLS else mpmath.inf
+        return callers_sympy().oo if KIND.get() is SYMBOLS else mp.inf
     return numerator / denominator
 
 
@@ -170,25 +172,25 @@ def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
     if KIND.get() is not mpmath.mpf:
         raise NeedsOtherKindError
     if lower == upper:
-        return mpmath.mpf(0)
+        return mp.mpf(0)
     width = upper - lower
 
     def stretched(x: Any) -> Any:
-        u = mpmath.exp(x)
+        u = mp.exp(x)
         # Where the integrand cancels to nearly nothing, it adds nearly nothing.
         token = LEAST_SHARE.set(0)
         try:
-            if width == mpmath.inf:
+            if width == mp.inf:
                 return body(lower + u) * u
             return body(lower + width * u / (1 + u)) * width * u / (1 + u) ** 2
         finally:
             LEAST_SHARE.reset(token)
 
-    goal = mpmath.mpf(10) ** -mpmath.mp.dps
-    with mpmath.extradps(10):
+    goal = mp.mpf(10) ** -mp.dps
+    with mp.extradps(10):
         heights = walk_out(stretched, goal)
         top = max(heights.values())
-        if top == 0 or top == mpmath.inf:
+        if top == 0 or top == mp.inf:
             return top
         places = sorted(heights)
         kept = [i for i, x in enumerate(places) if heights[x] > top * goal / 1000]
@@ -199,14 +201,14 @@ def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
 def adaptive_quadrature(body: Callable[[Any], Any], points: list[Any], goal: Any) -> Any:
     """Gauss-Legendre between each two points. A piece whose error passes `goal` is halved."""
     most_pieces = 600
-    degree = 3 + mpmath.mp.dps // 25
+    degree = 3 + mp.dps // 25
     pieces = list(itertools.pairwise(points))
-    total = mpmath.mpf(0)
+    total = mp.mpf(0)
     for _ in range(most_pieces):
         if not pieces:
             return total
         start, end = pieces.pop()
-        value, error = mpmath.quad(
+        value, error = mp.quad(
             body, [start, end], error=True, method="gauss-legendre", maxdegree=degree
         )
         if error > goal:
@@ -221,7 +223,7 @@ def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
     """Heights from 0 outwards in both directions, until they have died away."""
     search_width = 40  # How far to look while every height is zero.
     farthest = 1e5
-    origin = mpmath.mpf(0)
+    origin = mp.mpf(0)
     heights = {origin: abs(body(origin))}
     for sign in (-1, 1):
         x = origin
@@ -236,7 +238,7 @@ def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
             if abs(x) > farthest:
                 if height < previous * (1 - goal):
                     raise ValueError("the integrand dies away too slowly for quadrature")
-                return {x: mpmath.inf}
+                return {x: mp.inf}
     return with_peak_resolved(body, heights)
 
 

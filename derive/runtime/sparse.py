@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
+from derive.runtime.caching import cached_property
 from derive.runtime.chains import NumericChain
 from derive.runtime.elimination import Weights
 from derive.runtime.functions import KIND

@@ -7,9 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-import mpmath
-
 from derive.notation.numerals import decimal_text
+from derive.runtime.precision import mp
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,10 +32,10 @@ class Computed:
     def __str__(self) -> str:
         if isinstance(self.value, Fraction):
             return decimal_text(self.value, self.digits)
-        if mpmath.isinf(self.value):
+        if mp.isinf(self.value):
             return "inf" if self.value > 0 else "-inf"
         return str(
-            mpmath.nstr(
+            mp.nstr(
                 self.value, self.digits, strip_zeros=False, min_fixed=-6, max_fixed=self.digits + 1
             )
         ).rstrip(".")

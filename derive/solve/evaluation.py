@@ -11,7 +11,6 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import mpmath
 from flint import arb, ctx, fmpq
 
 from derive import limits
@@ -22,6 +21,7 @@ from derive.model.conditions import Values
 from derive.model.operators import variables_of
 from derive.model.values import check_values
 from derive.notation.tree import Expr
+from derive.runtime.precision import mp
 from derive.solve.computed import Computed
 from derive.solve.point import AtValues
 from derive.solve.solver import Solver
@@ -63,7 +63,7 @@ def evaluate(
             point = AtValues(solver, exact, thorough)
             value = point.formulas(measure)
             if isinstance(value, Infinite):
-                return Computed(mpmath.inf * value.sign, wanted)
+                return Computed(mp.inf * value.sign, wanted)
             if isinstance(value, fmpq):
                 return Computed(Fraction(int(value.p), int(value.q)), wanted)
             accuracy = value.rel_accuracy_bits() if value.is_finite() else -1
@@ -93,7 +93,7 @@ def _too_few_digits(reached: int) -> LimitError:
 def _zero_or_undefined(value: Any, bits: int) -> Any:
     """An interval that keeps shrinking around zero never gains a digit, and is zero."""
     if value.is_finite() and value.contains(0) and value.rad() < arb(2) ** -(bits // 4):
-        return mpmath.mpf(0)
+        return mp.mpf(0)
     raise UndefinedError(
         "the measure has no finite real value here", "Check the values of the parameters."
     )

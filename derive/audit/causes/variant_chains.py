@@ -13,8 +13,6 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-import mpmath
-
 from derive.algebra.ratios import Ratio
 from derive.audit.context import Context
 from derive.audit.phrases import (
@@ -31,6 +29,7 @@ from derive.errors import counted
 from derive.model.queries import queries
 from derive.model.values import sample_points
 from derive.notation.tree import Expr
+from derive.runtime.precision import mp
 
 # An exact fit is tested in numbers. A formula of fewer terms would fit some chain by chance.
 _POINTS = 3
@@ -83,7 +82,7 @@ def _exact_variant(mender: Mender, formula: Expr, variants: Sequence[Variant]) -
     if printed.unknown or len(mender.editor.terms) < _FEWEST_PRINTED_TERMS:
         return None
     points = list(islice(sample_points(mender.solver.model, mender.fixed), _POINTS))
-    with mpmath.workdps(_DIGITS):
+    with mp.workdps(_DIGITS):
         values = [value_at(mender.solver, formula, point, printed.parts) for point in points]
         if not values or not all(values):
             return None

@@ -11,14 +11,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-import mpmath
-
 from derive.audit.printed.numbers import numeral_in
 from derive.audit.results import Cell
 from derive.errors import UndefinedError
 from derive.model.parameters import read_value
 from derive.notation.numerals import Numeral, decimal_text, exact_text
 from derive.notation.tree import Expr
+from derive.runtime.precision import mp
 from derive.solve.evaluation import evaluate
 from derive.solve.solver import Solver
 
@@ -73,12 +72,12 @@ def _true_value(
     found = evaluate(solver, measure, point, digits if digits > _DIGITS_OF_DOUBLE else None)
     if isinstance(found.value, Fraction):
         return _TrueValue(found.value, Fraction(0))
-    if mpmath.isinf(found.value) or abs(found.value) > mpmath.mpf(10) ** _LARGEST_EXPONENT:
+    if mp.isinf(found.value) or abs(found.value) > mp.mpf(10) ** _LARGEST_EXPONENT:
         return None
-    if abs(found.value) > mpmath.mpf(10) ** -_LARGEST_EXPONENT:
+    if abs(found.value) > mp.mpf(10) ** -_LARGEST_EXPONENT:
         value = read_value(found.value)
     else:
-        value = Fraction(int(mpmath.sign(found.value)), 10**_LARGEST_EXPONENT)
+        value = Fraction(int(mp.sign(found.value)), 10**_LARGEST_EXPONENT)
     return _TrueValue(value, abs(value) / 10 ** (found.digits - 1))
 
 

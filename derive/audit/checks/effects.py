@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-import mpmath
-
 from derive.audit.claims import FormulaClaim
 from derive.audit.context import Context
 from derive.audit.phrases import (
@@ -21,6 +19,7 @@ from derive.audit.printed.at_point import value_at
 from derive.audit.results import Effect
 from derive.model.operators import variables_of
 from derive.notation.tree import Expr, Sym
+from derive.runtime.precision import mp
 
 _WORKING_DIGITS = 30
 # Both values are shown with the fewest of these digits that tell them apart.
@@ -42,10 +41,10 @@ def effect_of(
     point = {"t": Fraction(1), **values}
     if not needed <= point.keys():
         return None
-    with mpmath.workdps(_WORKING_DIGITS):
+    with mp.workdps(_WORKING_DIGITS):
         printed_value = value_at(context.solver, formula, point, {})
         right_value = value_at(context.solver, right, point, {})
-        if printed_value is None or right_value is None or isinstance(printed_value, mpmath.mpc):
+        if printed_value is None or right_value is None or isinstance(printed_value, mp.mpc):
             return None
         texts = _told_apart(printed_value, right_value)
     if texts is None:
@@ -60,7 +59,7 @@ def effect_of(
 
 def _told_apart(first: Any, second: Any) -> tuple[str, str] | None:
     for digits in _SHOWN_DIGITS:
-        texts = mpmath.nstr(first, digits), mpmath.nstr(second, digits)
+        texts = mp.nstr(first, digits), mp.nstr(second, digits)
         if texts[0] != texts[1]:
             return texts
     return None

@@ -9,8 +9,6 @@ from fractions import Fraction
 from itertools import islice, pairwise, product
 from typing import Any, NamedTuple
 
-import mpmath
-
 from derive.audit.claims import TrendClaim
 from derive.audit.context import Context
 from derive.audit.phrases import (
@@ -31,6 +29,7 @@ from derive.model.trial_points import Point
 from derive.model.values import check_values, read_axis, sample_points, variable_named
 from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import Expr, Sym
+from derive.runtime.precision import mp
 from derive.solve.computed import Computed
 from derive.solve.evaluation import evaluate
 from derive.solve.signs import proved_sign
@@ -139,17 +138,17 @@ def _direction(before: Computed, after: Computed) -> int:
     """1 for a rise and -1 for a fall that is more than the last digits could hide, or else 0."""
     if isinstance(before.value, Fraction) and isinstance(after.value, Fraction):
         return (after.value > before.value) - (after.value < before.value)
-    with mpmath.workdps(40):
+    with mp.workdps(40):
         first = _as_mpf(before.value)
         second = _as_mpf(after.value)
-        noise = abs(first) * mpmath.mpf(10) ** (2 - min(before.digits, after.digits))
-        if mpmath.isinf(first) or mpmath.isinf(second):
+        noise = abs(first) * mp.mpf(10) ** (2 - min(before.digits, after.digits))
+        if mp.isinf(first) or mp.isinf(second):
             noise = 0
         return int(second > first + noise) - int(second < first - noise)
 
 
 def _as_mpf(value: Any) -> Any:
-    return mpmath.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
+    return mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
 
 
 def _range(context: Context, claim: TrendClaim, name: str) -> tuple[Fraction, Fraction]:

@@ -15,6 +15,7 @@ from derive.model.queries import Query
 from derive.notation.evaluate import Evaluator, NotRationalError
 from derive.notation.tree import Expr, Integral, RootSum, symbols
 from derive.runtime.functions import KIND, convert, integral, quotient
+from derive.runtime.precision import mp
 from derive.solve.evaluation import evaluate
 from derive.solve.solver import Solver
 
@@ -63,9 +64,7 @@ class AtPoint(Floating):
             )
         if isinstance(node, RootSum):
             polynomial = list(_Coefficients(self, node.variable)(node.polynomial).coeffs)
-            roots = mpmath.polyroots(
-                polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mpmath.mp.prec
-            )
+            roots = mp.polyroots(polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mp.prec)
             return sum(self._with(node.variable, root)(node.body) for root in roots)
         if not isinstance(node, Query):
             raise NotRationalError
@@ -79,10 +78,10 @@ class AtPoint(Floating):
     def _answer(self, query: Query) -> Any:
         if query.is_in_time and self.solver.model.system.explicit_in_time:
             return self(self.solver.methods.spelled_out(query))
-        real = {name: x for name, x in self.point.items() if not isinstance(x, mpmath.mpc)}
+        real = {name: x for name, x in self.point.items() if not isinstance(x, mp.mpc)}
         real |= {name: self.symbol(name) for name in symbols(query) if name in self.parts}
         exact = {name: read_value(value) for name, value in real.items()}
-        return convert(evaluate(self.solver, query, exact, mpmath.mp.dps, checked=False).value)
+        return convert(evaluate(self.solver, query, exact, mp.dps, checked=False).value)
 
 
 class _Coefficients(Evaluator):
@@ -117,4 +116,4 @@ def value_at(
         return None
     finally:
         KIND.reset(token)
-    return None if mpmath.isnan(value) else value
+    return None if mp.isnan(value) else value

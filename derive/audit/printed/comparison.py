@@ -8,8 +8,6 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-import mpmath
-
 from derive.audit.printed.algebra import Algebra
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
@@ -30,6 +28,7 @@ from derive.notation.tree import (
     symbols,
     walk,
 )
+from derive.runtime.precision import mp
 from derive.solve.solver import Solver
 
 _POINTS = 12
@@ -73,7 +72,7 @@ def compare(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Comp
     for point in islice(sample_points(solver.model, fixed), 2 * needed):
         gap_with = partial(_gap, solver, formula, right, point, printed.parts)
         gap = gap_with(digits)
-        if gap is not None and gap > mpmath.mpf(10) ** -shown:
+        if gap is not None and gap > mp.mpf(10) ** -shown:
             again = gap_with(digits * (2 if integrates else 4))
             if again is not None and again > gap / _SHRINKAGE:
                 return Comparison(False, "the values differ", float(again))
@@ -111,13 +110,13 @@ def _gap(
     solver: Solver, formula: Expr, right: Expr, point: Point, parts: Mapping[str, Expr], digits: int
 ) -> Any:
     """The relative difference at a point, or None where a side has no value."""
-    with mpmath.workdps(digits):
+    with mp.workdps(digits):
         a = value_at(solver, formula, point, parts)
         b = value_at(solver, right, point, parts)
         if a is None or b is None:
             return None
-        if a == b or mpmath.isinf(a) or mpmath.isinf(b):
-            return mpmath.mpf(a != b)
+        if a == b or mp.isinf(a) or mp.isinf(b):
+            return mp.mpf(a != b)
         # Beside an exact zero, only the rounding noise gives a scale.
         return abs(a - b) / max(abs(a), abs(b)) if a and b else min(abs(a - b), 1)
 

@@ -7,8 +7,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-import mpmath
-
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.terms import Term
@@ -17,6 +15,7 @@ from derive.model.operators import steps_ahead, variables_of
 from derive.model.queries import AT_TIME, Query, map_queries, probability
 from derive.model.trial_points import generic_point
 from derive.notation.tree import D_DT, TIME, Expr, Sym, add, multiply, power
+from derive.runtime.precision import mp
 
 _MOST_STATES = 200
 _MOST_SYMBOLS = 250
@@ -41,9 +40,9 @@ class TrialPoint:
         """The value of a formula in the model's terms, or NaN if it has no real one."""
         if formula not in self._values:
             evaluated = map_queries(formula, self._freed) if self.free else formula
-            with mpmath.workdps(_DIGITS):
+            with mp.workdps(_DIGITS):
                 value = value_at(self.solver, evaluated, self.point, self.printed.parts)
-            is_real = value is not None and not isinstance(value, mpmath.mpc)
+            is_real = value is not None and not isinstance(value, mp.mpc)
             self._values[formula] = float(value) if is_real else math.nan
         return self._values[formula]
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import numpy as np
 
 from derive.runtime.chains import NumericChain
 from derive.runtime.functions import KIND, NeedsOtherKindError, number, unrounded
+from derive.runtime.precision import mp
 
 # Beyond this many steps, fractions grow too long.
 MOST_EXACT_STEPS = 10_000
@@ -57,7 +57,7 @@ def staying(leaving: Any) -> Any:
     rest = 1 - leaving
     if KIND.get() is Fraction:
         return rest
-    rounding = 8 * (np.finfo(float).eps if KIND.get() is float else mpmath.mp.eps)
+    rounding = 8 * (np.finfo(float).eps if KIND.get() is float else mp.eps)
     return rest * (rest > rounding)
 
 

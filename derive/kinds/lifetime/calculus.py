@@ -14,8 +14,6 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-import mpmath
-
 from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
 from derive.kinds.lifetime.faults import fault_of
@@ -51,6 +49,7 @@ from derive.notation.tree import (
     ungrouped,
     walk,
 )
+from derive.runtime.precision import mp
 
 # Two formulas count as the same if they agree this well at two or more of these times.
 _TRIAL_TIMES = (Fraction(7, 10), Fraction(3), Fraction(1, 9))
@@ -213,7 +212,7 @@ class Distribution:
         """Whether they agree at every trial point where both have a value, and at two or more."""
         agreements = 0
         points = _points(add([left, right]), self.defaults)
-        with mpmath.workdps(_TRIAL_DIGITS):
+        with mp.workdps(_TRIAL_DIGITS):
             for point, time in zip(points, _TRIAL_TIMES, strict=False):
                 try:
                     first = precise_value(left, {**point, "t": time})

@@ -10,12 +10,11 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-import mpmath
-
 from derive.algebra.floats import precise_value
 from derive.errors import DeriveError
 from derive.kinds.lifetime.integrals import area_under
 from derive.notation.tree import INFINITY, ZERO, Expr
+from derive.runtime.precision import mp
 
 _DIGITS = 12
 # The outermost stand for t = 0 and for infinity.
@@ -31,11 +30,11 @@ _ENORMOUS = 1e300
 def fault_of(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | None:
     """What is wrong with a formula of this kind at these values, if anything."""
     try:
-        with mpmath.workdps(_DIGITS):
+        with mp.workdps(_DIGITS):
             if kind == "pdf":
                 mass = precise_value(area_under(formula, ZERO, INFINITY), values)
                 if abs(mass - 1) > _PROBABILITY_TOLERANCE:
-                    return f"the density integrates to {mpmath.nstr(mass, 10)}, not to 1"
+                    return f"the density integrates to {mp.nstr(mass, 10)}, not to 1"
             heights = _heights(kind, formula, values)
     except ZeroDivisionError:
         return f"the {kind} divides by zero at these values"
@@ -54,7 +53,7 @@ def _heights(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> list[A
     """The formula at growing times, until its limit shows. Later times could overflow."""
     heights = []
     for exponent in _EXPONENTS_OF_TIME:
-        height = precise_value(formula, {**values, "t": mpmath.mpf(2) ** exponent})
+        height = precise_value(formula, {**values, "t": mp.mpf(2) ** exponent})
         heights.append(height)
         died_out = kind != "hazard" and 0 < abs(height) < _NEGLIGIBLE
         complete = kind == "cdf" and height == 1
