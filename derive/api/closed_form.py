@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -10,6 +11,7 @@ from typing import Any
 from derive import limits
 from derive.algebra.formula import Formula
 from derive.algebra.ratios import Ratio
+from derive.api.guest import as_guest, for_caller
 from derive.api.messages import python_remedies
 from derive.errors import NoClosedFormError
 from derive.model.values import read_values
@@ -42,9 +44,14 @@ class ClosedForm:
     def _formula(self) -> Formula:
         return self._writer.write(self._measure)
 
-    @cached_property
+    @property
+    @as_guest()
     def expr(self) -> Any:
         """A SymPy expression in the parameters. It is reduced, unless it is too large to expand."""
+        return self._expression
+
+    @cached_property
+    def _expression(self) -> Any:
         from derive.algebra.sympy_forms import ratio_to_sympy
         from derive.notation.symbolic import to_sympy
 
@@ -60,24 +67,41 @@ class ClosedForm:
         return to_sympy(self._formula.body, parts)
 
     @property
+    @as_guest()
     def note(self) -> str:
         """What a reader should know, such as why an MTTF is infinite; or else empty."""
         return self._formula.note
 
+    @as_guest()
     def latex(self) -> str:
         """Mathematics for any display environment, with the named parts defined below it."""
         from derive.emit.latex.equations import displayed
 
         return displayed(self._writer, "", self._formula)
 
+    @as_guest()
     def evaluate(self, digits: int | None = None, /, **values: Any) -> Any:
         """As `Model.evaluate`."""
         from derive.solve.evaluation import evaluate
 
         with python_remedies():
             point = read_values(self._solver.model, values)
-            return evaluate(self._solver, self._measure, point, digits).value
+            return for_caller(evaluate(self._solver, self._measure, point, digits).value)
 
+    @as_guest()
+    def __getstate__(self) -> bytes:
+        """The written formula, and no polynomial of flint's, since those cannot be pickled."""
+        formula = self._formula  # Writing it names its parts.
+        state = (self._solver.model, self._text, self._measure, formula, self._writer.parts)
+        return pickle.dumps(state)
+
+    @as_guest()
+    def __setstate__(self, state: bytes) -> None:
+        model, self._text, self._measure, self._formula, parts = pickle.loads(state)
+        self._solver = Solver(model)
+        self._writer.parts = parts
+
+    @as_guest()
     def __str__(self) -> str:
         from derive.emit.catalogue import formula_text
 
@@ -87,6 +111,7 @@ class ClosedForm:
         text = str(self)
         return f"<ClosedForm {self._text} = {text if len(text) < 200 else text[:200] + ' ...'}>"
 
+    @as_guest()
     def _repr_latex_(self) -> str:
         from derive.emit.catalogue import symbol_of
         from derive.emit.latex.equations import displayed

@@ -21,8 +21,8 @@ _IN_PYTHON = (
 )
 # Where a model is loaded, the only values that can be given are a PRISM or JANI file's constants.
 IN_LOAD = ((r"--set (\S+)=VALUE", r'constants={"\1": VALUE}'), *_IN_PYTHON)
-# Above `warn` stand the call that the user made, and then the user's own code.
-_USERS_FRAME = 3
+# Above `warn` stand the call that the user made, its decorator, and the user's own code.
+_USERS_FRAME = 4
 
 Wording = Sequence[tuple[str, str]]
 

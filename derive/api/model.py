@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,6 +19,7 @@ from derive.api.arguments import (
     read_path,
 )
 from derive.api.closed_form import ClosedForm
+from derive.api.guest import as_guest, for_caller
 from derive.api.messages import IN_LOAD, python_remedies, warn
 from derive.api.records import Influence, Solution, influence_of, solution_of
 from derive.errors import DeriveError
@@ -40,6 +42,7 @@ class Model:
     one of a method's own arguments goes into the dictionary `at`.
     """
 
+    @as_guest()
     def __init__(self, **fields: Any) -> None:
         with python_remedies():
             self._solver = open_fields(as_data(fields))
@@ -61,9 +64,11 @@ class Model:
         }
 
     @property
+    @as_guest()
     def measures(self) -> tuple[str, ...]:
         return tuple(measure_names(self._solver.model))
 
+    @as_guest()
     def closed_form(self, measure: str, /, **fixed: Any) -> ClosedForm:
         """The formula of a measure, or of any formula of measures, with some parameters `fixed`."""
         with python_remedies():
@@ -76,6 +81,7 @@ class Model:
         check_values(self._solver.model, values)
         return Solver(with_fixed(self._solver.model, values))
 
+    @as_guest()
     def evaluate(self, measure: str, digits: int | None = None, /, **values: Any) -> Any:
         """A Fraction where the value is rational, and else an mpmath number. It needs no closed
         form.
@@ -85,8 +91,9 @@ class Model:
         with python_remedies():
             formula = self._solver.measure(measure)
             point = read_values(self._solver.model, values)
-            return evaluate(self._solver, formula, point, digits).value
+            return for_caller(evaluate(self._solver, formula, point, digits).value)
 
+    @as_guest()
     def sweep(
         self,
         /,
@@ -108,6 +115,7 @@ class Model:
         warn(sweeps.idle_axes(self._solver, exhibit))
         return found.columns()
 
+    @as_guest()
     def plot(
         self,
         /,
@@ -143,6 +151,7 @@ class Model:
         with journal_style():
             return plots.plot(model, found, log_y)
 
+    @as_guest()
     def rank(
         self,
         /,
@@ -159,6 +168,7 @@ class Model:
             point = read_fixed(self._solver.model, at, values)
             return list(map(influence_of, sensitivity.rank(self._solver, formula, point)))
 
+    @as_guest()
     def optimize(
         self,
         /,
@@ -189,6 +199,7 @@ class Model:
                 found = [decisions.best(solver, formula, bounds, fixed, minimize)]
         return solution_of(measure, found)
 
+    @as_guest()
     def build(
         self,
         /,
@@ -224,16 +235,26 @@ class Model:
         warn(built.notes)
         return list(built.files)
 
+    @as_guest()
+    def __getstate__(self) -> bytes:
+        """The definition, taken while no thread adds to it. A copy derives the rest again."""
+        return pickle.dumps(self._solver.model)
+
+    def __setstate__(self, state: bytes) -> None:
+        self._solver = Solver(pickle.loads(state))
+
     def __repr__(self) -> str:
         model = self._solver.model
         return f"<Model {model.title or model.name!r}: {model.system.summary}>"
 
+    @as_guest()
     def _repr_html_(self) -> str:
         from derive.emit.overview import overview
 
         return overview(self._solver.model)
 
 
+@as_guest()
 def load(
     source: Source,
     *,

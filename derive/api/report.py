@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import pickle
 from dataclasses import fields
+from typing import Any
 
+from derive.api.guest import as_guest
 from derive.api.messages import python_remedies
 from derive.api.model import Model
 from derive.audit import results
@@ -15,12 +18,27 @@ class Report(results.Report):
 
     __slots__ = ()
 
+    @as_guest()
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its fields are taken while no thread adds to the model that it holds."""
+        return _unpickled, (pickle.dumps(_fields_of(self)),)
+
+    @as_guest()
     def _repr_html_(self) -> str:
         from derive.emit.reports import documents
 
         return documents.fragment(self)
 
 
+def _fields_of(report: results.Report) -> dict[str, Any]:
+    return {field.name: getattr(report, field.name) for field in fields(report)}
+
+
+def _unpickled(state: bytes) -> Report:
+    return Report(**pickle.loads(state))
+
+
+@as_guest()
 def check(source: Source, *, model: Model | Source | None = None) -> Report:
     """The audit of a claims file, or of a manuscript against a `model`."""
     with python_remedies():
@@ -30,4 +48,4 @@ def check(source: Source, *, model: Model | Source | None = None) -> Report:
             found = audit_file(source, model._solver)
         else:
             found = audit_file(source, open_model(model))
-    return Report(**{field.name: getattr(found, field.name) for field in fields(found)})
+    return Report(**_fields_of(found))

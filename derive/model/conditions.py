@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
+from flint import arb, ctx
 
 from derive.algebra.infinite import Infinite
 from derive.errors import DeriveError, Problem, UndefinedError
@@ -88,10 +88,11 @@ def _nearly(formula: Expr, values: Values) -> Fraction | None:
     from derive.algebra.intervals import Intervals, to_flint
 
     exact = {name: to_flint(values[name]) for name in symbols(formula)}
-    value = Intervals(exact, lambda *_: None)(formula)
-    if isinstance(value, Infinite):
-        raise ZeroDivisionError
-    interval = arb(value)
+    with ctx.workprec(sys.float_info.mant_dig):
+        value = Intervals(exact, lambda *_: None)(formula)
+        if isinstance(value, Infinite):
+            raise ZeroDivisionError
+        interval = arb(value)
     if not interval.is_finite():
         return None
     if interval.contains(0):

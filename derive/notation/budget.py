@@ -1,17 +1,36 @@
 """A limit on SymPy's work, which has none of its own.
 
 A profile hook counts calls and returns. A clock would make the output depend on the machine.
+
+The work has a thread of its own. The caller's thread may have a profiler on its one hook, or stand
+at a debugger's prompt, where no hook is called.
 """
 
 from __future__ import annotations
 
 import sys
+import threading
 from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
 from inspect import CO_GENERATOR
 from types import FrameType
 from typing import Any
 
 from derive import limits
+
+# Through these, mpmath puts back the precision that SymPy has changed.
+_RESTORING = ("__enter__", "__exit__", "_set_prec", "_set_dps", "prec_to_dps", "dps_to_prec")
+
+
+@dataclass(slots=True)
+class _Budget:
+    steps_left: int
+
+    def count(self, frame: FrameType, event: str, argument: Any) -> None:
+        self.steps_left -= 1
+        if self.steps_left < 0 and event == "call" and _can_be_interrupted(frame):
+            raise _OutOfSteps
 
 
 class _OutOfSteps(BaseException):
@@ -20,26 +39,38 @@ class _OutOfSteps(BaseException):
 
 def within_budget(work: Callable[[], Any]) -> Any:
     """The result, or None if the work fails or takes too many steps."""
-    steps_left = limits.CALCULUS_STEPS
+    budget = _Budget(limits.CALCULUS_STEPS)
+    outcome: Future[Any] = Future()
 
-    def count(frame: FrameType, event: str, argument: Any) -> None:
-        nonlocal steps_left
-        steps_left -= 1
-        if steps_left < 0 and event == "call" and _can_be_interrupted(frame):
-            raise _OutOfSteps
+    def run() -> None:
+        try:
+            outcome.set_result(_counted(work, budget))
+        except BaseException as error:  # It is raised again in the caller's thread.
+            outcome.set_exception(error)
 
-    earlier_hook = sys.getprofile()
-    sys.setprofile(count)
+    worker = threading.Thread(target=run, name="derive-sympy", daemon=True)
+    worker.start()
+    try:
+        return outcome.result()
+    finally:
+        budget.steps_left = 0  # After Ctrl-C, this stops the work.
+        worker.join()
+
+
+def _counted(work: Callable[[], Any], budget: _Budget) -> Any:
+    sys.setprofile(budget.count)
     try:
         return work()
     except (_OutOfSteps, Exception):
         return None
     finally:
-        sys.setprofile(earlier_hook)
+        sys.setprofile(None)
 
 
 def _can_be_interrupted(frame: FrameType) -> bool:
     """Python swallows what a finalizer or a closing generator raises, and then stops counting."""
+    if frame.f_code.co_name in _RESTORING:
+        return False
     is_generator = frame.f_code.co_flags & CO_GENERATOR
     module: str = frame.f_globals.get("__name__", "")
     return not is_generator and module.startswith(("sympy", "mpmath"))

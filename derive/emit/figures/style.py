@@ -12,6 +12,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from derive.turns import in_turn
+
 _STYLE: Any = {
     "font.family": "serif",
     "font.serif": ["STIXGeneral", "DejaVu Serif"],
@@ -31,7 +33,7 @@ _SCREEN_DOTS_PER_INCH = 130
 def journal_style() -> Iterator[None]:
     """Matplotlib's settings for a journal. The caller's own come back afterwards."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with in_turn(), matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         yield
 
