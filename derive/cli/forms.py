@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from derive.cli.options import FILE, Choices, force_option, json_option, model_options
-from derive.cli.output import deliver, say, warn
+from derive.cli.output import deliver, print_document, say, warn
 from derive.errors import DeriveError, NoClosedFormError, Problem, UndefinedError
 from derive.places import Place
 
@@ -94,7 +94,7 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
             warn(error.placed(Place(entry=text)), "note")
             continue
         if style == "latex":
-            say(displayed(writer, symbol_of(definition, text), formula))
+            print_document(displayed(writer, symbol_of(definition, text), formula))
             note_mark = "%"
         else:
             say(f"{text} = {formula_text(formula)}")

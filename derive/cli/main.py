@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import signal
 import sys
 import threading
@@ -14,8 +13,9 @@ import click
 
 from derive import progress
 from derive.cli import audits, builds, decisions, forms, proofs, studies
-from derive.cli.output import printable
+from derive.cli.output import printable, say
 from derive.cli.progress_bar import ProgressBar
+from derive.cli.spelling_out import readable_streams
 from derive.errors import DeriveError
 
 _BAD_INPUT = 2
@@ -46,25 +46,20 @@ def _shown_progress() -> Iterator[ProgressBar]:
         progress.listener.reset(token)
 
 
-def _tolerate_any_encoding() -> None:
-    """A console that has no λ prints a question mark for it."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-
-
 class _Commands(click.Group):
     """Runs a command, and turns its error into a message and an exit status."""
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        with readable_streams():
+            return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        _tolerate_any_encoding()
         with _immediate_interrupt(), _shown_progress() as bar:
             ctx.obj = bar
             try:
                 return super().invoke(ctx)
             except DeriveError as error:
-                bar.clear()
-                click.echo(f"error: {printable(str(error))}", err=True)
+                say(f"error: {printable(str(error))}", error=True)
                 ctx.exit(_BAD_INPUT)
 
     def list_commands(self, ctx: click.Context) -> list[str]:

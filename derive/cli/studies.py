@@ -85,7 +85,11 @@ def sweep(
     found = _swept(solver, exhibit)
     if style is None and out is not None:
         style = _STYLES.get(out.suffix.lower())
-    deliver(_table_text(solver.model, found, style, digits, marked=out is not None), out, force)
+    table = _table_text(solver.model, found, style, digits, marked=out is not None)
+    if out is None and style not in _STYLES.values():
+        say(table)
+    else:
+        deliver(table, out, force)
 
 
 def _table_text(
