@@ -108,10 +108,10 @@ def _warn_of(report: Report, solver: Solver | None) -> None:
 
 def _own_files(report: Report, folder: Path) -> dict[Path, str]:
     """The audit and the erratum of one source."""
-    from derive.emit.catalogue import module_name
+    from derive.emit.catalogue import file_stem
     from derive.emit.reports.documents import document
 
-    stem = module_name(Path(report.name).stem)
+    stem = file_stem(Path(report.name).stem)
     return {
         folder / f"{stem}.audit.md": document([report], ".md"),
         folder / f"{stem}.erratum.tex": document([report], ".tex"),

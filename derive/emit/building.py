@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from derive import progress
-from derive.emit.catalogue import Entry, catalogue, module_name
+from derive.emit.catalogue import Entry, catalogue, file_stem, module_name
 from derive.emit.figures.plots import image, plot
 from derive.emit.latex.module import LatexModule, latex_module
 from derive.emit.python.module import python_module
@@ -33,14 +33,14 @@ def build(
     solver: Solver, measures: Sequence[str], folder: Path, figures: Path | None, proof: str = ""
 ) -> Build:
     """`proof` is the sentence in which each file says what has been proved."""
-    model, stem = solver.model, module_name(solver.model.name)
+    model, stem = solver.model, file_stem(solver.model.name)
     writer = Writer(solver, _PRINTED_TRANSFORM)
     entries = catalogue(writer, measures)
     sweeps = [] if measures else [sweep(solver, exhibit) for exhibit in model.exhibits]
     source, left_out = python_module(solver, entries, proof)
     latex = latex_module(writer, stem, entries, sweeps, proof)
     files: dict[Path, str | bytes] = {
-        folder / f"{stem}.py": source,
+        folder / f"{module_name(model.name)}.py": source,
         folder / f"{stem}.tex": latex.text,
     }
     drawn = [found for found in sweeps if found.exhibit.kind != "table"] if figures else []

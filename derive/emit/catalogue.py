@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import keyword
 import re
+import sys
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
@@ -27,8 +28,9 @@ from derive.solve.solver import Solver
 # A chain of up to this many states has an entry for each state's probability.
 LISTED_STATES = 24
 _LONGEST_IDENTIFIER = 80
-# A generated module with one of these names would hide a module that it imports.
-_IMPORTED = (
+# All the files of a model with one of these names have a prefix. Documents cite them so, and
+# therefore this list must never change.
+_PREFIXED = (
     "math",
     "numpy",
     "mpmath",
@@ -42,6 +44,14 @@ _IMPORTED = (
     "contextvars",
     "numbers",
     "decimal",
+)
+# The standard library of any Python from 3.11 on, so that a name is the same in all of them.
+_STANDARD_MODULES = sys.stdlib_module_names | set(
+    """
+    aifc annotationlib asynchat asyncore audioop cgi cgitb chunk compression crypt distutils imghdr
+    imp lib2to3 mailcap msilib nis nntplib ossaudiodev pipes profiling smtpd sndhdr spwd sunau
+    telnetlib uu xdrlib
+    """.split()
 )
 
 
@@ -71,12 +81,24 @@ def identifier(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:_LONGEST_IDENTIFIER]
 
 
-def module_name(stem: str) -> str:
-    """A name that Python can import and LaTeX can cite."""
-    name = identifier(stem) or "model"
-    if name[0].isdigit() or keyword.iskeyword(name) or name in _IMPORTED:
+def file_stem(text: str) -> str:
+    """The name of a model's or a paper's files, which LaTeX can cite."""
+    name = identifier(text) or "model"
+    if name[0].isdigit() or keyword.iskeyword(name) or name in _PREFIXED:
         return f"model_{name}"
     return name
+
+
+def module_name(text: str) -> str:
+    """The name of a model's Python module, which hides none of the standard library.
+
+    Python tells capitals from small letters in an import, even where the file system does not.
+
+    >>> module_name("random"), module_name("Random"), module_name("numpy")
+    ('model_random', 'Random', 'model_numpy')
+    """
+    stem = file_stem(text)
+    return f"model_{stem}" if stem in _STANDARD_MODULES else stem
 
 
 def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
