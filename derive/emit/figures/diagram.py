@@ -10,6 +10,7 @@ from derive import limits
 from derive.emit import escaping
 from derive.emit.catalogue import parameter_symbols
 from derive.emit.figures.layout import HALF_HEIGHT, Drawing, lay_out
+from derive.emit.figures.mathtext import drawable
 from derive.emit.rendering import render
 from derive.errors import LimitError
 from derive.model.definition import Definition
@@ -101,5 +102,5 @@ def picture(chain: StateGraph, labels: Mapping[tuple[int, int], str]) -> Figure:
                 shrinkB=0,
             )
         )
-        axes.text(*edge.label_at, f"${edge.label}$", ha="center", va="center", size=_POINTS)
+        axes.text(*edge.label_at, drawable(edge.label), ha="center", va="center", size=_POINTS)
     return figure

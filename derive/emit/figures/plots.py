@@ -11,6 +11,7 @@ import numpy as np
 
 from derive.emit.catalogue import symbol_of
 from derive.emit.escaping import one_line
+from derive.emit.figures.mathtext import drawable
 from derive.errors import DeriveError
 from derive.files.writing import MARK
 from derive.model.definition import Definition
@@ -77,7 +78,7 @@ def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Figure:
 
 
 def _symbol(model: Definition, text: str) -> str:
-    return f"${symbol_of(model, text)}$"
+    return drawable(symbol_of(model, text))
 
 
 def _label(model: Definition, text: str) -> str:
@@ -85,7 +86,7 @@ def _label(model: Definition, text: str) -> str:
     words = _words_for(model, text)
     if not words or len(words) > _MOST_LABEL_CHARACTERS:
         return _symbol(model, text)
-    words = words.replace("$", "\\$")
+    words = words.replace("\\$", "$").replace("$", "\\$")
     return f"{words[0].upper()}{words[1:]}, {_symbol(model, text)}"
 
 
