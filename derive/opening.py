@@ -46,9 +46,9 @@ def _checked(model: Definition) -> Solver:
     return solver
 
 
-def open_fields(fields: dict[str, Any]) -> Solver:
-    """The model that a file with these fields would hold."""
-    return _checked(define(Document(fields), "model", _kinds()))
+def open_fields(fields: dict[str, Any], known: Sequence[str] = ()) -> Solver:
+    """The model that a file with these fields would hold, given the `known` names."""
+    return _checked(define(Document(fields), "model", _kinds(), known))
 
 
 def open_model(

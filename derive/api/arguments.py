@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from derive import limits
+from derive.api.symbols import ModelSymbols, name_of
 from derive.errors import DeriveError, LimitError
 from derive.model.definition import Definition
 from derive.model.exhibits import USUAL_COUNTS, Axis, Exhibit
 from derive.model.parameters import read_value
 from derive.model.values import is_range, read_axis, read_values
-from derive.notation.printing import to_text
 
 _AXIS_EXAMPLE = "[0.1, 0.2, 0.5]"
 _BOUNDS_EXAMPLE = "(0.1, 1)"
@@ -24,21 +24,21 @@ _BOUNDS_EXAMPLE = "(0.1, 1)"
 _TABLE_COUNTS = USUAL_COUNTS["table"][:1] * 20
 
 
-def as_data(value: Any) -> Any:
+def as_data(value: Any, symbols: ModelSymbols) -> Any:
     """Python's values as a TOML file would hold them."""
     if isinstance(value, Mapping):
-        return {str(key): as_data(part) for key, part in value.items() if part is not None}
+        return {
+            name_of(key): as_data(part, symbols) for key, part in value.items() if part is not None
+        }
     if getattr(value, "ndim", 0) and hasattr(value, "tolist"):
-        return as_data(value.tolist())
+        return as_data(value.tolist(), symbols)
     if isinstance(value, list | tuple | set | frozenset | range):
         return [
-            as_data(part)
+            as_data(part, symbols)
             for part in (sorted(value, key=str) if isinstance(value, set | frozenset) else value)
         ]
     if hasattr(value, "free_symbols"):
-        from derive.notation.symbolic import from_sympy
-
-        return to_text(from_sympy(value))
+        return symbols.text(value)
     if isinstance(value, Fraction | Decimal) or hasattr(value, "dtype"):
         return str(value)
     if isinstance(value, PathLike):
@@ -148,7 +148,7 @@ def _pairs(given: Any, argument: str, example: str) -> list[tuple[str, Any]]:
             f"`{argument}` takes a dictionary, with the names as its keys",
             f'Write, for example, {argument}={{"mu": {example}}}.',
         )
-    return [(str(name), value) for name, value in given.items()]
+    return [(name_of(name), value) for name, value in given.items()]
 
 
 def _read_axes(

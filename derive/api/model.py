@@ -22,6 +22,7 @@ from derive.api.closed_form import ClosedForm
 from derive.api.guest import as_guest, for_caller
 from derive.api.messages import IN_LOAD, python_remedies, warn
 from derive.api.records import Influence, Solution, influence_of, solution_of
+from derive.api.symbols import ModelSymbols
 from derive.errors import DeriveError
 from derive.model.measures import measure_names
 from derive.model.parameters import read_value
@@ -45,7 +46,8 @@ class Model:
     @as_guest()
     def __init__(self, **fields: Any) -> None:
         with python_remedies():
-            self._solver = open_fields(as_data(fields))
+            symbols = ModelSymbols(fields)
+            self._solver = open_fields(as_data(fields, symbols), symbols.known)
         warn(self._solver.model.warnings)
 
     @property

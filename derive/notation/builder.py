@@ -198,6 +198,7 @@ class Builder:
         value = constant_value(exponent)
         # Where e is a parameter, e^2 is its square, and e^x is still the exponential.
         if self._is_e(base) and (value is None or "e" not in self.names):
+            self.names.has_power_of_e = True
             return Call("exp", (exponent,), span=span)
         if value is not None and abs(value) > limits.EXPONENT:
             raise LimitError(

@@ -106,6 +106,7 @@ class Names:
     from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
     `timeless` are the measures that take no time, and so must not be multiplied by one.
     `split_words` collects the runs of letters that were read as products, for a warning.
+    `has_power_of_e` says that the `e` of some power was read as Euler's number.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -113,6 +114,7 @@ class Names:
     printed: bool = False
     split_words: list[str] = field(default_factory=list)
     timeless: frozenset[str] = frozenset()
+    has_power_of_e: bool = False
 
     def add(self, name: str) -> str:
         """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""

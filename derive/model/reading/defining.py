@@ -17,7 +17,7 @@ from derive.model.reading.exhibits import read_exhibits
 from derive.model.reading.kind import Kind, Kinds
 from derive.model.reading.measures import check_measures, read_measures
 from derive.model.reading.schema import ModelFile
-from derive.model.reading.scope import Scope
+from derive.model.reading.scope import LateParameterError, Scope
 
 STORM_SUFFIXES = (".prism", ".sm", ".pm", ".jani")
 
@@ -46,11 +46,20 @@ def read_model(
     return define(document, path.stem, kinds)
 
 
-def define(document: Document, name: str, kinds: Kinds) -> Definition:
+def define(document: Document, name: str, kinds: Kinds, known: Sequence[str] = ()) -> Definition:
+    """The model of a document. The `known` names are never taken for a constant or a function."""
+    unread = replace(document, problems=list(document.problems), warnings=list(document.warnings))
+    try:
+        return _define(document, name, kinds, known)
+    except LateParameterError:
+        return _define(unread, name, kinds, [*known, "e"])
+
+
+def _define(document: Document, name: str, kinds: Kinds, known: Sequence[str]) -> Definition:
     """Reading goes on after a fault where it can, so that one error lists them all."""
     kind = kinds.of(document.data)
     file = _shaped_for(kind, document, kinds)
-    scope = Scope(document, file)
+    scope = Scope(document, file, known)
     own_measures = _declare_measures(scope, file, kind)
     system = kind.read(scope, file)
     # Only now, so that a rate may take a name such as `failure_rate`.

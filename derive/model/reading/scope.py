@@ -28,6 +28,10 @@ _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]+")
 _FLAT_SUBSCRIPT = re.compile(r"([α-ωµ])([A-Z]+)")
 
 
+class LateParameterError(Exception):
+    """`e` is a parameter, and an earlier formula took it for Euler's number. Read them again."""
+
+
 class Rate(NamedTuple):
     """A formula with its abbreviations, and in parameters alone."""
 
@@ -39,9 +43,10 @@ class Scope:
     """The names of a model, and the reader of formulas in them.
 
     With a [parameters] table it is closed. Without one, every new name is a parameter.
+    The `known` names are never taken for a constant or a function.
     """
 
-    def __init__(self, document: Document, file: ModelFile) -> None:
+    def __init__(self, document: Document, file: ModelFile, known: Collection[str] = ()) -> None:
         self.document = document
         self.closed = file.parameters is not None
         self.names = Names()
@@ -62,6 +67,9 @@ class Scope:
             if (name := self.declare(text, ("let", text)))
         }
         self.other_names.update(self._let_texts)
+        self._known = known
+        for name in known:
+            self.names.add(name)
 
     def declare(self, text: str, key: Key) -> str | None:
         name = ascii_name(text)
@@ -140,7 +148,7 @@ class Scope:
 
         `place` is called only for a warning, as lines are slow to find.
         """
-        formula = parse(text, self.names)
+        formula = self._parsed_with_one_e(text, place)
         if self.names.split_words or not text.isascii():
             self._warn_of_products(text, place)
         if isinstance(formula, Sym):
@@ -155,6 +163,20 @@ class Scope:
         problems = [problem for name in used if (problem := self._use(name, time, measures))]
         if problems:
             raise DeriveError(problems)
+        return formula
+
+    def _parsed_with_one_e(self, text: str, place: Callable[[], Place]) -> Expr:
+        """Where `e` is a name, `e^2` is its square, but `e^x` can be meant in two ways."""
+        if "e" not in self.names:
+            return parse(text, self.names)
+        self.names.has_power_of_e = False
+        formula = parse(text, self.names)
+        if self.names.has_power_of_e:
+            remedy = "Write exp(x) for the exponential, and (e)^x for a power of your own e."
+            if not self.closed and "e" not in self.other_names:
+                raise DeriveError(f"e is a parameter, so its power in '{text}' is unclear", remedy)
+            cause = f"the power of e in '{text}' was read as the exponential"
+            self.document.warnings.append(Problem(cause, remedy, place()))
         return formula
 
     def _warn_of_products(self, text: str, place: Callable[[], Place]) -> None:
@@ -187,9 +209,11 @@ class Scope:
                 return None
             return Problem(f"'{name}' is a measure, and cannot stand here", "Rename the parameter.")
         if not self.closed:
+            if name == "e" and self.names.has_power_of_e and name not in self._known:
+                raise LateParameterError
             self.parameters[name] = Parameter(name)
             return None
-        del self.names.spellings[name_key(name)]
+        self.names.spellings.pop(name_key(name), None)
         known = [*self.parameters, *self._let_texts]
         cause = f"'{name}' is not under [parameters]"
         if measures:
