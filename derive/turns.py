@@ -14,32 +14,60 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
-# A fork waits for another thread's turn until that is this old. A turn imports what it needs
-# early, and a child cannot finish an import that was under way.
-_FORK_PATIENCE_SECONDS = 10.0
+# A fork waits this long for a turn of its own, since a child cannot finish an import that was under
+# way. It does not wait for a turn that is already older, whose imports are most likely over.
+_FORK_PATIENCE_SECONDS = 5.0
+_FOR_EVER = -1.0
 
 
 class _Turns:
+    """A lock with a queue. Without one, a thread that calls in a loop would starve the others."""
+
     def __init__(self) -> None:
-        self.lock = threading.RLock()
+        self.lock = threading.Lock()
+        self.next_in_line = threading.Lock()
+        self.owner: int | None = None
+        self.is_held_for_fork = False
         self.started = 0.0
-        # The threads that took the lock in order to fork.
-        self.forking: set[int] = set()
+
+    @property
+    def is_mine(self) -> bool:
+        return self.owner == threading.get_ident()
+
+    def take(self, timeout: float = _FOR_EVER) -> bool:
+        if not self.next_in_line.acquire(timeout=timeout):
+            return False
+        try:
+            if not self.lock.acquire(timeout=timeout):
+                return False
+            self.owner = threading.get_ident()
+            self.started = time.monotonic()
+            return True
+        finally:
+            self.next_in_line.release()
+
+    def give_up(self) -> None:
+        self.owner = None
+        self.is_held_for_fork = False
+        self.lock.release()
 
     def before_fork(self) -> None:
-        patience = self.started + _FORK_PATIENCE_SECONDS - time.monotonic()
-        if self.lock.acquire(timeout=max(0.0, patience)):
-            self.forking.add(threading.get_ident())
+        is_old = time.monotonic() - self.started > _FORK_PATIENCE_SECONDS
+        if self.is_mine or (self.owner is not None and is_old):
+            return
+        if self.take(_FORK_PATIENCE_SECONDS):
+            self.is_held_for_fork = True
 
     def after_fork_in_parent(self) -> None:
-        if threading.get_ident() in self.forking:
-            self.forking.remove(threading.get_ident())
-            self.lock.release()
+        if self.is_mine and self.is_held_for_fork:
+            self.give_up()
 
     def after_fork_in_child(self) -> None:
-        """The thread that held the lock may not exist here, and would never release it."""
-        self.lock = threading.RLock()
-        self.forking.clear()
+        """No other thread exists here, so what they held would never be released."""
+        self.lock = threading.Lock()
+        self.next_in_line = threading.Lock()
+        self.owner = None
+        self.is_held_for_fork = False
         _renew_property_locks()
 
 
@@ -67,6 +95,12 @@ if hasattr(os, "register_at_fork"):
 @contextmanager
 def in_turn() -> Iterator[None]:
     """Wait until no other thread is at work in Derive. Turns may be nested."""
-    with _TURNS.lock:
-        _TURNS.started = time.monotonic()
+    if _TURNS.is_mine:
         yield
+        return
+    try:
+        _TURNS.take()
+        yield
+    finally:
+        if _TURNS.is_mine:
+            _TURNS.give_up()
