@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
+from traceback import walk_tb
 
 from derive.places import NOWHERE, Place, Placed
 
@@ -92,3 +93,18 @@ def suggest(word: str, choices: Iterable[str], plural: str) -> str:
 def counted(count: int, noun: str) -> str:
     """`1 cell`, `1,280 states`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def raised_by(error: BaseException, *libraries: str) -> bool:
+    """Whether the error came out of the last call that Derive made, to one of these packages.
+
+    Some libraries fail with any type of error. Only its origin tells that from a bug of ours.
+    """
+    called = ""
+    for frame, _ in walk_tb(error.__traceback__):
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        if package == __package__:
+            called = ""
+        elif not called:
+            called = package
+    return called in libraries

@@ -8,6 +8,7 @@ from functools import partial
 from derive.emit.figures.diagram import picture, rate_labels
 from derive.emit.figures.plots import image
 from derive.emit.rendering import render
+from derive.errors import raised_by
 from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names
 from derive.notation.numerals import exact_text
@@ -47,7 +48,9 @@ def _small_diagram(model: Definition) -> str:
         return ""
     try:
         svg = image(partial(picture, graph, labels), "svg")
-    except ValueError:
+    except ValueError as error:
+        if not raised_by(error, "matplotlib"):
+            raise
         # Matplotlib sets only a part of LaTeX, and a model's own symbols may go beyond it.
         return ""
     return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"

@@ -15,7 +15,7 @@ from openpyxl.cell.rich_text import CellRichText
 from openpyxl.utils import column_index_from_string
 
 from derive import limits
-from derive.errors import DeriveError, LimitError, Problem
+from derive.errors import DeriveError, LimitError, Problem, raised_by
 from derive.files.grids import Grid, make_grid, make_row
 from derive.files.text import read_bytes
 from derive.places import Place
@@ -51,6 +51,8 @@ def sheet_grids(path: Path, displayed: bool) -> list[Grid]:
     except DeriveError:
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile and the XML parser raise.
+        if not raised_by(error, "openpyxl", "zipfile"):
+            raise
         raise DeriveError(
             f"this is not a readable workbook ({error})",
             "Save it again as .xlsx or .csv.",

@@ -186,7 +186,9 @@ def _from_equations(statements: Sequence[Statement], notes: list[str]) -> list[l
     """The rate from j to i is the coefficient of P_j in the equation of P_i."""
     equations: dict[str, Expr] = {}
     for statement in statements:
-        with suppress(DeriveError, ValueError):
+        if len(statement.sides) != 2:
+            continue
+        with suppress(DeriveError):
             left, right = map(_with_probabilities, statement.sides)
             own = [name for name in symbols(left) if name.startswith("P(")]
             if D_DT in walk(left) and len(own) == 1:

@@ -12,6 +12,7 @@ from types import FrameType
 from typing import Any
 
 from derive import limits
+from derive.errors import raised_by
 
 
 class _OutOfSteps(BaseException):
@@ -19,7 +20,7 @@ class _OutOfSteps(BaseException):
 
 
 def within_budget(work: Callable[[], Any]) -> Any:
-    """The result, or None if the work fails or takes too many steps."""
+    """The result, or None if SymPy fails or takes too many steps. Our own errors pass."""
     steps_left = limits.CALCULUS_STEPS
 
     def count(frame: FrameType, event: str, argument: Any) -> None:
@@ -32,7 +33,11 @@ def within_budget(work: Callable[[], Any]) -> Any:
     sys.setprofile(count)
     try:
         return work()
-    except (_OutOfSteps, Exception):
+    except (_OutOfSteps, RecursionError):
+        return None
+    except Exception as error:
+        if not raised_by(error, "sympy", "mpmath"):
+            raise
         return None
     finally:
         sys.setprofile(earlier_hook)

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy
 
-from derive.errors import DeriveError
+from derive.errors import DeriveError, NotationError
 from derive.notation import tree
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
@@ -99,7 +99,7 @@ def from_sympy(value: Any, names: Names | None = None) -> Expr:
         return Call(_NAMES[value.func], tuple(map(convert, value.args)))
     if value.func is sympy.expint and value.args[0] == 1:
         return Call("E1", (convert(value.args[1]),))
-    raise DeriveError(
+    raise NotationError(
         f"cannot use the SymPy expression {value}",
         "Use numbers, symbols, arithmetic and the functions of the notation.",
     )

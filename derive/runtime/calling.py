@@ -18,6 +18,7 @@ from derive.runtime.functions import (
     LEAST_SHARE,
     SYMBOLS,
     CancellationError,
+    NoValueError,
     callers_sympy,
     convert,
 )
@@ -43,7 +44,7 @@ def require(holds: Any, fault: str) -> None:
     if KIND.get() is SYMBOLS:
         holds = callers_sympy().sympify(holds, strict=True) is not callers_sympy().false
     if not np.all(holds):
-        raise ValueError(fault)
+        raise NoValueError(fault)
 
 
 def nonnegative(rates: Mapping[str, Any]) -> Any:

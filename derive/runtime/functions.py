@@ -44,6 +44,10 @@ LIBRARY_NAMES = {
 SYMPY_NAMES = {"Gamma": "gamma", "abs": "Abs", "inf": "oo"}
 
 
+class NoValueError(ValueError):
+    """The arguments are not allowed, or the method cannot give a value for them."""
+
+
 class NeedsOtherKindError(FloatingPointError):
     """The kind of number in use cannot give the result, so the caller must try the next one.
 
@@ -113,7 +117,11 @@ def special_in_mpmath(name: str, *arguments: Any) -> Any:
     if name == "lowergamma":
         arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
     mpmath_name, _ = LIBRARY_NAMES[name]
-    return getattr(mpmath, mpmath_name)(*arguments)
+    function = getattr(mpmath, mpmath_name)
+    try:
+        return function(*arguments)
+    except ValueError as error:  # mpmath's word for a pole.
+        raise NoValueError(str(error)) from None
 
 
 def special_in_floats(name: str, *arguments: Any) -> Any:
@@ -214,7 +222,7 @@ def adaptive_quadrature(body: Callable[[Any], Any], points: list[Any], goal: Any
             pieces += [(start, middle), (middle, end)]
         else:
             total += value
-    raise ValueError("the quadrature did not converge")
+    raise NoValueError("the quadrature did not converge")
 
 
 def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
@@ -235,7 +243,7 @@ def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
                 break
             if abs(x) > farthest:
                 if height < previous * (1 - goal):
-                    raise ValueError("the integrand dies away too slowly for quadrature")
+                    raise NoValueError("the integrand dies away too slowly for quadrature")
                 return {x: mpmath.inf}
     return with_peak_resolved(body, heights)
 

@@ -21,7 +21,7 @@ from derive.model.program import Program
 from derive.model.queries import Query
 from derive.notation.tree import Expr
 from derive.runtime.calling import Calculation
-from derive.runtime.functions import finite_if
+from derive.runtime.functions import NoValueError, finite_if
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate, require_values
 from derive.solve.solver import Solver
@@ -63,7 +63,7 @@ class Sampler:
             defaults = self.model.completed(self.fixed)
             try:
                 return self._calculation(grid, defaults)
-            except ValueError as error:
+            except NoValueError as error:
                 raise DeriveError(str(error), "Narrow the range.") from None
         values = np.empty(first.shape)
         for done, index in enumerate(np.ndindex(first.shape)):
@@ -123,7 +123,7 @@ class Sampler:
         for condition in self.model.conditions:
             value = floating(condition.formula)
             if not np.all(condition.holds(value)):
-                raise ValueError(condition.complaint)
+                raise NoValueError(condition.complaint)
             if condition.changes_graph:
                 vanished = vanished | (value == 0)
         return vanished

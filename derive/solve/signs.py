@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, factors_of, sign_of
-from derive.errors import DeriveError
+from derive.errors import LimitError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.parameters import Parameter
 from derive.model.queries import queries
@@ -28,7 +28,7 @@ def proved_sign(solver: Solver, measure: Expr) -> int | None:
     exact = solver.exact
     try:
         value = exact.solve(formula, limits.PRINTED_TERMS)
-    except (NotRationalError, DeriveError):
+    except (NotRationalError, LimitError, UndefinedError):
         return None
     if not isinstance(value, Ratio) or not exact.is_free:
         return None

@@ -21,7 +21,7 @@ from derive.audit.phrases import (
     tree_part,
 )
 from derive.audit.results import CauseKind
-from derive.errors import DeriveError
+from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.model.conditions import Condition
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
@@ -44,6 +44,7 @@ from derive.notation.tree import (
     number,
     walk,
 )
+from derive.runtime.functions import NoValueError
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate
 from derive.solve.sampling import Sampler
@@ -82,7 +83,7 @@ class Hypothesis:
         if queries(self.measure):
             try:
                 formula = Writer(solver).write(self.measure)
-            except DeriveError:
+            except (LimitError, UndefinedError):
                 return None
         return None if any(isinstance(node, Integral) for node in walk(formula.body)) else formula
 
@@ -106,7 +107,7 @@ class Hypothesis:
                 with suppress(ArithmeticError, NotRationalError):
                     return np.broadcast_to(self._sampler.from_formula(self.formula, values), count)
             for i in range(count):
-                with suppress(ArithmeticError, ValueError, NotRationalError):
+                with suppress(ArithmeticError, DeriveError, NoValueError, NotRationalError):
                     found[i] = self._at({name: np.float64(x[i]) for name, x in values.items()})
         return found
 

@@ -20,10 +20,11 @@ from derive.audit.context import Context
 from derive.audit.phrases import (
     phrase,
 )
+from derive.audit.printed.algebra import NO_RATIO
 from derive.audit.printed.at_point import value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
-from derive.audit.repair.mending import NO_RATIO, Mend, Mender
+from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.residuals import MOST_CHANGES
 from derive.audit.results import Cause, CauseKind
 from derive.audit.variants import Variant

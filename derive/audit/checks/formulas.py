@@ -25,7 +25,7 @@ from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.sum_limits import mended_limit
 from derive.audit.results import Cause, Result, finding_title
-from derive.errors import DeriveError
+from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.queries import queries
 from derive.notation.printing import to_text, with_plain_exponentials
@@ -182,7 +182,7 @@ def _verdict(context: Context, claim: FormulaClaim, diagnosis: _Diagnosis) -> Re
         context.misprints.append(Misprint(mender.right, formula, claim.id, summary))
         # With an unknown symbol put right, a formula that has no other slip is simply right.
         if not (diagnosis.meant and _count_edits(mend) == 1):
-            with suppress(DeriveError):
+            with suppress(LimitError, UndefinedError):
                 values = effect_of(context, claim, formula, mender.right, diagnosis.meant)
     effect = values.sentence if values else ""
     return replace(result, effect=effect, values=values, right=_right_text(context, mender.right))
@@ -218,7 +218,7 @@ def _as_computed(diagnosis: _Diagnosis) -> Expr | None:
 
 def _right_text(context: Context, right: Expr) -> str:
     """The right formula, if it is short and needs no names but the model's."""
-    with suppress(DeriveError):
+    with suppress(LimitError, UndefinedError):
         form = Writer(context.solver, _MOST_TRANSFORM_TERMS).write(right)
         if all(name in context.model.lets for name, _ in form.parts):
             text = to_text(with_plain_exponentials(form.body))

@@ -14,10 +14,9 @@ from derive.audit.phrases import (
     joined,
     phrase,
 )
-from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.comparison import Comparison
 from derive.audit.printed.formula import Printed
-from derive.errors import DeriveError
 from derive.model.conditions import Values
 from derive.model.definition import Definition
 from derive.model.operators import steps_ahead
@@ -145,7 +144,7 @@ def likely_rows(printed: Printed, rows: StateRows) -> list[tuple[int, Expr]]:
     algebra = Algebra(printed, {}, free=True)
     try:
         value: Ratio = algebra(difference(printed))
-    except (NotRationalError, DeriveError, ZeroDivisionError):
+    except NO_RATIO:
         return []
     moving = is_moving(printed)
     # A relation is taken for a balance equation only if more than one term cancels.

@@ -11,7 +11,7 @@ from typing import Any
 from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.audit.printed.formula import Printed
-from derive.errors import DeriveError
+from derive.errors import LimitError, UndefinedError
 from derive.model.conditions import Values
 from derive.model.operators import steps_ahead
 from derive.model.queries import Query, probability
@@ -32,6 +32,9 @@ from derive.notation.tree import (
 )
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
+
+# What is raised when a formula has no value as a rational function, or too long a one.
+NO_RATIO = (NotRationalError, LimitError, UndefinedError, ZeroDivisionError)
 
 # A ring cannot grow, so it starts with this many variables for functions and powers.
 _SPARE = 24
@@ -75,7 +78,7 @@ class Algebra(Ring):
         for name in self.parts:
             try:
                 value = self.symbol(name)
-            except (NotRationalError, DeriveError, ZeroDivisionError):
+            except NO_RATIO:
                 continue
             variable = self._linear_parameter(value) if name in self.index else None
             if variable is None:

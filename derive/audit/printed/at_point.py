@@ -10,11 +10,12 @@ import mpmath
 import numpy as np
 
 from derive.algebra.floats import Floating
+from derive.errors import DeriveError, raised_by
 from derive.model.parameters import read_value
 from derive.model.queries import Query
-from derive.notation.evaluate import Evaluator, NotRationalError
+from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
 from derive.notation.tree import Expr, Integral, RootSum, symbols
-from derive.runtime.functions import KIND, convert, integral, quotient
+from derive.runtime.functions import KIND, NoValueError, convert, integral, quotient
 from derive.solve.evaluation import evaluate
 from derive.solve.solver import Solver
 
@@ -103,7 +104,15 @@ class _Coefficients(Evaluator):
         return self(self.outer.parts[name])
 
     def power(self, node: Any) -> Any:
-        return self(node.base) ** int(self.outer(node.exponent))
+        exponent = whole_number(node.exponent)
+        if exponent is None or exponent < 0:
+            raise NotRationalError
+        return self(node.base) ** exponent
+
+    def divide(self, numerator: Any, denominator: Any) -> Any:
+        if denominator.order:
+            raise NotRationalError
+        return np.poly1d(numerator.coeffs / denominator.coeffs[0])
 
 
 def value_at(
@@ -113,7 +122,18 @@ def value_at(
     token = KIND.set(mpmath.mpf)
     try:
         value = AtPoint(solver, point, parts)(formula)
-    except (ArithmeticError, ValueError, TypeError, NotRationalError, mpmath.libmp.NoConvergence):
+    except (
+        ArithmeticError,
+        DeriveError,
+        NoValueError,
+        NotRationalError,
+        mpmath.libmp.NoConvergence,
+    ):
+        return None
+    except (TypeError, ValueError) as error:
+        # mpmath raises these for a complex or infinite number where it needs a real one.
+        if not raised_by(error, "mpmath"):
+            raise
         return None
     finally:
         KIND.reset(token)

@@ -10,7 +10,7 @@ from typing import Any
 
 import mpmath
 
-from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.errors import DeriveError
@@ -18,7 +18,6 @@ from derive.model.conditions import Values
 from derive.model.operators import derivative
 from derive.model.trial_points import Point
 from derive.model.values import sample_points
-from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import (
     D_DT,
     TIME,
@@ -128,7 +127,7 @@ def _exactly(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Com
     try:
         if algebra(formula) == algebra(right):
             return Comparison(True, "proved equal by exact algebra")
-    except (NotRationalError, DeriveError, ZeroDivisionError, TypeError):
+    except NO_RATIO:
         return None
     # Functions may satisfy identities that their variables in the ring do not.
     return None if algebra.has_atoms else Comparison(False, "the rational functions differ")

@@ -12,9 +12,10 @@ from derive.audit.phrases import (
     joined,
     phrase,
 )
+from derive.audit.printed.algebra import NO_RATIO
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair.editing import Change, spliced
-from derive.audit.repair.mending import NO_RATIO, Mend, Mender
+from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.terms import Splice, Term
 from derive.audit.results import Edit, Slip
 from derive.notation.brackets import left_open

@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from derive.algebra.ratios import Ratio
-from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair import costs
 from derive.audit.repair.editing import Change, Editor, spliced
@@ -27,12 +27,8 @@ from derive.audit.repair.trial_point import TrialPoint, candidate_symbols
 from derive.errors import DeriveError
 from derive.model.queries import Query
 from derive.model.values import sample_points
-from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import Add, Expr, Neg, walk
 from derive.solve.solver import Solver
-
-# What is raised when a formula has no value as a rational function.
-NO_RATIO = (NotRationalError, DeriveError, ZeroDivisionError)
 
 _MOST_CONFIRMED = 12
 

@@ -117,7 +117,7 @@ class NearMisses:
         self.values = _Values(editor.printed, leaf, root)
         self.trials: dict[Term, list[_Trial]] = {}
         # A formula that has no value at the point has no trials.
-        with suppress(ArithmeticError, NotRationalError, KeyError), np.errstate(all="ignore"):
+        with suppress(ArithmeticError, NotRationalError), np.errstate(all="ignore"):
             self.values(root)
             definitions = editor.printed.definitions
             helpers: dict[Expr, Any] = {

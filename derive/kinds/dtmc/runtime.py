@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 
 from derive.runtime.chains import NumericChain
-from derive.runtime.functions import KIND, NeedsOtherKindError, number, unrounded
+from derive.runtime.functions import KIND, NeedsOtherKindError, NoValueError, number, unrounded
 
 # Beyond this many steps, fractions grow too long.
 MOST_EXACT_STEPS = 10_000
@@ -46,7 +46,7 @@ def step_counts(t: Any) -> Any:
     times = np.ravel(t)
     counts = np.array([int(time) for time in times], dtype=object)
     if np.any(counts != times):
-        raise ValueError("the time t is not a whole number of steps")
+        raise NoValueError("the time t is not a whole number of steps")
     if np.any(counts < 0):
         raise ZeroDivisionError("no step comes before the start")
     return counts

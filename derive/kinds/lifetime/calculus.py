@@ -17,7 +17,7 @@ from typing import Any
 import mpmath
 
 from derive.algebra.floats import precise_value
-from derive.errors import DeriveError
+from derive.errors import DeriveError, LimitError, NotationError, UndefinedError
 from derive.kinds.lifetime.faults import fault_of
 from derive.kinds.lifetime.integrals import (
     area_under,
@@ -51,6 +51,7 @@ from derive.notation.tree import (
     ungrouped,
     walk,
 )
+from derive.runtime.functions import NoValueError
 
 # Two formulas count as the same if they agree this well at two or more of these times.
 _TRIAL_TIMES = (Fraction(7, 10), Fraction(3), Fraction(1, 9))
@@ -204,9 +205,12 @@ class Distribution:
                 unknowns[name] = sympy.Symbol(name, real=True)
         # The budget must not depend on what SymPy has seen before.
         sympy.core.cache.clear_cache()
-        found: Expr | None = within_budget(
-            lambda: from_sympy(change(sympy, to_sympy(formula, unknowns)))
-        )
+        try:
+            found: Expr | None = within_budget(
+                lambda: from_sympy(change(sympy, to_sympy(formula, unknowns)))
+            )
+        except NotationError:
+            return formula  # SymPy's answer has a function that the notation lacks.
         return found if found is not None and self._same(found, formula) else formula
 
     def _same(self, left: Expr, right: Expr) -> bool:
@@ -218,7 +222,7 @@ class Distribution:
                 try:
                     first = precise_value(left, {**point, "t": time})
                     second = precise_value(right, {**point, "t": time})
-                except (DeriveError, ValueError, ArithmeticError):
+                except (UndefinedError, LimitError, NoValueError, ArithmeticError):
                     continue
                 tolerance = min(abs(first), abs(second)) * _RELATIVE_TOLERANCE
                 if not (first == second or abs(first - second) <= tolerance):

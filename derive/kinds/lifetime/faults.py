@@ -13,9 +13,10 @@ from typing import Any
 import mpmath
 
 from derive.algebra.floats import precise_value
-from derive.errors import DeriveError
+from derive.errors import LimitError, UndefinedError
 from derive.kinds.lifetime.integrals import area_under
 from derive.notation.tree import INFINITY, ZERO, Expr
+from derive.runtime.functions import NoValueError
 
 _DIGITS = 12
 # The outermost stand for t = 0 and for infinity.
@@ -39,7 +40,7 @@ def fault_of(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | 
             heights = _heights(kind, formula, values)
     except ZeroDivisionError:
         return f"the {kind} divides by zero at these values"
-    except (DeriveError, ValueError, ArithmeticError):
+    except (UndefinedError, LimitError, NoValueError, ArithmeticError):
         return f"the {kind} cannot be evaluated or integrated over all positive times"
     if min(heights) < -_ZERO_TOLERANCE:
         return f"the {kind} is negative at some times"

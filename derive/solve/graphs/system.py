@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from derive.errors import DeriveError, Problem
+from derive.errors import NoClosedFormError, Problem
 from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition, System
 from derive.model.methods import Methods
@@ -115,6 +115,6 @@ class GraphMethods(Methods):
             return []
         try:
             chance = value_of(Query(EVER_DOWN, self.graph.down))
-        except DeriveError:
+        except NoClosedFormError:
             return []
         return [f"the system fails at all with probability {chance}"]

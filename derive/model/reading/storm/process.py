@@ -50,7 +50,7 @@ def _search_path() -> list[str]:
     return [os.path.abspath(entry) for entry in sys.path]
 
 
-def _failure(status: int, messages: str) -> DeriveError:
+def _failure(status: int, messages: str) -> Exception:
     """Why the worker ended without an answer."""
     if status == -signal.SIGFPE:
         return DeriveError("the model divides by zero", "Check its constants and its guards.")
@@ -59,9 +59,12 @@ def _failure(status: int, messages: str) -> DeriveError:
             f"Storm was stopped, or needs more than {limits.STORM_SECONDS} seconds for this model"
         )
         return LimitError(cause, "Use smaller constants.")
+    last_line = messages.strip().rpartition("\n")[2][:300]
+    is_python_error = status > 0 and "Traceback (most recent call last)" in messages
+    if is_python_error and "MemoryError" not in messages and "bad_alloc" not in last_line:
+        return RuntimeError(f"Derive's own code failed in the process that runs Storm:\n{messages}")
     if "alloc" in messages or "MemoryError" in messages:
         return out_of_memory()
-    last_line = messages.strip().rpartition("\n")[2][:300]
     reason = signal.Signals(-status).name if status < 0 else last_line
     return DeriveError(
         f"Storm failed on this file: {reason}", "Check the file with Storm or PRISM."

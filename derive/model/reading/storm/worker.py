@@ -41,6 +41,8 @@ def _answer(request: Request) -> Explored | tuple[type[DeriveError], str, str]:
         refusal = error
     except MemoryError:
         refusal = out_of_memory()
+    except (RecursionError, NotImplementedError):
+        raise  # These RuntimeErrors are Python's, and not Storm's.
     except (RuntimeError, StormError) as error:
         message = " ".join(str(error).split())[:_LONGEST_MESSAGE]
         refusal = DeriveError(f"Storm cannot read the file: {message}", "Correct it.")
