@@ -12,10 +12,11 @@ from flint import arb, ctx, fmpq
 from derive import limits
 from derive.algebra.floats import precise_value
 from derive.algebra.infinite import Infinite, extended_quotient
-from derive.errors import LimitError, UndefinedError
+from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import Call, Expr, Integral, Pow
+from derive.runtime.functions import NoValueError
 
 ZERO = fmpq(0)
 _MOST_QUADRATURE_BITS = 1200
@@ -53,6 +54,7 @@ class Intervals(Evaluator):
     def __init__(self, values: Mapping[str, Any], answer: Callable[[Any, Intervals], Any]) -> None:
         self.values = values
         self.answer = answer
+        self.used_quadrature = False
 
     def number(self, value: Fraction) -> Any:
         return to_flint(value)
@@ -99,12 +101,13 @@ class Intervals(Evaluator):
         """By quadrature in mpmath, so the width of the result is an estimate."""
         if ctx.prec > _MOST_QUADRATURE_BITS:
             raise LimitError("quadrature cannot give this many digits", "Ask for fewer.")
+        self.used_quadrature = True
         digits = ctx.prec * 3 // 10 - _SPARED_DIGITS  # A bit is about 0.3 digits.
         with mpmath.workdps(digits):
             try:
                 values = {name: to_mpf(value) for name, value in self.values.items()}
                 value = precise_value(node, values, self._answer_in_mpmath)
-            except (ValueError, ArithmeticError) as error:
+            except (DeriveError, NoValueError, ArithmeticError) as error:
                 raise UndefinedError(
                     f"an integral cannot be evaluated: {error}",
                     "Check the values of the parameters.",

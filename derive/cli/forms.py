@@ -118,7 +118,7 @@ def evaluate(
     as_json: bool,
     choices: Choices,
 ) -> None:
-    """Print numbers. Every printed digit is right."""
+    """Print numbers, to the digits that their error allows. A note says if that is estimated."""
     from derive.solve import evaluation
 
     solver, values = choices.open(model)

@@ -11,6 +11,7 @@ from derive.algebra.infinite import Infinite, extended_quotient
 from derive.algebra.named_parts import NamedParts
 from derive.algebra.ratios import Ratio, Ring
 from derive.model.conditions import Values
+from derive.model.estimates import Estimate
 from derive.model.program import Program
 from derive.model.proofs import NotProvedError, Prover
 from derive.model.queries import Query
@@ -53,9 +54,11 @@ class Answers(Protocol):
     differentiates: bool
     # Whether some answer came from floats, so that more precision will not narrow it.
     used_floats: bool
+    # The steps so far whose error is estimated, and not bounded.
+    estimates: set[Estimate]
 
     def answer(self, query: Query, time: Any) -> Any:
-        """A fraction, an interval that holds the error, or `Infinite`."""
+        """A fraction, an interval as wide as the error, or `Infinite`."""
 
 
 class Methods(Protocol):

@@ -1,4 +1,4 @@
-"""Large chains in floats, with SciPy. Each result comes with a bound on its relative error."""
+"""Large chains in floats, with SciPy. Each result has a bound or an estimate of its error."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from scipy.sparse import csgraph, linalg
 
 from derive.runtime.chains import NumericChain
 from derive.runtime.elimination import Weights
-from derive.runtime.functions import KIND
+from derive.runtime.functions import KIND, NoValueError
+from derive.runtime.uniformization import ROUNDING, jumps_until, relative_error, uniformized
 
-ROUNDING = 2.0**-53
 TOLERANCE = 1e-7  # A result with a larger relative error is refused.
-SUM_ERROR = 200 * ROUNDING  # Allowed for the rounding of two long sums.
-TRANSIENT_ERROR = 1e-11  # The least error that is stated for a measure in time.
-DENSE_STATES = 1_200  # Up to here, measures in time use dense matrices.
+TRANSIENT_ERROR = 1e-11  # The estimate for a measure in time, where there is no bound.
+DENSE_STATES = 1_200  # Up to here, measures in time may use dense matrices.
+JUMPS_PER_STATE = 20  # Up to so many, uniformization is as quick as they are.
 DIRECT_STATES = 5_000  # Beyond this, iteration is tried before factoring.
 MOST_JUMP_WORK = 20_000_000_000  # In products of two floats.
 JUMP_OVERHEAD = 10_000  # What a jump costs besides its products, in the same unit.
@@ -34,17 +34,25 @@ LEAST_DIVISOR = 1e-280
 UNDERFLOW_SLACK = 1e-290
 
 
+class SingularError(NoValueError):
+    """A matrix has no factors in floats."""
+
+
 def factored(matrix: Any, order: str) -> Any:
-    """SuperLU's factors, with the columns in the named order. RuntimeError if it is singular."""
-    # An M-matrix needs no pivoting, and without it the factors keep their signs.
-    return linalg.splu(
-        matrix.tocsc(),
-        permc_spec=order,
-        diag_pivot_thresh=0,
-        relax=1,
-        panel_size=1 if order == "NATURAL" else 10,
-        options={"SymmetricMode": True},
-    )
+    """SuperLU's factors, with the columns in the named order."""
+    columns = matrix.tocsc()
+    try:
+        # An M-matrix needs no pivoting, and without it the factors keep their signs.
+        return linalg.splu(
+            columns,
+            permc_spec=order,
+            diag_pivot_thresh=0,
+            relax=1,
+            panel_size=1 if order == "NATURAL" else 10,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError as error:
+        raise SingularError(str(error)) from None
 
 
 def unit_vector(count: int, position: int) -> Any:
@@ -99,13 +107,13 @@ def stationary(rates: Any) -> tuple[Any, Any]:
         iterated = weights if converged and attempt == 0 else None
         try:
             weights, errors = rooted_weights(balance, root, leaving, noise, iterated)
-        except RuntimeError:
+        except SingularError:
             # The system is singular in floats, so a root far from this one is tried.
             weights = unit_vector(count, (root + count // 3 + 1) % count)
             continue
         if errors is not None:
             return weights, errors
-    raise ValueError(
+    raise NoValueError(
         "the sparse solver could not verify a solution: the chain is too ill-conditioned"
     )
 
@@ -135,7 +143,7 @@ def rooted_weights(
         estimate, _ = gauss_seidel(matrix, slack, slack / leaving[others], BOUND_GOAL)
     bound = 2 * estimate
     weights = np.insert(solution, root, 1.0)
-    is_bound = np.all(bound >= 0) and np.all(matrix @ bound >= slack)
+    is_bound = np.all(bound >= 0) and np.all(matrix @ bound >= slack + noise[others] * bound)
     if is_bound and bound.sum() < TOLERANCE * weights.sum():
         return weights, np.insert(bound, root, 0.0)
     return weights, None
@@ -145,23 +153,33 @@ def weighted_ratio(weights: Any, errors: Any, rewards: Any, durations: Any) -> t
     """The weighted sum of rewards over that of durations, and its relative error."""
     if not rewards.any():
         return 0.0, 0.0
-    numerator = float(weights @ rewards)
-    denominator = float(weights @ durations)
+    numerator = math.fsum(weights * rewards)
+    denominator = math.fsum(weights * durations)
     if not numerator or not denominator:
-        raise ValueError("the result is beyond the range of floats")
+        raise NoValueError("the result is beyond the range of floats")
+    # Each amount, product and sum is rounded once, and so is the quotient.
+    errors = errors + 4 * ROUNDING * np.abs(weights)
     numerator_error = float(errors @ np.abs(rewards)) / abs(numerator)
     denominator_error = float(errors @ durations) / denominator
-    return numerator / denominator, numerator_error + denominator_error + SUM_ERROR
+    return numerator / denominator, numerator_error + denominator_error
 
 
 class LargeChain(NumericChain):
     """A chain too large for elimination, solved in floats with sparse matrices.
 
-    `error` is the relative error of the last result. A result that cannot be held within the
-    tolerance is a ValueError. Other kinds of number are left to the base class.
+    `error` is the relative error of the last result: a computed bound if `is_bounded`, and else an
+    estimate. A result that cannot be held within the tolerance is a ValueError. Other kinds of
+    number are left to the base class.
     """
 
     error = 0.0
+    is_bounded = False
+
+    @cached_property
+    def most_exits(self) -> int:
+        """The most transitions out of one state, and so the most terms in a sum of rates."""
+        sources = np.asarray(self.table, dtype=int).reshape(-1, 3)[:, 0]
+        return int(np.bincount(sources, minlength=1).max())
 
     @cached_property
     def matrix(self) -> Any:
@@ -244,6 +262,7 @@ class LargeChain(NumericChain):
         amounts = self.vector(reward)
         means = np.zeros(self.count)
         self.error = 0.0
+        self.is_bounded = True
         with np.errstate(all="ignore"):
             transients, closed = self.settled
             for states, weights, errors in closed:
@@ -252,6 +271,8 @@ class LargeChain(NumericChain):
                 self.error = max(self.error, error)
             if len(closed) == 1:
                 return self.checked(mean)
+            # Means of both signs may cancel.
+            self.is_bounded = bool(means.min() >= 0 or means.max() <= 0)
             started_within = self.vector(self.start) @ means
             entered_later = self.before_closed(self.matrix, transients, self.matrix @ means)
             return self.checked(started_within + entered_later)
@@ -263,6 +284,7 @@ class LargeChain(NumericChain):
         amounts = self.vector(reward) * (1 - self.vector(self.down))
         rates = self.stopped(self.down)
         self.error = 0.0
+        self.is_bounded = True
         transients, closed = self.classes(rates)
         if not self.vector(self.down)[np.concatenate(closed)].all():
             return np.float64(math.inf)
@@ -271,49 +293,42 @@ class LargeChain(NumericChain):
 
     def checked(self, value: float) -> Any:
         """The value, unless its error is beyond the tolerance or is NaN."""
+        # Rates and shares of the start are added up outside the equations too.
+        self.error += (2 * self.most_exits + len(self.start) + 4) * ROUNDING
         if not self.error < TOLERANCE:
-            raise ValueError(
+            raise NoValueError(
                 f"the sparse solver could only bound the relative error by {self.error:.0e}"
             )
         return np.float64(value)
 
     def in_time(self, reward: Any, t: Any, absorbing: frozenset[int], cumulative: bool) -> Any:
-        """The expectation at the times `t`, or the total until then. Its error is an estimate."""
-        self.error = TRANSIENT_ERROR
-        if self.count <= DENSE_STATES or KIND.get() is not float:
-            return super().in_time(reward, t, absorbing, cumulative)
-        rates = self.stopped(absorbing)
-        return self.uniformized(rates, self.vector(reward), np.asarray(t), cumulative)
+        """The expectation at the times `t`, or the total until then.
 
-    def uniformized(self, rates: Any, amounts: Any, times: Any, cumulative: bool) -> Any:
-        """Jensen's method: the rewards after k jumps, weighted by Poisson probabilities.
-
-        The jumps grow with the fastest rate times the time, and too many are a ValueError.
+        Uniformization gives a bound. Squaring is far quicker on a stiff chain, but gives none.
         """
-        from scipy.stats import poisson
+        if KIND.get() is float:
+            rates = self.stopped(absorbing)
+            jumps = jumps_until(rates, float(np.max(t)))
+            is_quick = np.size(t) == 1 and jumps <= JUMPS_PER_STATE * self.count
+            if is_quick or self.count > DENSE_STATES:
+                values = self.by_jumps(rates, self.vector(reward), t, jumps, cumulative)
+                if self.is_bounded or self.count > DENSE_STATES:
+                    return values
+        self.error = TRANSIENT_ERROR
+        self.is_bounded = False
+        return super().in_time(reward, t, absorbing, cumulative)
 
-        leaving = np.asarray(rates.sum(axis=1)).ravel()
-        uniform_rate = float(leaving.max()) or 1.0
-        mean_jumps = uniform_rate * float(times.max())
-        # Forty standard deviations out, and further for a small mean, the tail is negligible.
-        jumps = int(mean_jumps + 40 * math.sqrt(mean_jumps) + 200)
+    def by_jumps(self, rates: Any, amounts: Any, t: Any, jumps: float, cumulative: bool) -> Any:
+        """By uniformization. The jumps grow with the fastest rate, and too many are refused."""
         if jumps * (rates.nnz + JUMP_OVERHEAD) > MOST_JUMP_WORK:
-            raise ValueError("the time is too long for a chain this large and stiff")
-        staying = sparse.diags(uniform_rate - leaving)
-        step = ((rates + staying) / uniform_rate).T.tocsr()
-        distribution = self.vector(self.start)
-        reward_after = np.empty(jumps)
-        counts = np.arange(jumps)
-        values = []
-        with np.errstate(under="ignore"):
-            for k in range(jumps):
-                reward_after[k] = distribution @ amounts
-                distribution = step @ distribution
-            for t in times.ravel():
-                if cumulative:
-                    weights = poisson.sf(counts, uniform_rate * t) / uniform_rate
-                else:
-                    weights = poisson.pmf(counts, uniform_rate * t)
-                values.append(weights @ reward_after)
-        self.error = max(TRANSIENT_ERROR, 100 * jumps * ROUNDING)
-        return np.reshape(values, times.shape)[()]
+            raise NoValueError("the time is too long for a chain this large and stiff")
+        start = self.vector(self.start)
+        values, errors = uniformized(
+            rates, start, amounts, np.ravel(t), self.most_exits, cumulative
+        )
+        self.error = relative_error(values, errors)
+        self.is_bounded = self.error < TOLERANCE
+        if not self.is_bounded and np.all(amounts >= 0):
+            # Without cancellation, roundings come nowhere near their worst case.
+            self.error = max(TRANSIENT_ERROR, 100 * jumps * ROUNDING)
+        return values.reshape(np.shape(t))[()]

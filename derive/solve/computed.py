@@ -1,4 +1,4 @@
-"""A number with the count of its digits that are right."""
+"""A number with the count of its digits, and how that count is known."""
 
 from __future__ import annotations
 
@@ -9,15 +9,20 @@ from typing import Any
 
 import mpmath
 
+from derive.model.estimates import Estimate
 from derive.notation.numerals import decimal_text
 
 
 @dataclass(frozen=True, slots=True)
 class Computed:
-    """A Fraction if it is exact, else an mpmath number of which `digits` digits are right."""
+    """A Fraction, or an mpmath number that is good to `digits` digits.
+
+    With no `estimates`, a Fraction is exact, and a computed bound vouches for the digits.
+    """
 
     value: Any
     digits: int
+    estimates: frozenset[Estimate] = frozenset()
 
     def as_fraction(self) -> str:
         if not isinstance(self.value, Fraction):

@@ -19,6 +19,7 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import to_flint, to_mpf
 from derive.errors import LimitError, MissingValueError, UndefinedError
 from derive.model.conditions import Values
+from derive.model.estimates import Estimate
 from derive.model.operators import variables_of
 from derive.model.values import check_values
 from derive.notation.tree import Expr
@@ -48,7 +49,7 @@ def require_values(solver: Solver, measure: Expr, values: Values) -> None:
 def evaluate(
     solver: Solver, measure: Expr, values: Values, digits: int | None = None, checked: bool = True
 ) -> Computed:
-    """Without `digits`, a chain too large for intervals gives as many of 15 as can be verified."""
+    """Without `digits`, a chain too large for intervals gives as many of 15 as its error allows."""
     wanted = DEFAULT_DIGITS if digits is None else digits
     if not 1 <= wanted <= limits.DIGITS:
         raise LimitError(f"cannot give {wanted} digits", f"Ask for 1 to {limits.DIGITS:,}.")
@@ -62,36 +63,38 @@ def evaluate(
         with ctx.workprec(bits):
             point = AtValues(solver, exact, thorough)
             value = point.formulas(measure)
+            estimates = point.estimates()
             if isinstance(value, Infinite):
-                return Computed(mpmath.inf * value.sign, wanted)
+                return Computed(mpmath.inf * value.sign, wanted, estimates)
             if isinstance(value, fmpq):
-                return Computed(Fraction(int(value.p), int(value.q)), wanted)
+                return Computed(Fraction(int(value.p), int(value.q)), wanted, estimates)
             accuracy = value.rel_accuracy_bits() if value.is_finite() else -1
             if accuracy >= needed or value.is_zero():
-                return Computed(to_mpf(value), wanted)
+                return Computed(to_mpf(value), wanted, estimates)
             if point.used_floats():
                 reached = int(accuracy * math.log10(2))
                 if reached >= (digits or _FEWEST_DIGITS):
-                    return Computed(to_mpf(value), min(wanted, reached))
+                    return Computed(to_mpf(value), min(wanted, reached), estimates)
                 if thorough:
                     raise _too_few_digits(reached)
                 thorough = True
             elif bits < _MOST_EXTRA_BITS + 4 * needed:
                 bits *= 3
             else:
-                return Computed(_zero_or_undefined(value, bits), wanted)
+                zero = _zero_or_undefined(value, bits)
+                return Computed(zero, wanted, estimates | {Estimate.TAKEN_AS_ZERO})
 
 
 def _too_few_digits(reached: int) -> LimitError:
     return LimitError(
-        f"the rates are too coarse, or the chain too large to verify more than {max(reached, 0)} "
+        f"the rates are too coarse, or the chain too large to give more than {max(reached, 0)} "
         "digits of this measure",
         "Ask for fewer digits. More need a smaller chain, whose rates are exact.",
     )
 
 
 def _zero_or_undefined(value: Any, bits: int) -> Any:
-    """An interval that keeps shrinking around zero never gains a digit, and is zero."""
+    """An interval that keeps shrinking around zero never gains a digit, and is taken as zero."""
     if value.is_finite() and value.contains(0) and value.rad() < arb(2) ** -(bits // 4):
         return mpmath.mpf(0)
     raise UndefinedError(
@@ -104,7 +107,16 @@ def remarks(
 ) -> list[str]:
     """What a reader of the value should know."""
     found = []
-    if computed.digits < (digits or DEFAULT_DIGITS):
+    if computed.estimates:
+        found.append(_what_is_estimated(computed))
+    elif computed.digits < (digits or DEFAULT_DIGITS):
         found.append(f"the chain was solved in floats, and {computed.digits} digits are verified")
     value_of = partial(evaluate, solver, values=values)
     return [*found, *solver.methods.remarks(measure, computed.value, value_of)]
+
+
+def _what_is_estimated(computed: Computed) -> str:
+    reasons = "; ".join(step.value for step in Estimate if step in computed.estimates)
+    if isinstance(computed.value, Fraction) or not 0 < abs(computed.value) < mpmath.inf:
+        return f"{reasons}, and the value is estimated"
+    return f"{reasons}, and {computed.digits} digits are estimated"

@@ -11,6 +11,7 @@ from flint import arb, ctx, fmpq
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import Intervals, to_flint
 from derive.errors import UndefinedError
+from derive.model.estimates import Estimate
 from derive.model.queries import Query
 from derive.solve.solver import Solver
 
@@ -29,9 +30,19 @@ class AtValues:
         self._answers = solver.methods.answers(self.formulas, thorough)
         self._neighbours: list[AtValues] = []
         self._known: dict[tuple[Query, str], Any] = {}
+        self._used_differences = False
 
     def used_floats(self) -> bool:
         return self._answers.used_floats or any(point.used_floats() for point in self._neighbours)
+
+    def estimates(self) -> frozenset[Estimate]:
+        """The steps so far whose error is estimated, and not bounded."""
+        found = set(self._answers.estimates)
+        if self._used_differences:
+            found.add(Estimate.DIFFERENCES)
+        if self.formulas.used_quadrature:
+            found.add(Estimate.QUADRATURE)
+        return frozenset(found.union(*(point.estimates() for point in self._neighbours)))
 
     def _answer(self, query: Query, formulas: Intervals) -> Any:
         time = None if query.time is None else formulas(query.time)
@@ -53,7 +64,8 @@ class AtValues:
         return self._answers.answer(query, time)
 
     def _slope(self, query: Query, time: Any) -> Any:
-        """One-sided differences of second order. Two steps show how far each can be trusted."""
+        """One-sided differences of second order. Two steps give an estimate of the error."""
+        self._used_differences = True
         name = query.by[-1]
         inner = replace(query, by=query.by[:-1])
         centre = time if name == "t" else self.values[name]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,13 +20,14 @@ from derive.kinds.lifetime.calculus import Distribution, check_distribution
 from derive.model.conditions import Values
 from derive.model.definition import Definition
 from derive.model.distributions import Lifetime
+from derive.model.estimates import Estimate
 from derive.model.methods import Answers, Forms, Methods, Rationals
 from derive.model.proofs import Prover
 from derive.model.queries import Query, map_queries, queries
 from derive.notation.calculus import differentiate
 from derive.notation.printing import to_text
 from derive.notation.tidying import tidied
-from derive.notation.tree import TIME, Expr, Integral, Sym, substitute, symbols, walk
+from derive.notation.tree import TIME, Expr, Sym, substitute, symbols
 
 # A limit at 0 is taken at this power of two. A value beyond the other counts as 0 or infinite.
 _NEAR_ZERO_EXPONENT = -(10**6)
@@ -91,11 +92,6 @@ class LifetimeMethods(Methods):
             if any(values[name] != self.model.defaults.get(name) for name in lifetime.parameters):
                 check_distribution(lifetime, values, in_general=False)
 
-    def remarks(self, measure: Expr, value: Any, value_of: Callable[[Expr], object]) -> list[str]:
-        if any(isinstance(node, Integral) for node in walk(self.spelled_out(measure))):
-            return ["no closed form was found, so this was evaluated by quadrature"]
-        return []
-
 
 @dataclass(frozen=True)
 class _Forms:
@@ -115,6 +111,7 @@ class _Answers:
     point: Intervals
     differentiates: bool = True
     used_floats: bool = False
+    estimates: set[Estimate] = field(default_factory=set)
 
     def answer(self, query: Query, time: Any) -> Any:
         if time is None:
@@ -125,7 +122,11 @@ class _Answers:
         return self._at_start(formula) if time == 0 else self._at(formula, time)
 
     def _at(self, formula: Expr, time: Any) -> Any:
-        return Intervals({**self.point.values, "t": time}, self.point.answer)(formula)
+        formulas = Intervals({**self.point.values, "t": time}, self.point.answer)
+        value = formulas(formula)
+        if formulas.used_quadrature:
+            self.estimates.add(Estimate.QUADRATURE)
+        return value
 
     def _at_start(self, formula: Expr) -> Any:
         """The value at 0, or the limit there for a formula such as the lognormal's."""
@@ -133,6 +134,7 @@ class _Answers:
             value = self._at(formula, ZERO)
             if not isinstance(value, arb) or value.is_finite():
                 return value
+        self.estimates.add(Estimate.LIMIT)
         value = self._at(formula, arb(2) ** _NEAR_ZERO_EXPONENT)
         if abs(value) < arb(2) ** -_EXTREME_EXPONENT:
             return ZERO

@@ -15,9 +15,11 @@ from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weight
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf
 from derive.errors import DeriveError, NoClosedFormError
+from derive.model.estimates import Estimate
 from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_TIME, Query
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
+from derive.runtime.functions import NoValueError, unrounded
 from derive.solve.graphs.nested import check_fill
 from derive.solve.graphs.questions import Questions, settled
 from derive.solve.graphs.system import EXACT_STATES, GraphMethods
@@ -32,6 +34,10 @@ _REVERSIBLE_STATES = 6_000
 _RATE_ROUNDING = 2.0**-51
 
 Entries = dict[tuple[int, int], Any]
+
+
+class FloatsFailError(DeriveError):
+    """The chain is too stiff for floats, or its result is beyond their range."""
 
 
 class _Reporting(Division):
@@ -58,6 +64,7 @@ class GraphAnswers(ABC):
         self.thorough = thorough
         self.count = len(self.graph.states)
         self.used_floats = False
+        self.estimates: set[Estimate] = set()
 
     @abstractmethod
     def evolved(self, generator: Entries, size: int, time: Any) -> Any:
@@ -68,6 +75,8 @@ class GraphAnswers(ABC):
         if not self.graph.is_rounded or isinstance(value, Infinite) or value == 0:
             return value
         self.used_floats = True
+        # The formula of a rate may have lost any number of digits, so this is no bound.
+        self.estimates.add(Estimate.ROUNDED_RATES)
         # A result is a ratio of sums of products of one rate from each state, so it changes by
         # at most two roundings for each. In time, the exponent's rounding is estimated too.
         roundings = 2.0 * self.count
@@ -100,7 +109,7 @@ class GraphAnswers(ABC):
             return self._eliminated(self._in_intervals(), query)
         try:
             return self._in_floats(query, variable)
-        except DeriveError:
+        except (FloatsFailError, NoClosedFormError):
             # A long thin chain is hard for floats, and easy for the elimination.
             self.thorough = True
             self.used_floats = False
@@ -188,13 +197,17 @@ class GraphAnswers(ABC):
         progress.report("solving a sparse system", 0, 1)
         try:
             value = self.methods.large_program.run(self._large, query, self._float, moment)
-        except (ValueError, ArithmeticError, MemoryError) as error:
-            raise DeriveError(
+            if query.is_in_time:
+                unrounded(value)
+        except (NoValueError, ArithmeticError, MemoryError) as error:
+            raise FloatsFailError(
                 str(error) or "the result is beyond the range of floats",
                 "Lump the chain, or bring its rates closer together.",
             ) from None
+        if not self._large.is_bounded:
+            self.estimates.add(Estimate.FLOATS if value else Estimate.TAKEN_AS_ZERO)
         with ctx.workprec(max(ctx.prec, 64)):
-            return from_mpf(float(value), self._large.error)
+            return from_mpf(float(value), self._large.error if value else 0)
 
 
 def _generator(rows: Rows, index: Mapping[int, int], stop: frozenset[int]) -> Entries:
