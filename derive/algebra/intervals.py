@@ -19,7 +19,6 @@ from derive.notation.tree import Call, Expr, Integral, Pow
 from derive.runtime.functions import NoValueError
 
 ZERO = fmpq(0)
-_MOST_QUADRATURE_BITS = 1200
 # Quadrature works with this many digits fewer than the intervals, and its last ones are in doubt.
 _SPARED_DIGITS = 8
 _DOUBTFUL_DIGITS = 3
@@ -99,7 +98,7 @@ class Intervals(Evaluator):
 
     def _integral(self, node: Integral) -> Any:
         """By quadrature in mpmath, so the width of the result is an estimate."""
-        if ctx.prec > _MOST_QUADRATURE_BITS:
+        if ctx.prec > limits.QUADRATURE_BITS:
             raise LimitError("quadrature cannot give this many digits", "Ask for fewer.")
         self.used_quadrature = True
         digits = ctx.prec * 3 // 10 - _SPARED_DIGITS  # A bit is about 0.3 digits.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from derive import limits
 from derive.audit.phrases import (
     StateName,
     phrase,
@@ -17,9 +18,6 @@ from derive.model.definition import Definition
 from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr, Mul, Num, Sym, multiply, number
 from derive.solve.solver import Solver
-
-_MOST_STATES = 40
-_MOST_VARIANTS = 1500
 
 
 @dataclass(frozen=True)
@@ -75,9 +73,9 @@ class Variant:
 
 def variants_of(model: Definition) -> list[Variant]:
     """The simplest first, and none for a chain too large to search."""
-    if model.graph is None or len(model.states) > _MOST_STATES:
+    if model.graph is None or len(model.states) > limits.VARIANT_STATES:
         return []
-    return list(islice(_variants(model, model.graph), _MOST_VARIANTS))
+    return list(islice(_variants(model, model.graph), limits.VARIANTS))
 
 
 def _variants(model: Definition, graph: StateGraph) -> Iterator[Variant]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from derive import limits
 from derive.cli.options import Choices, json_option, model_options
 from derive.cli.output import printable, say, warn
 from derive.errors import DeriveError, Problem, UndefinedError
@@ -76,12 +77,11 @@ def proved_for_build(solver: Solver, measures: Sequence[str], source: str) -> st
 
 def _all_measures(solver: Solver) -> list[str]:
     """Those that a build writes."""
-    from derive.emit.catalogue import LISTED_STATES
     from derive.model.measures import measure_names
     from derive.notation.printing import quoted
 
     model = solver.model
-    listed = model.states if len(model.states) <= LISTED_STATES else ()
+    listed = model.states if len(model.states) <= limits.LISTED_STATES else ()
     return [*measure_names(model), *(f"P({quoted(state)})" for state in listed)]
 
 

@@ -24,8 +24,6 @@ from derive.notation.tree import Expr, Select, Sym, map_children, symbols
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
-# A chain of up to this many states has an entry for each state's probability.
-LISTED_STATES = 24
 _LONGEST_IDENTIFIER = 80
 # A generated module with one of these names would hide a module that it imports.
 _IMPORTED = (
@@ -93,7 +91,7 @@ def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
 
 
 def _state_probabilities(model: Definition) -> list[str]:
-    if len(model.states) > LISTED_STATES:
+    if len(model.states) > limits.LISTED_STATES:
         return []
     return [f"P({quoted(state)})" for state in model.states]
 

@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from itertools import permutations
 
+from derive import limits
 from derive.notation.arrays import MATRIX, matrix_cells
 from derive.notation.lexer import LAYOUT
 
 _DRESS = re.compile(rf"(?:{LAYOUT}|\\(?:left|right|cdot|times)(?![a-zA-Z])|[()\[\].])*+")
-_MOST_ROWS = 60
 
 
 def product_rows(sides: Sequence[str]) -> list[str]:
@@ -23,7 +23,7 @@ def product_rows(sides: Sequence[str]) -> list[str]:
     vectors = [_vector(side) for side in sides]
     size = max(map(len, vectors))
     vectors = [["0"] * size if side == "0" else v for side, v in zip(sides, vectors, strict=True)]
-    if len(vectors[0]) != len(vectors[1]) or size > _MOST_ROWS:
+    if len(vectors[0]) != len(vectors[1]) or size > limits.PRODUCT_ROWS:
         return []
     return [f"{left} = {right}" for left, right in zip(*vectors, strict=True)]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from derive import progress
+from derive import limits, progress
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
@@ -26,9 +26,6 @@ from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate, require_values
 from derive.solve.solver import Solver
 
-_FEW_POINTS = 100
-# Beyond these sizes, an exact value in t is slow, and a closed form is not worth looking for.
-_FEW_STATES = 20
 _MOST_STATES_FOR_A_FORM = 2_000
 _MOST_CORNER_AXES = 4
 
@@ -58,7 +55,9 @@ class Sampler:
         """The values on arrays of one shape."""
         self._check_corners(grid)
         first = next(iter(grid.values()))
-        slow_exactly = first.size > _FEW_POINTS or (self.timed and self.count > _FEW_STATES)
+        slow_exactly = first.size > limits.EXACT_SWEEP_POINTS or (
+            self.timed and self.count > limits.EXACT_SWEEP_STATES
+        )
         if slow_exactly and self._calculation:
             defaults = self.model.completed(self.fixed)
             try:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from derive import limits
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.audit.causes.other_values import decimal_shifts
@@ -50,14 +51,10 @@ from derive.solve.evaluation import evaluate
 from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
 
-# Beyond this size, solving the chain at each point is quicker than finding a closed form.
-_MOST_STATES_FOR_A_FORM = 60
 # What a trial without a formula costs, in trials of a formula.
 _CHAIN_STEPS = 12
 _QUADRATURE_STEPS = 600
 _DIGITS = 12
-_MOST_PARTS = 3
-_MOST_POWERS = 12
 
 
 @dataclass(frozen=True)
@@ -76,7 +73,7 @@ class Hypothesis:
     def formula(self) -> Formula | None:
         """Its closed form, if that is quick to find and to evaluate."""
         solver = self.solver
-        is_large = len(solver.model.states) > _MOST_STATES_FOR_A_FORM
+        is_large = len(solver.model.states) > limits.CAUSE_FORM_STATES
         if self.direct or is_large or solver.is_solved_in_time(self.measure):
             return None
         formula = Formula(self.measure)
@@ -199,11 +196,11 @@ def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]
 
 def _with_other_exponents(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
     formula = Hypothesis(solver, measure).formula
-    if formula is None or len(formula.parts) > _MOST_PARTS:
+    if formula is None or len(formula.parts) > limits.CAUSE_FORM_PARTS:
         return
     whole = formula.whole()
     powers = [node for node in dict.fromkeys(walk(whole)) if isinstance(node, Pow)]
-    for node in powers[:_MOST_POWERS]:
+    for node in powers[: limits.CAUSE_POWERS]:
         for step, word in ((1, "high"), (-1, "low")):
             changed = replace(node, exponent=add([node.exponent, number(step)]))
             text = phrase(

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, pairwise
 
+from derive import limits
 from derive.audit.phrases import (
     Figure,
     Phrase,
@@ -23,10 +24,7 @@ from derive.notation.numerals import exact_text, to_decimal
 # Powers of ten by which a decimal point may have moved, the likeliest first.
 _SHIFTS = (1, -1, 2, -2, 3, -3)
 _SIGNIFICANT_DIGITS = 8
-_LONGEST_AXIS = 200
 _DECADES_AROUND = 2
-# Pairs are many, so each of their values has fewer candidates.
-_MOST_PAIRED = 12
 _SHIFTS_IN_A_PAIR = 4
 _MOST_PAIRED_ACROSS_DECADES = 4
 
@@ -128,7 +126,7 @@ class ValueSlips:
         """Two values that are each a little off."""
         decades = 1 if len(self.stated) <= _MOST_PAIRED_ACROSS_DECADES else 0
         near = {}
-        for name, value in list(self.stated.items())[:_MOST_PAIRED]:
+        for name, value in list(self.stated.items())[: limits.PAIRED_PARAMETERS]:
             shifted = decimal_shifts(value)[:_SHIFTS_IN_A_PAIR]
             rounded = _round_values(value, digits=1, decades=decades)
             near[name] = _others(value, [*shifted, *_wrong_digits(value), *rounded])
@@ -169,7 +167,7 @@ def misplacements(axes: Sequence[Axis]) -> list[OtherValues]:
     """Right results in the wrong rows or columns."""
     found = []
     for axis in axes:
-        if not 1 < len(axis.values) <= _LONGEST_AXIS:
+        if not 1 < len(axis.values) <= limits.CAUSE_AXIS:
             continue
         for text, order in _wrong_orders(axis).items():
             moved = {(axis.name, old): new for old, new in zip(axis.values, order, strict=True)}

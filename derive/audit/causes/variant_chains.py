@@ -15,6 +15,7 @@ from typing import Any
 
 import mpmath
 
+from derive import limits
 from derive.algebra.ratios import Ratio
 from derive.audit.context import Context
 from derive.audit.phrases import (
@@ -25,7 +26,6 @@ from derive.audit.printed.at_point import value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import Mend, Mender
-from derive.audit.repair.residuals import MOST_CHANGES
 from derive.audit.results import Cause, CauseKind
 from derive.audit.variants import Variant
 from derive.errors import counted
@@ -39,11 +39,7 @@ _DIGITS = 30
 _RELATIVE_TOLERANCE = 1e-22
 _FEWEST_PRINTED_TERMS = 3
 
-# A fit with slips needs each variant's closed form, and so a small chain.
-_MOST_STATES = 12
-_MOST_VARIANTS = 600
 _FEWEST_TERMS = 6
-_MOST_TERMS = 600
 _FEWEST_EDITS = 3
 # The few variants that are nearest to the printed formula are mended, unless even they are far.
 _FINALISTS = 3
@@ -73,7 +69,7 @@ def variant_cause(
     variants = sorted(context.variants, key=lambda variant: variant.text not in context.established)
     if variant := _exact_variant(mender, formula, variants):
         return _cause(context, mender, variant, (), "It equals that chain's formula exactly"), ()
-    own_edits = len(mend.changes) if mend else MOST_CHANGES
+    own_edits = len(mend.changes) if mend else limits.EDITS
     with suppress(*NO_RATIO):
         return _variant_with_slips(context, mender, variants, own_edits)
     return None, ()
@@ -104,10 +100,10 @@ def _variant_with_slips(
 ) -> tuple[Cause | None, Sequence[Change]]:
     """The variant that needs the fewest edits. The model itself needs `own_edits`."""
     chain = context.model.graph
-    if own_edits < _FEWEST_EDITS or chain is None or len(chain.states) > _MOST_STATES:
+    if own_edits < _FEWEST_EDITS or chain is None or len(chain.states) > limits.SLIP_VARIANT_STATES:
         return None, ()
     terms = _count_terms(mender)
-    if not _FEWEST_TERMS <= terms <= _MOST_TERMS:
+    if not _FEWEST_TERMS <= terms <= limits.SLIP_VARIANT_TERMS:
         return None, ()
     mends = []
     for candidate in _nearest(mender, variants, terms):
@@ -140,7 +136,7 @@ def _nearest(mender: Mender, variants: Sequence[Variant], terms: int) -> list[_C
     parts, algebra = mender.residuals.parts, mender.residuals.algebra
     own = algebra(mender.right)
     candidates = []
-    for variant in variants[:_MOST_VARIANTS]:
+    for variant in variants[: limits.SLIP_VARIANTS]:
         with suppress(*NO_RATIO):
             target = algebra.measure(mender.right, variant.solver)
             # A transition that plays no part in this measure explains nothing.

@@ -9,9 +9,9 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
+from derive import limits
 from derive.audit.checks.formulas import disagreement
 from derive.audit.checks.state_equations import (
-    MOST_STATES,
     StateRows,
     difference,
     follows,
@@ -40,7 +40,6 @@ from derive.model.queries import Query, map_queries, probability
 from derive.notation.printing import to_text
 from derive.notation.tree import ONE, TIME, Add, Expr, Sym, Timed, add, symbols, walk
 
-_MOST_INSTANCES = 5_000
 # A mend may always have this many edits, and beyond it one for every second term.
 _FEW_EDITS = 3
 
@@ -53,9 +52,9 @@ def check_equation(context: Context, claim: EquationClaim) -> Result:
     if count < 2:
         raise NotationError("the equation has no equals sign", "Write both of its sides.")
     instances = prod(map(len, (*claim.for_each.values(), *claim.for_some.values())))
-    if instances > _MOST_INSTANCES:
+    if instances > limits.EQUATION_INSTANCES:
         raise LimitError(
-            f"the indices have more than {_MOST_INSTANCES:,} combinations",
+            f"the indices have more than {limits.EQUATION_INSTANCES:,} combinations",
             "Write the equations out.",
         )
     if not instances:
@@ -188,7 +187,7 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
 def _attempts(
     printed: Printed, rows: StateRows | None, fixed: Values, holds: Holds
 ) -> Iterator[_Attempt]:
-    if rows and len(rows.states) <= MOST_STATES:
+    if rows and len(rows.states) <= limits.EQUATION_STATES:
         for state, row in likely_rows(printed, rows):
             mender = Mender(printed, row, fixed, holds, free=True)
             yield _Attempt(mender, mender.best(), state)

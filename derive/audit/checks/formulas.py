@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from derive import limits
 from derive.audit.causes.variant_chains import variant_cause
 from derive.audit.checks.effects import effect_of
 from derive.audit.claims import FormulaClaim
@@ -39,9 +40,6 @@ _ROUNDING_GAP = 0.02
 # More edits than both of these allow rewrite the formula, and explain nothing.
 _EDITS_ALWAYS_ALLOWED = 3
 _FEWEST_TERMS_PER_EDIT = 3
-# The right formula is shown only if it is short.
-_MOST_TRANSFORM_TERMS = 100
-_LONGEST_RIGHT_FORMULA = 1500
 
 
 @dataclass(frozen=True, slots=True)
@@ -219,10 +217,10 @@ def _as_computed(diagnosis: _Diagnosis) -> Expr | None:
 def _right_text(context: Context, right: Expr) -> str:
     """The right formula, if it is short and needs no names but the model's."""
     with suppress(LimitError, UndefinedError):
-        form = Writer(context.solver, _MOST_TRANSFORM_TERMS).write(right)
+        form = Writer(context.solver, limits.RIGHT_TRANSFORM_TERMS).write(right)
         if all(name in context.model.lets for name, _ in form.parts):
             text = to_text(with_plain_exponentials(form.body))
-            if len(text) < _LONGEST_RIGHT_FORMULA:
+            if len(text) < limits.RIGHT_FORMULA_CHARACTERS:
                 return text
     return ""
 

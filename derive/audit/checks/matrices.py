@@ -8,6 +8,7 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
+from derive import limits
 from derive.audit.checks.states import in_paper_order
 from derive.audit.claims import MatrixClaim
 from derive.audit.context import Context
@@ -34,8 +35,6 @@ from derive.notation.arrays import matrix_cells
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ZERO, Expr, Span, negate
 
-_MOST_MATCHED_STATES = 60
-_MOST_MENDED_CELLS = 12
 _MOST_LISTED_ROWS = 20
 # An unusual arrangement counts as a little less than one wrong cell.
 _UNUSUAL_COST = 0.9
@@ -222,7 +221,7 @@ class _Matrix:
         for row, column, wanted in wrong:
             cell = self._cell(row, column)
             mender = Mender(cell, wanted, self.fixed, partial(self._is_right, wanted=wanted))
-            mend = mender.best() if len(wrong) <= _MOST_MENDED_CELLS and cell.text != "0" else None
+            mend = mender.best() if len(wrong) <= limits.MENDED_CELLS and cell.text != "0" else None
             if mend and mend.is_in_helpers:
                 self.context.remember(cell, mend.changes)
                 edits += [edit for edit in edits_of(mender, mend.changes) if edit not in edits]
@@ -261,7 +260,7 @@ class _Matrix:
 def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[int]:
     """A state for each row, and one that fits it where there is one."""
     chosen = {row: state for row, state in enumerate(states) if fits(row, state)}
-    if len(states) <= _MOST_MATCHED_STATES:
+    if len(states) <= limits.MATCHED_ROWS:
         for row, state in product(range(len(states)), states):
             if row not in chosen and state not in chosen.values() and fits(row, state):
                 chosen[row] = state

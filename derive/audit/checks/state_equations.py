@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from itertools import product
 
+from derive import limits
 from derive.algebra.ratios import Ratio, coefficients
 from derive.audit.phrases import (
     StateName,
@@ -37,7 +38,6 @@ from derive.notation.tree import (
     walk,
 )
 
-MOST_STATES = 400
 _MOST_LIKELY_ROWS = 2
 
 
@@ -96,8 +96,10 @@ def follows(printed: Printed, fixed: Values) -> Comparison:
     if rows is None or any(steps_ahead(model, query) is None for query in asked):
         reason = "a derivative is checked only in an equation between state probabilities at t"
         return Comparison(None, reason)
-    if len(rows.states) > MOST_STATES:
-        return Comparison(None, f"a derivative is checked only in up to {MOST_STATES} states")
+    if len(rows.states) > limits.EQUATION_STATES:
+        return Comparison(
+            None, f"a derivative is checked only in up to {limits.EQUATION_STATES} states"
+        )
     algebra = Algebra(printed, fixed, free=True)
     try:
         rest: Ratio = algebra(difference(printed)) / algebra(_earliest(printed))

@@ -39,12 +39,8 @@ NO_RATIO = (NotRationalError, LimitError, UndefinedError, ZeroDivisionError)
 # A ring cannot grow, so it starts with this many variables for functions and powers.
 _SPARE = 24
 _MOST_NAMES = 200
-# A form in t from a longer transform is left to the comparison at points.
-_TRANSFORM_TERMS = 60
 # A larger whole factor stays within its exponent, since the power would be too long.
 _LARGEST_EXPONENT = 100
-# Sums of fractions beyond this size take minutes to reduce.
-_LARGEST_PART = 3_000
 
 
 class Algebra(Ring):
@@ -110,7 +106,7 @@ class Algebra(Ring):
         elif name not in self._known:
             self._known[name] = self._changed(super().symbol(name))
         value = self._known[name]
-        if min(len(value.numerator), len(value.denominator)) > _LARGEST_PART:
+        if min(len(value.numerator), len(value.denominator)) > limits.HELPER_TERMS:
             raise TooLargeError
         return value
 
@@ -133,7 +129,7 @@ class Algebra(Ring):
             return total([self.number(0), *states]) * self(D_DT) ** steps
         if not node.is_in_time and self.solver.methods.spelled_out(node) == node:
             return self.measure(node)
-        formula = Writer(self.solver, _TRANSFORM_TERMS).write(node)
+        formula = Writer(self.solver, limits.COMPARED_TRANSFORM_TERMS).write(node)
         if not all(name in model.lets for name, _ in formula.parts):
             raise NotRationalError
         return self(formula.whole())

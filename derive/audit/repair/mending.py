@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from derive import limits
 from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.formula import MAIN, Printed
@@ -20,7 +21,7 @@ from derive.audit.repair import costs
 from derive.audit.repair.editing import Change, Editor, spliced
 from derive.audit.repair.near_misses import NearMisses
 from derive.audit.repair.parts import Parts
-from derive.audit.repair.residuals import MOST_CHANGES, Residuals
+from derive.audit.repair.residuals import Residuals
 from derive.audit.repair.state_weights import uncancelled_factors, whole_weights
 from derive.audit.repair.terms import Splice, terms_of
 from derive.audit.repair.trial_point import TrialPoint, candidate_symbols
@@ -29,8 +30,6 @@ from derive.model.queries import Query
 from derive.model.values import sample_points
 from derive.notation.tree import Add, Expr, Neg, walk
 from derive.solve.solver import Solver
-
-_MOST_CONFIRMED = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +94,7 @@ class Mender:
 
     def _confirmed(self, candidates: Iterable[Sequence[Change]]) -> Mend | None:
         """The best of the candidates whose text is right when it is read again."""
-        for changes in sorted(candidates, key=_count_then_cost)[:_MOST_CONFIRMED]:
+        for changes in sorted(candidates, key=_count_then_cost)[: limits.CONFIRMED_MENDS]:
             if not changes:
                 continue
             with suppress(DeriveError):
@@ -154,7 +153,7 @@ class Mender:
         parts, algebra = residuals.parts, residuals.algebra
         shared = uncancelled_factors(algebra, self.right, target, solver)
         fraction = parts.aligned(self.root, target, shared)
-        fewest = MOST_CHANGES
+        fewest = limits.EDITS
         for node, wanted in [*parts.needs(self.root, target), (self.root, target)]:
             if not _has_denominator_of(parts, node, wanted):
                 continue

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from derive import limits
 from derive.algebra.floats import Floating
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.editing import Change, Editor
@@ -23,8 +24,6 @@ from derive.audit.repair.terms import Term
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, ONE, Expr, Neg, Num, Select, Sym, Timed, children, walk
 
-_MOST_TERMS = 1500
-_MOST_TERMS_PAIRED = 40
 _MOST_HITS_PER_PAIR = 20
 _LARGEST_COEFFICIENT = 12
 _RELATIVE_TOLERANCE = 1e-11
@@ -126,7 +125,9 @@ class NearMisses:
             self.symbols = {
                 key: helpers[key] if key in helpers else np.float64(leaf(key)) for key in vocabulary
             }
-            self.trials = {term: list(self._trials(term)) for term in editor.terms[:_MOST_TERMS]}
+            self.trials = {
+                term: list(self._trials(term)) for term in editor.terms[: limits.EDITED_TERMS]
+            }
 
     def singles(self) -> list[list[Change]]:
         found = []
@@ -137,7 +138,7 @@ class NearMisses:
         return found
 
     def pairs(self) -> list[list[Change]]:
-        if len(self.trials) > _MOST_TERMS_PAIRED:
+        if len(self.trials) > limits.PAIRED_TERMS:
             return []
         return [pair for terms in combinations(self.trials, 2) for pair in self._pairs_in(*terms)]
 

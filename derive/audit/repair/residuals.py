@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
+from derive import limits
 from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ratio
 from derive.audit.printed.algebra import Algebra
@@ -22,10 +23,7 @@ from derive.audit.repair.terms import Term
 from derive.audit.results import Slip
 from derive.notation.tree import Expr, Group
 
-MOST_CHANGES = 45
-_MOST_LEFT_OVER = 150
 # Work is counted in trials of one multiple or one addend. To visit a site costs a few.
-_MOST_WORK = 400_000
 _WORK_PER_SITE = 5
 _MOST_DIFFERENCES = 3
 _LONGEST_MISSING_BRACKET = 3
@@ -64,12 +62,12 @@ class Residuals:
         `wholes` are sums that may be missing as one, each under the words for that slip.
         """
         residual = target - self.parts.value(node)
-        if len(residual.numerator) > _MOST_LEFT_OVER:
+        if len(residual.numerator) > limits.LEFT_OVER_TERMS:
             return None
         sites = list(self.parts.sites(node, self.algebra.number(1)))
         outermost = _end_of_outermost_sum(sites)
         changes: list[Change] = []
-        while residual and len(changes) < most and self.work < _MOST_WORK:
+        while residual and len(changes) < most and self.work < limits.EDIT_STEPS:
             options = [option for site in sites for option in self._options(site, residual)]
             if outermost:
                 options += self._added_wholes(outermost, residual, wholes)

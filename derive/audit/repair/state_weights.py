@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from derive import limits
 from derive.algebra.ratios import Ratio
 from derive.audit.phrases import (
     Phrase,
@@ -19,9 +20,6 @@ from derive.model.queries import LONG_RUN, probability, queries
 from derive.notation.tree import Expr
 from derive.solve.solver import Solver
 
-_MOST_STATES = 30
-_MOST_TERMS = 20_000
-
 
 def uncancelled_factors(
     algebra: Algebra, measure: Expr, target: Ratio, solver: Solver
@@ -31,7 +29,7 @@ def uncancelled_factors(
     if not names:
         return []
     probabilities = [probability(state) for state in range(len(names))]
-    solver.exact.prepare(probabilities, _MOST_TERMS)
+    solver.exact.prepare(probabilities, limits.WEIGHT_TERMS)
     common = algebra.one
     for query in probabilities:
         denominator = algebra.measure(query, solver).denominator
@@ -62,7 +60,7 @@ def whole_weights(
 def _states_with_weights(algebra: Algebra, measure: Expr, solver: Solver) -> Sequence[str]:
     """The states' names, or none if weights play no part or are too costly to derive."""
     chain = solver.model.graph
-    if chain is None or len(chain.states) > _MOST_STATES or algebra.free:
+    if chain is None or len(chain.states) > limits.WEIGHT_STATES or algebra.free:
         return ()
     if any(query.kind != LONG_RUN for query in queries(measure)):
         return ()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
+from derive import limits
 from derive.audit.phrases import (
     Phrase,
     SumSign,
@@ -20,14 +21,13 @@ _LIMITS = re.compile(
     r"\s*_\s*\{\s*(?P<index>\w)\s*=\s*(?P<lower>\d{1,4})\s*\}"
     r"\s*\^\s*(?:\{\s*(?P<upper>\d{1,4})\s*\}|(?P<bare_upper>\d))"
 )
-_MOST_SUMS = 10
 _STEPS = (1, -1, 2, -2)
 
 
 def mended_limit(printed: Printed, holds: Callable[[Printed], bool]) -> tuple[Edit, str] | None:
     """The edit and the corrected text, if one limit is off by one or two."""
     text = printed.text
-    for sign in islice(_LIMITS.finditer(text), _MOST_SUMS):
+    for sign in islice(_LIMITS.finditer(text), limits.EDITED_SUMS):
         for new in _with_other_limits(sign):
             corrected = text[: sign.start()] + new + text[sign.end() :]
             with suppress(DeriveError):

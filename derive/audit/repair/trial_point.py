@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import mpmath
 
+from derive import limits
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.terms import Term
@@ -18,8 +19,6 @@ from derive.model.queries import AT_TIME, Query, map_queries, probability
 from derive.model.trial_points import generic_point
 from derive.notation.tree import D_DT, TIME, Expr, Sym, add, multiply, power
 
-_MOST_STATES = 200
-_MOST_SYMBOLS = 250
 _DIGITS = 20
 
 
@@ -65,7 +64,7 @@ def candidate_symbols(printed: Printed, terms: Sequence[Term], right: Expr) -> l
         for key in (*variables, *used, *_probabilities(printed, used))
         if key != D_DT and getattr(key, "name", None) not in printed.unknown
     ]
-    return list(dict.fromkeys(candidates))[:_MOST_SYMBOLS]
+    return list(dict.fromkeys(candidates))[: limits.EDIT_SYMBOLS]
 
 
 def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
@@ -82,7 +81,7 @@ def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
 
 def _states(model: Definition) -> range:
     """The states whose probabilities are tried, which in a large chain are none."""
-    if model.graph is None or len(model.graph.states) > _MOST_STATES:
+    if model.graph is None or len(model.graph.states) > limits.EDIT_STATES:
         return range(0)
     return range(len(model.graph.states))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from string import ascii_lowercase
 
+from derive import limits
 from derive.emit.latex.blocks import Block, spans_within
 from derive.emit.latex.equations import Layout
 from derive.emit.latex.glossary import names_in
@@ -13,7 +14,6 @@ from derive.emit.rendering import render
 from derive.emit.widths import width
 from derive.notation.tree import ZERO, Expr
 
-_MATRIX_STATES = 30
 # In ems: the space between a matrix's columns, and that for its name and its brackets.
 _COLUMN_GAP = 0.55
 _AROUND_MATRIX = 4.5
@@ -23,7 +23,7 @@ _SMALLEST_SCALE = 0.72
 
 def equation_blocks(layout: Layout, stem: str, systems: StateSystems) -> list[Block]:
     totals = systems.chain.short_totals
-    if len(systems.states) > _MATRIX_STATES:
+    if len(systems.states) > limits.PRINTED_MATRIX_STATES:
         return [_state_equations(layout, stem, systems, totals)]
     written_out = _matrix(systems, systems.chain.totals)
     if sum(_column_widths(layout, written_out)) <= _matrix_room(layout.line):

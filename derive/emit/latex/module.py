@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from derive import limits
 from derive.emit.catalogue import Entry
 from derive.emit.latex.blocks import Block
 from derive.emit.latex.chain_blocks import equation_blocks
@@ -30,8 +31,6 @@ from derive.emit.rendering import render
 from derive.solve.closed_forms import Writer
 from derive.solve.sweeps import Sweep
 
-_LISTED_TRANSITIONS = 600
-
 
 @dataclass(frozen=True, slots=True)
 class LatexModule:
@@ -50,7 +49,7 @@ class Contents:
         self.glossary = Glossary(writer)
         self.chain = None
         self.systems = None
-        if graph and len(graph.sources) <= _LISTED_TRANSITIONS:
+        if graph and len(graph.sources) <= limits.PRINTED_TRANSITIONS:
             self.chain = ChainSymbols(self.glossary, graph)
         if self.chain and moving:
             self.systems = StateSystems(writer.solver, self.chain, moving)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+from derive import limits
 from derive.errors import NoClosedFormError, Problem
 from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition, System
@@ -20,9 +21,6 @@ from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr, symbols
 from derive.solve.graphs.exact import ExactSolver
 from derive.solve.graphs.measures import FORMULAS, GRAPH_MEASURES
-
-# A chain of up to this many states is solved exactly, and in floats with dense matrices.
-EXACT_STATES = 150
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ class GraphMethods(Methods):
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.runtime(len(self.graph.states) > EXACT_STATES), self.graph)
+        return Program(self.runtime(len(self.graph.states) > limits.EXACT_STATES), self.graph)
 
     @cached_property
     def large_program(self) -> Program:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from derive import progress
+from derive import limits, progress
 from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weights
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf
@@ -22,14 +22,8 @@ from derive.runtime.elimination import Division, Rows, reached
 from derive.runtime.functions import NoValueError, unrounded
 from derive.solve.graphs.nested import check_fill
 from derive.solve.graphs.questions import Questions, settled
-from derive.solve.graphs.system import EXACT_STATES, GraphMethods
+from derive.solve.graphs.system import GraphMethods
 
-# The most states for each method: in an ordinary attempt, and in a thorough one.
-_MATRIX_STATES, _THOROUGH_MATRIX_STATES = 80, 480
-_INTERVAL_STATES, _THOROUGH_INTERVAL_STATES = 1_500, 300_000
-# The most operations of an elimination in intervals, likewise.
-_OPERATIONS, _THOROUGH_OPERATIONS = 400_000, 30_000_000
-_REVERSIBLE_STATES = 6_000
 # A rate that Storm has computed in doubles is taken to be right to a few roundings.
 _RATE_ROUNDING = 2.0**-51
 
@@ -47,7 +41,7 @@ class _Reporting(Division):
         self.count = len(rows)
 
     def fold(self, rows: Rows, state: int, row: dict[int, Any], sources: set[int]) -> None:
-        if self.count > EXACT_STATES:
+        if self.count > limits.EXACT_STATES:
             progress.report("eliminating states", self.count - len(rows), self.count)
         super().fold(rows, state, row, sources)
 
@@ -87,7 +81,7 @@ class GraphAnswers(ABC):
     def _for_these_rates(self, query: Query, time: Any) -> Any:
         if not query.is_in_time:
             return self._for_all_time(query, time)
-        most = _THOROUGH_MATRIX_STATES if self.thorough else _MATRIX_STATES
+        most = limits.THOROUGH_TIME_STATES if self.thorough else limits.TIME_STATES
         return self._in_time(query, time) if self.count <= most else self._in_floats(query, time)
 
     def _value(self, formula: Expr) -> Any:
@@ -99,7 +93,7 @@ class GraphAnswers(ABC):
         return Questions(self.graph, self._value)
 
     def _for_all_time(self, query: Query, variable: Any) -> Any:
-        if self.count <= EXACT_STATES:
+        if self.count <= limits.EXACT_STATES:
             return self._eliminated(self._exact, query)
         if query.kind == LONG_RUN and self._balance:
             column = self._exact.column(query)
@@ -124,7 +118,7 @@ class GraphAnswers(ABC):
     @cached_property
     def _balance(self) -> dict[int, Any] | None:
         """Exact stationary weights, if the chain is reversible."""
-        if self.count > _REVERSIBLE_STATES:
+        if self.count > limits.REVERSIBLE_STATES:
             return None
         questions = self._exact
         if len(questions.start) > 1 or not is_symmetric(questions.rows):
@@ -139,11 +133,15 @@ class GraphAnswers(ABC):
     def _can_eliminate(self, query: Query) -> bool:
         # Floats give no transforms, so there is nothing quicker to fall back on.
         thorough = self.thorough or query.transformed
-        if self.count > (_THOROUGH_INTERVAL_STATES if thorough else _INTERVAL_STATES):
+        if self.count > (limits.THOROUGH_INTERVAL_STATES if thorough else limits.INTERVAL_STATES):
             return False
         try:
             check_fill(
-                self._exact, [query], allowed=_THOROUGH_OPERATIONS if thorough else _OPERATIONS
+                self._exact,
+                [query],
+                allowed=limits.THOROUGH_INTERVAL_OPERATIONS
+                if thorough
+                else limits.INTERVAL_OPERATIONS,
             )
         except NoClosedFormError:
             return False

@@ -20,7 +20,6 @@ from derive.errors import DeriveError, LimitError
 from derive.model.reading.storm.constants import Constants, instantiated
 from derive.model.reading.storm.explored import Explored, Request, Reward, Value
 
-_EXACT_STATES = 6_000
 # A double of this many digits is taken for the decimal that was typed.
 _TYPED_DIGITS = 12
 
@@ -50,7 +49,7 @@ def explored(request: Request) -> Explored:
     rewards = {name or "default": _reward(built, r) for name, r in built.reward_models.items()}
     amounts = {amount for reward in rewards.values() for amount in reward.in_all.values()}
     _check_finite([*values, *amounts])
-    is_large = in_doubles.nr_states > _EXACT_STATES
+    is_large = in_doubles.nr_states > limits.STORM_EXACT_STATES
     is_as_typed = exact is not None or (is_large and all(map(_is_short, [*values, *amounts])))
     labeling = built.labeling
     return Explored(
@@ -105,7 +104,7 @@ def _exactly(program: Any, in_doubles: Any, parameters: Sequence[str]) -> Any:
     """The chain in rational functions or in fractions, or None where doubles have to do."""
     if parameters:
         exact = stormpy.build_model[stormpy.RationalFunction](program, options=_options(True))
-    elif in_doubles.nr_states > _EXACT_STATES:
+    elif in_doubles.nr_states > limits.STORM_EXACT_STATES:
         return None
     else:
         # In fractions, a division by zero would end the process.
