@@ -49,6 +49,8 @@ class Manuscript:
     passages: Sequence[Passage]
     origins: Sequence[Place]
     title: str = ""
+    # What the file itself marks as not to be read.
+    unread: Sequence[Passage] = ()
 
     def place(self, line: int) -> Place:
         return self.origins[min(line, len(self.origins)) - 1]

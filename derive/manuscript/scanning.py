@@ -26,6 +26,11 @@ from derive.model.states.names import state_key
 from derive.model.states.tables import is_rate_table
 from derive.notation.inline import INLINE
 
+_MARKED_UNCHECKED = (
+    "Derive wrote it from a model in a form that it does not read back, "
+    "so a change to it goes unseen"
+)
+
 
 class Scanner:
     """After `run`, `claims` and `unchecked` hold all that the manuscript has."""
@@ -70,6 +75,8 @@ class Scanner:
             self._keep(statement.line, self._unused(reader(statement), measure))
         for statement in [s for s in near if s in self.glossary.used and len(s.sides) > 2]:
             self._keep(statement.line, reader(statement).steps())
+        for block in self.manuscript.unread:
+            self._keep(block.line, [Skipped(block.text, _MARKED_UNCHECKED)])
         self.claims.sort(key=lambda found: found.line)
 
     def _is_rate_table(self, table: Table) -> bool:

@@ -170,8 +170,12 @@ def test_our_own_latex_has_no_error(name):
     path = ROOT / "generated" / f"{name}.tex"
     report = derive.check(path, model=name)
     assert report.agrees
-    assert not report.unchecked
     blocks = path.read_text("utf-8").split("\n\\DeriveBlock")[1:]
+    marked = re.findall(r"\{([^{}:]*)\}\{\\DeriveUnchecked", "".join(blocks))
+    assert [item.text for item in report.unchecked] == [
+        f"the generated block {key} of {name}" for key in marked
+    ]
+    assert all("does not read back" in item.reason for item in report.unchecked)
     read = "".join(block for block in blocks if "\\DeriveUnchecked" not in block)
     labels = set(re.findall(r"\\label\{(eq:[^}]*)\}", read))
     # The state equations share one label, and each is a claim of its own.

@@ -18,7 +18,7 @@ class Block:
     """`text`, and then a sentence from `opening` on with the `needs` that are not yet defined.
 
     `defines` are the terms that the text itself makes known. A block with a reason in `omitted`
-    prints nothing. Without `is_claim`, an audit of the paper that cites it passes it over.
+    prints nothing. Without `is_claim`, an audit of the paper that cites it lists it as unchecked.
     """
 
     key: str

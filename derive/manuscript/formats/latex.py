@@ -44,12 +44,16 @@ def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
         lambda hidden: "\n" * hidden[0].count("\n"), "\n".join(line for line, _ in lines)
     )
     text = expand_macros(text, Place(path))
-    return Manuscript(
-        latex_passages(text, str(path)), [origin for _, origin in lines], _argument(text, "title")
-    )
+    reader = _read(text, str(path))
+    origins = [origin for _, origin in lines]
+    return Manuscript(reader.passages, origins, _argument(text, "title"), reader.unread)
 
 
 def latex_passages(text: str, path: str) -> list[Passage]:
+    return _read(text, path).passages
+
+
+def _read(text: str, path: str) -> _Reader:
     reader = _Reader(text, path)
     logging.getLogger("pylatexenc").setLevel(logging.ERROR)
     try:
@@ -69,7 +73,7 @@ def latex_passages(text: str, path: str) -> list[Passage]:
             Place(path),
         ) from None
     reader.flush(len(reader.text))
-    return reader.passages
+    return reader
 
 
 def _lines(
@@ -142,6 +146,7 @@ class _Reader:
     def __init__(self, text: str, path: str) -> None:
         self.text, self.path = text, path
         self.passages: list[Passage] = []
+        self.unread: list[Passage] = []
         self.done, self.numbering = 0, Numbering()
         self._counted = (0, 1)
         self.float: _Float | None = None
@@ -204,15 +209,20 @@ class _Reader:
                 self.visit(getattr(node, "nodelist", None))
 
     def _generated(self, node: Any, key: tuple[str, str]) -> None:
-        """A generated block. One that is marked as stating no claim is counted, and not read."""
+        """A generated block. One that is marked as unchecked is listed, and not read."""
         end = node.pos + node.len
         self.flush(node.pos, node.pos)
         before = len(self.passages)
+        line = self.line(node.pos)
         with self.numbering.defining(key):
             self.visit(getattr(node, "nodelist", None))
         if "\\DeriveUnchecked" in self.text[node.pos : end]:
             self.flush(end, end)
             del self.passages[before:]
+            stem, name = key
+            # A narrow copy says the same as its block, which is either read or listed.
+            if not name.endswith(":narrow"):
+                self.unread.append(Passage(line, f"the generated block {name} of {stem}"))
 
     def _captioned(self, source: str, counts: bool = True) -> _Float:
         caption = _argument(source, "caption")
