@@ -236,7 +236,20 @@ def noise_trial(seed):
     )
 
 
-def variant_trial(seed):
+def _terms_apart(first, second):
+    """The most terms that one fraction has and the other lacks."""
+    terms = [
+        {
+            (side, term)
+            for side, part in enumerate(sympy.fraction(sympy.cancel(formula)))
+            for term in sympy.Add.make_args(sympy.expand(part))
+        }
+        for formula in (first, second)
+    ]
+    return max(len(terms[0] - terms[1]), len(terms[1] - terms[0]))
+
+
+def variant_trial(seed, terms_apart=1):
     """The result on the formula of a chain with one transition redirected, and that transition."""
     random = Random(seed)
     while True:
@@ -252,5 +265,5 @@ def variant_trial(seed):
                 random.choice([f"S{i}" for i in range(case.count) if f"S{i}" not in row[:2]]),
             )
             formula = sympy_measure(changed, case.count, case.measure)
-            if sympy.cancel(formula - case.formula) != 0:
+            if _terms_apart(formula, case.formula) >= terms_apart:
                 return case.judged(sympy.latex(formula)), text

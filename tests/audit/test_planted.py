@@ -35,5 +35,8 @@ def test_random_numbers_get_no_cause(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_formula_of_another_chain(seed):
-    result, transition = variant_trial(seed)
-    assert len(result.edits) == 1 or transition in result.cause.text
+    # A nearer formula may be one edit away, and then needs no cause.
+    result, transition = variant_trial(seed, terms_apart=4)
+    assert result.cause.kind == "variant_chain"
+    assert transition in result.cause.text
+    assert result.cause.text.endswith("It equals that chain's formula exactly.")

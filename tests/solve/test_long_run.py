@@ -153,27 +153,40 @@ def test_each_short_cut_agrees_with_the_plain_elimination(kind, seed):
         ).solve(solver.measure(text))
 
 
+def _cannot_fail(transitions):
+    """The numbers of the states from which no path leads to S7."""
+    failing = {"S7"}
+    for _ in range(8):
+        failing |= {source for source, target, _ in transitions if target in failing}
+    return [state for state in range(8) if f"S{state}" not in failing]
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_interpolation_and_nesting_agree_with_the_plain_elimination(seed):
     random = Random(seed)
     transitions = random_transitions(
         random, 8, ("a", "b", "3*c", "a*b", "1 - a") if seed % 2 else ("a", "2*b", "c")
     )
-    solver = model_of(
-        [*transitions[: -3 if seed % 3 == 0 else None], ["S0", "S7", "a"]], ["S7"]
-    )._solver
+    if seed % 3 == 0:
+        # Without its last transitions, the chain may have several classes. Each can still fail.
+        transitions = transitions[:-3]
+        transitions += [[f"S{state}", "S7", "b"] for state in _cannot_fail(transitions)]
+    solver = model_of([*transitions, ["S0", "S7", "a"]], ["S7"])._solver
     for text in ("unavailability", "mttf"):
         query, point = (
             solver.measure(text),
             {"a": Fraction(1, 3), "b": Fraction(2), "c": Fraction(5)},
         )
         plain = solver.exact.solve(query)
-        if hasattr(plain, "numerator") and plain:
-            assert solver.exact._in_polynomials.answer([query], Interpolating()) == [plain]
-            writer = Writer(solver)
-            assert exact_value(
-                writer.parts.formula(writer.forms.in_steps(query)).whole(), point
-            ) == exact_value(Writer(solver).write(query).whole(), point)
+        assert plain.numerator != 0
+        assert solver.exact._in_polynomials.answer([query], Interpolating()) == [plain]
+        writer = Writer(solver)
+        nested = writer.parts.formula(writer.forms.in_steps(query)).whole()
+        assert (
+            exact_value(nested, point)
+            == exact_value(Writer(solver).write(query).whole(), point)
+            == exact_value(Writer(solver).write(query).whole(), point)
+        )
 
 
 def test_a_ladder_of_forty_stays_nested():
