@@ -203,6 +203,10 @@ _LIBRARY_NAMES = {
 _SYMPY_NAMES = {"Gamma": "gamma", "abs": "Abs", "inf": "oo"}
 
 
+class _NoValueError(ValueError):
+    """The arguments are not allowed, or the method cannot give a value for them."""
+
+
 class _NeedsOtherKindError(FloatingPointError):
     """The kind of number in use cannot give the result, so the caller must try the next one.
 
@@ -272,7 +276,11 @@ def _special_in_mpmath(name: str, *arguments: Any) -> Any:
     if name == "lowergamma":
         arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
     mpmath_name, _ = _LIBRARY_NAMES[name]
-    return getattr(mpmath, mpmath_name)(*arguments)
+    function = getattr(mpmath, mpmath_name)
+    try:
+        return function(*arguments)
+    except ValueError as error:  # mpmath's word for a pole.
+        raise _NoValueError(str(error)) from None
 
 
 def _special_in_floats(name: str, *arguments: Any) -> Any:
@@ -318,7 +326,7 @@ def _require(holds: Any, fault: str) -> None:
     if _KIND.get() is _SYMBOLS:
         holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
-        raise ValueError(fault)
+        raise _NoValueError(fault)
 
 
 def _nonnegative(rates: Mapping[str, Any]) -> Any:

@@ -78,7 +78,7 @@ class Model:
 
     def evaluate(self, measure: str, digits: int | None = None, /, **values: Any) -> Any:
         """A Fraction where the value is rational, and else an mpmath number. It needs no closed
-        form.
+        form. A chain that is solved in floats may give fewer digits than the 15 of the default.
         """
         from derive.solve.evaluation import evaluate
 
