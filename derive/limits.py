@@ -1,7 +1,7 @@
 """The sizes past which Derive refuses, drops a search, or gives less.
 
 docs/limits.md explains them, and a test holds the two together. Generated modules cannot import
-this one, so the runtime keeps its own. Sizes that only steer a heuristic or a layout stay beside it.
+this one, so the runtime keeps its own. So do heuristics and layouts, for their tuning.
 """
 
 FILE_BYTES = 50_000_000

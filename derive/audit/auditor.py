@@ -17,6 +17,7 @@ from derive.audit.checks.tables import check_table
 from derive.audit.checks.trends import check_trend
 from derive.audit.claims import KINDS, Claim, Claims, Written
 from derive.audit.context import Context
+from derive.audit.dropped import dropped_searches, with_dropped
 from derive.audit.phrases import (
     phrase,
     setting,
@@ -100,7 +101,9 @@ def _check_all(context: Context) -> list[Result]:
     for done, position in enumerate(schedule):
         progress.report("checking claims", done, len(claims))
         claim = claims[position]
-        results[position] = _labelled(_verdict(context, claim), claim)
+        with dropped_searches() as dropped:
+            result = _verdict(context, claim)
+        results[position] = _labelled(with_dropped(result, dropped), claim)
     return [results[position] for position in positions]
 
 

@@ -127,6 +127,7 @@ class Cause:
 
     `kinds` holds the kind of the other formula, that of the other values, or both in that order.
     `slips` are those that remain against a variant chain. Only a cause of numbers has a `fit`.
+    A variant chain `is_proved` if exact algebra shows the formula to be its own.
     """
 
     kinds: tuple[CauseKind, ...]
@@ -135,6 +136,7 @@ class Cause:
     values: Mapping[str, str] = field(default_factory=dict)
     slips: Sequence[Edit] = ()
     fit: Fit | None = None
+    is_proved: bool = False
 
     @property
     def kind(self) -> str:
@@ -178,6 +180,8 @@ class Result(Placed):
     Where the explanation ends by describing a cause or edits, `gist` is the part before that.
     `values` holds the numbers in `effect`, and `remarks` the asides in `explanation`.
     From a manuscript come the `left` side of the formula, and the values that it has `stated`.
+    `dropped` are the last sentences of `explanation`, on searches that were too large to make.
+    `is_proved` says that a formula agrees by exact algebra, and not only at some points.
     `unknown_names` are the names in a printed formula that mean nothing in the model.
     """
 
@@ -204,6 +208,8 @@ class Result(Placed):
     absorbing: bool = False
     left: str = ""
     stated: str = ""
+    dropped: Sequence[str] = ()
+    is_proved: bool = False
 
     def __repr__(self) -> str:
         return f"<Result {self.id!r}: {self.verdict}>"

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 
 from derive import limits
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     StateName,
     phrase,
@@ -76,6 +77,20 @@ def variants_of(model: Definition) -> list[Variant]:
     if model.graph is None or len(model.states) > limits.VARIANT_STATES:
         return []
     return list(islice(_variants(model, model.graph), limits.VARIANTS))
+
+
+def note_untried_variants(model: Definition, tried: int) -> None:
+    """Say so if the model has more variants than the first `tried`."""
+    if model.graph is None:
+        return
+    if len(model.states) > limits.VARIANT_STATES:
+        note_dropped(
+            Sought.CAUSE,
+            "Variant chains were not tried, since the chain has over "
+            f"{limits.VARIANT_STATES} states.",
+        )
+    elif next(islice(_variants(model, model.graph), tried, None), None):
+        note_dropped(Sought.CAUSE, f"Only the {tried:,} simplest variant chains were tried.")
 
 
 def _variants(model: Definition, graph: StateGraph) -> Iterator[Variant]:

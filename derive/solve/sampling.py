@@ -26,6 +26,7 @@ from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate, require_values
 from derive.solve.solver import Solver
 
+# Beyond this size, a closed form is not worth looking for.
 _MOST_STATES_FOR_A_FORM = 2_000
 _MOST_CORNER_AXES = 4
 

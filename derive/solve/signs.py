@@ -12,13 +12,16 @@ from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
 from derive.solve.solver import Solver
 
-# Functions that are positive everywhere, and those that are so for a positive first argument.
+# Functions that are positive everywhere, and those that are so for positive arguments.
 _ALWAYS_POSITIVE = ("exp", "pi", "erfc")
 _KEEP_POSITIVE = ("sqrt", "Gamma", "expm1", "uppergamma", "lowergamma")
 
 
 def proved_sign(solver: Solver, measure: Expr) -> int | None:
-    """1, -1 or 0 for all positive values of the parameters, or None if that cannot be shown."""
+    """1, -1 or 0 for all positive values of the parameters, or None if that cannot be shown.
+
+    It holds for `probabilities` only up to 1. The measure may touch zero, but it has no pole.
+    """
     model = solver.model
     if any(map(_may_be_negative, model.parameters.values())):
         return None
@@ -32,12 +35,12 @@ def proved_sign(solver: Solver, measure: Expr) -> int | None:
         return None
     if not isinstance(value, Ratio) or not exact.is_free:
         return None
-    for name in _probabilities(model):
+    for name in probabilities(model):
         # As u runs over the positive numbers, u/(1 + u) runs over the probabilities.
         u = exact.symbol(name)
         value = value.substituted(exact.index[name], u / (exact.number(1) + u))
-    numerator = _sign_of_product(value.numerator)
-    denominator = _sign_of_product(value.denominator)
+    numerator = _sign_of_product(value.numerator, may_vanish=True)
+    denominator = _sign_of_product(value.denominator, may_vanish=False)
     return None if numerator is None or denominator is None else numerator * denominator
 
 
@@ -45,7 +48,7 @@ def _may_be_negative(parameter: Parameter) -> bool:
     return parameter.bounds[0] < 0 if parameter.bounds else (parameter.default or 0) < 0
 
 
-def _probabilities(model: Definition) -> list[str]:
+def probabilities(model: Definition) -> list[str]:
     """The parameters that the model's conditions keep at or below 1."""
     bounded = set()
     for condition in model.conditions:
@@ -58,12 +61,14 @@ def _probabilities(model: Definition) -> list[str]:
     return [name for name in model.parameters if Sym(name) in bounded]
 
 
-def _sign_of_product(polynomial: Polynomial) -> int | None:
-    """A factor of mixed signs does no harm if its power is even."""
+def _sign_of_product(polynomial: Polynomial, may_vanish: bool) -> int | None:
+    """A factor of mixed signs has zeros. Where those do no harm, its power need only be even."""
     sign = sign_of(polynomial)
     if sign is not None or len(polynomial) > limits.PRINTED_TERMS:
         return sign
     content, factors = factors_of(polynomial)
+    if not may_vanish and any(sign_of(factor) is None for factor, _ in factors):
+        return None
     signs = [sign_of(factor) for factor, exponent in factors if exponent % 2]
     if None in signs:
         return None
@@ -78,8 +83,10 @@ def _sign_of_tree(node: Expr) -> int | None:
     if isinstance(node, Sym) or (isinstance(node, Call) and node.name in _ALWAYS_POSITIVE):
         return 1
     signs = [_sign_of_tree(child) for child in children(node)]
-    if isinstance(node, Pow) or (isinstance(node, Call) and node.name in _KEEP_POSITIVE):
+    if isinstance(node, Pow):
         return 1 if signs[0] == 1 else None
+    if isinstance(node, Call) and node.name in _KEEP_POSITIVE:
+        return 1 if set(signs) == {1} else None
     if None in signs or not isinstance(node, Add | Mul | Div | Neg):
         return None
     if isinstance(node, Add):

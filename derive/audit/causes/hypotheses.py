@@ -16,6 +16,7 @@ from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.audit.causes.other_values import decimal_shifts
 from derive.audit.context import Context, Misprint
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Quantity,
     phrase,
@@ -195,11 +196,31 @@ def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]
 
 
 def _with_other_exponents(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
+    if solver.is_solved_in_time(measure):
+        return
+    if len(solver.model.states) > limits.CAUSE_FORM_STATES:
+        note_dropped(
+            Sought.CAUSE,
+            "Other exponents were not tried, since the chain has over "
+            f"{limits.CAUSE_FORM_STATES} states.",
+        )
+        return
     formula = Hypothesis(solver, measure).formula
-    if formula is None or len(formula.parts) > limits.CAUSE_FORM_PARTS:
+    if formula is None:
+        return
+    if len(formula.parts) > limits.CAUSE_FORM_PARTS:
+        note_dropped(
+            Sought.CAUSE,
+            "Other exponents were not tried, since the right formula has over "
+            f"{limits.CAUSE_FORM_PARTS} named parts.",
+        )
         return
     whole = formula.whole()
     powers = [node for node in dict.fromkeys(walk(whole)) if isinstance(node, Pow)]
+    if len(powers) > limits.CAUSE_POWERS:
+        note_dropped(
+            Sought.CAUSE, f"Other exponents were tried in only {limits.CAUSE_POWERS} powers."
+        )
     for node in powers[: limits.CAUSE_POWERS]:
         for step, word in ((1, "high"), (-1, "low")):
             changed = replace(node, exponent=add([node.exponent, number(step)]))

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import combinations, pairwise
 
 from derive import limits
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Figure,
     Phrase,
@@ -25,6 +26,7 @@ from derive.notation.numerals import exact_text, to_decimal
 _SHIFTS = (1, -1, 2, -2, 3, -3)
 _SIGNIFICANT_DIGITS = 8
 _DECADES_AROUND = 2
+# Pairs are many, so each of their values has fewer candidates.
 _SHIFTS_IN_A_PAIR = 4
 _MOST_PAIRED_ACROSS_DECADES = 4
 
@@ -125,6 +127,11 @@ class ValueSlips:
     def pairs(self) -> list[OtherValues]:
         """Two values that are each a little off."""
         decades = 1 if len(self.stated) <= _MOST_PAIRED_ACROSS_DECADES else 0
+        if len(self.stated) > limits.PAIRED_PARAMETERS:
+            note_dropped(
+                Sought.CAUSE,
+                f"Two wrong values were sought among only {limits.PAIRED_PARAMETERS} parameters.",
+            )
         near = {}
         for name, value in list(self.stated.items())[: limits.PAIRED_PARAMETERS]:
             shifted = decimal_shifts(value)[:_SHIFTS_IN_A_PAIR]
@@ -167,7 +174,13 @@ def misplacements(axes: Sequence[Axis]) -> list[OtherValues]:
     """Right results in the wrong rows or columns."""
     found = []
     for axis in axes:
-        if not 1 < len(axis.values) <= limits.CAUSE_AXIS:
+        if len(axis.values) > limits.CAUSE_AXIS:
+            note_dropped(
+                Sought.CAUSE,
+                f"Misplaced results were not sought along more than {limits.CAUSE_AXIS} values.",
+            )
+            continue
+        if len(axis.values) < 2:
             continue
         for text, order in _wrong_orders(axis).items():
             moved = {(axis.name, old): new for old, new in zip(axis.values, order, strict=True)}

@@ -20,6 +20,7 @@ from derive.audit.causes.hypotheses import (
 )
 from derive.audit.causes.other_values import OtherValues, ValueSlips, misplacements
 from derive.audit.context import Context
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Phrase,
     joined,
@@ -27,7 +28,7 @@ from derive.audit.phrases import (
     setting,
 )
 from derive.audit.results import Cause, CauseKind, Fit
-from derive.audit.variants import Variant
+from derive.audit.variants import Variant, note_untried_variants
 from derive.errors import counted
 from derive.model.exhibits import Axis
 from derive.model.operators import variables_of
@@ -142,6 +143,7 @@ class _Search:
         altered = altered_hypotheses(context, self.measure, self.axes)
         yield altered, _as_stated
         yield misprinted, lambda: slips.mistyped
+        note_untried_variants(context.model, len(variants))
         yield variants, _as_stated
         yield right, lambda: slips.rounded
         yield right, lambda: slips.pairs
@@ -167,7 +169,12 @@ class _Search:
 
     def _try(self, hypothesis: Hypothesis, changes: Sequence[OtherValues]) -> list[Match]:
         """The matches among as many of the changes as the budget allows."""
-        changes = changes[: max(self.steps_left, 0) // hypothesis.steps]
+        affordable = max(self.steps_left, 0) // hypothesis.steps
+        if affordable < len(changes) and self._could_convince(hypothesis, changes):
+            note_dropped(
+                Sought.CAUSE, f"The search for a cause stopped after {limits.CAUSE_STEPS:,} steps."
+            )
+        changes = changes[:affordable]
         self.tried += len(changes)
         self.steps_left -= len(changes) * hypothesis.steps
         if changes and self._could_convince(hypothesis, changes):

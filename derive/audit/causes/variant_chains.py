@@ -7,9 +7,9 @@ That one transition explains it better than all the edits do.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -18,25 +18,27 @@ import mpmath
 from derive import limits
 from derive.algebra.ratios import Ratio
 from derive.audit.context import Context
+from derive.audit.dropped import Sought, note_dropped, noting_size
 from derive.audit.phrases import (
     phrase,
 )
-from derive.audit.printed.algebra import NO_RATIO
+from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.at_point import value_at
 from derive.audit.repair.corrections import edits_of
 from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import Mend, Mender
 from derive.audit.results import Cause, CauseKind
-from derive.audit.variants import Variant
+from derive.audit.variants import Variant, note_untried_variants
 from derive.errors import counted
 from derive.model.queries import queries
+from derive.model.trial_points import Point
 from derive.model.values import sample_points
 from derive.notation.tree import Expr
 
-# An exact fit is tested in numbers. A formula of fewer terms would fit some chain by chance.
+# A fit is first tested in numbers. A formula of fewer terms would fit some chain by chance.
 _POINTS = 3
 _DIGITS = 30
-_RELATIVE_TOLERANCE = 1e-22
+_AGREEING_DIGITS = 22
 _FEWEST_PRINTED_TERMS = 3
 
 _FEWEST_TERMS = 6
@@ -46,6 +48,8 @@ _FINALISTS = 3
 _MOST_TIMES_LONGER = 3
 _MOST_DIFFERING_SHARE = 0.6
 _FEWEST_TERMS_PER_SLIP = 4
+
+_TOO_LONG = "Variant chains whose formulas are too long to expand were not tried with slips."
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,39 +64,70 @@ class _Candidate:
 def variant_cause(
     context: Context, mender: Mender, mend: Mend | None
 ) -> tuple[Cause | None, Sequence[Change]]:
-    """A chain that the formula fits exactly, or with far fewer slips, and those slips."""
+    """A chain that the formula fits with no slip, or with far fewer slips, and those slips."""
     printed = mender.printed
     formula = printed.lowered(printed.roots[0])
     if queries(formula) or any(map(queries, printed.parts.values())):
         return None, ()
     # A chain that another claim has shown goes first.
     variants = sorted(context.variants, key=lambda variant: variant.text not in context.established)
-    if variant := _exact_variant(mender, formula, variants):
-        return _cause(context, mender, variant, (), "It equals that chain's formula exactly"), ()
+    note_untried_variants(context.model, len(variants))
+    if cause := _variant_without_slips(context, mender, formula, variants):
+        return cause, ()
     own_edits = len(mend.changes) if mend else limits.EDITS
-    with suppress(*NO_RATIO):
+    with suppress(*NO_RATIO), noting_size(Sought.CAUSE, _TOO_LONG):
         return _variant_with_slips(context, mender, variants, own_edits)
     return None, ()
 
 
-def _exact_variant(mender: Mender, formula: Expr, variants: Sequence[Variant]) -> Variant | None:
-    printed = mender.printed
-    if printed.unknown or len(mender.editor.terms) < _FEWEST_PRINTED_TERMS:
-        return None
+def _variant_without_slips(
+    context: Context, mender: Mender, formula: Expr, variants: Sequence[Variant]
+) -> Cause | None:
+    """The first variant that fits at some points, unless exact algebra then refutes it."""
     points = list(islice(sample_points(mender.solver.model, mender.fixed), _POINTS))
-    with mpmath.workdps(_DIGITS):
-        values = [value_at(mender.solver, formula, point, printed.parts) for point in points]
-        if not values or not all(values):
-            return None
-        for variant in variants:
-            theirs = (value_at(variant.solver, mender.right, point, {}) for point in points)
-            if all(map(_are_equal, values, theirs)):
-                return variant
+    for variant in _fitting_at(points, mender, formula, variants):
+        is_identical = _is_identical(mender, formula, variant)
+        if is_identical:
+            cause = _cause(context, mender, variant, (), "It equals that chain's formula exactly")
+            return replace(cause, is_proved=True)
+        if is_identical is None:
+            where = counted(len(points), "seeded random point")
+            evidence = f"It equals that chain's formula to {_AGREEING_DIGITS} digits at {where}"
+            return _cause(context, mender, variant, (), evidence)
     return None
 
 
+def _fitting_at(
+    points: Sequence[Point], mender: Mender, formula: Expr, variants: Sequence[Variant]
+) -> Iterator[Variant]:
+    printed = mender.printed
+    if printed.unknown or len(mender.editor.terms) < _FEWEST_PRINTED_TERMS:
+        return
+    with mpmath.workdps(_DIGITS):
+        values = [value_at(mender.solver, formula, point, printed.parts) for point in points]
+    if not values or not all(values):
+        return
+    for variant in variants:
+        with mpmath.workdps(_DIGITS):
+            theirs = (value_at(variant.solver, mender.right, point, {}) for point in points)
+            fits = all(map(_are_equal, values, theirs))
+        if fits:
+            yield variant
+
+
+def _is_identical(mender: Mender, formula: Expr, variant: Variant) -> bool | None:
+    """The verdict of exact algebra, or None where that has none."""
+    algebra = Algebra(mender.printed, mender.fixed)
+    try:
+        if algebra(formula) == algebra.measure(mender.right, variant.solver):
+            return True
+    except NO_RATIO:
+        return None
+    return None if algebra.has_atoms else False
+
+
 def _are_equal(printed: Any, other: Any) -> bool:
-    return other is not None and abs(printed - other) < _RELATIVE_TOLERANCE * abs(printed)
+    return other is not None and abs(printed - other) < abs(printed) / 10**_AGREEING_DIGITS
 
 
 def _variant_with_slips(
@@ -100,11 +135,30 @@ def _variant_with_slips(
 ) -> tuple[Cause | None, Sequence[Change]]:
     """The variant that needs the fewest edits. The model itself needs `own_edits`."""
     chain = context.model.graph
-    if own_edits < _FEWEST_EDITS or chain is None or len(chain.states) > limits.SLIP_VARIANT_STATES:
+    if own_edits < _FEWEST_EDITS or chain is None or not variants:
+        return None, ()
+    if len(chain.states) > limits.SLIP_VARIANT_STATES:
+        note_dropped(
+            Sought.CAUSE,
+            "Variant chains were not tried with slips on top, since the chain has "
+            f"over {limits.SLIP_VARIANT_STATES} states.",
+        )
         return None, ()
     terms = _count_terms(mender)
-    if not _FEWEST_TERMS <= terms <= limits.SLIP_VARIANT_TERMS:
+    if terms < _FEWEST_TERMS:
         return None, ()
+    if terms > limits.SLIP_VARIANT_TERMS:
+        note_dropped(
+            Sought.CAUSE,
+            "Variant chains were not tried with slips on top, since the formula has "
+            f"over {limits.SLIP_VARIANT_TERMS} terms.",
+        )
+        return None, ()
+    if len(variants) > limits.SLIP_VARIANTS:
+        note_dropped(
+            Sought.CAUSE,
+            f"Only {limits.SLIP_VARIANTS} variant chains were tried with slips on top.",
+        )
     mends = []
     for candidate in _nearest(mender, variants, terms):
         mender.residuals.work = 0  # Each gets the whole budget.
@@ -137,7 +191,7 @@ def _nearest(mender: Mender, variants: Sequence[Variant], terms: int) -> list[_C
     own = algebra(mender.right)
     candidates = []
     for variant in variants[: limits.SLIP_VARIANTS]:
-        with suppress(*NO_RATIO):
+        with suppress(*NO_RATIO), noting_size(Sought.CAUSE, _TOO_LONG):
             target = algebra.measure(mender.right, variant.solver)
             # A transition that plays no part in this measure explains nothing.
             if target == own or len(target) > _MOST_TIMES_LONGER * terms:

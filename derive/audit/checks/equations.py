@@ -22,6 +22,7 @@ from derive.audit.checks.state_equations import (
 )
 from derive.audit.claims import EquationClaim
 from derive.audit.context import Context
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Excerpt,
     Phrase,
@@ -59,18 +60,26 @@ def check_equation(context: Context, claim: EquationClaim) -> Result:
         )
     if not instances:
         return Result("undecided", "An index has no values.")
-    methods = []
+    comparisons = []
     for side, each in product(range(1, count), _combinations(claim.for_each)):
         options = _readings(context, claim, side, each)
         verdicts = (_holds(context, claim, option) for option in options)
         agreeing = next((verdict for verdict in verdicts if verdict.equal), None)
         if agreeing is None:
             return _failed_instance(context, claim, options[0], each)
-        methods.append(agreeing.method)
-    if claim.for_each:
-        indices = joined(" and ", map(Excerpt, claim.for_each))
-        return Result("agrees", method=phrase("holds for each {}, by exact algebra", indices))
-    return Result("agrees", method=methods[-1])
+        comparisons.append(agreeing)
+    return Result("agrees", method=_method(claim, comparisons))
+
+
+def _method(claim: EquationClaim, comparisons: Sequence[Comparison]) -> str:
+    """A claim is known no better than the weakest of its sides and instances."""
+    weakest = max(reversed(comparisons), key=lambda way: (way.is_long_run_only, not way.is_proved))
+    if not claim.for_each:
+        return weakest.method
+    indices = joined(" and ", map(Excerpt, claim.for_each))
+    if weakest.is_proved and not weakest.is_long_run_only:
+        return phrase("holds for each {}, by exact algebra", indices)
+    return phrase("holds for each {}; the weakest case is {}", indices, weakest.method)
 
 
 def _combinations(indices: Mapping[str, list[int]]) -> list[dict[str, int]]:
@@ -136,7 +145,8 @@ def _relation_holds(printed: Printed, fixed: Values) -> Comparison:
     settled = _sides_equal(printed, fixed)
     if not settled.equal:
         return at_each_time
-    return replace(settled, method=f"{settled.method}, in the long run and not at each t")
+    method = f"{settled.method}, in the long run and not at each t"
+    return replace(settled, method=method, is_long_run_only=True)
 
 
 def _mentions_time(printed: Printed) -> bool:
@@ -187,7 +197,13 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
 def _attempts(
     printed: Printed, rows: StateRows | None, fixed: Values, holds: Holds
 ) -> Iterator[_Attempt]:
-    if rows and len(rows.states) <= limits.EQUATION_STATES:
+    if rows and len(rows.states) > limits.EQUATION_STATES:
+        note_dropped(
+            Sought.EDITS,
+            "It was not compared with each state's equation, since the chain has over"
+            f" {limits.EQUATION_STATES} states.",
+        )
+    elif rows:
         for state, row in likely_rows(printed, rows):
             mender = Mender(printed, row, fixed, holds, free=True)
             yield _Attempt(mender, mender.best(), state)

@@ -68,7 +68,11 @@ def check_formula(context: Context, claim: FormulaClaim) -> Result:
     for side in _formula_sides(claim.printed):
         printed = Printed(context.vocabulary, claim.printed, (side,), context.helpers(claim), timed)
         results.append(judge(context, claim, printed, right))
-    return next((result for result in results if result.verdict != "agrees"), results[-1])
+    failed = [result for result in results if result.verdict != "agrees"]
+    if failed:
+        return failed[0]
+    # The claim is known no better than its weakest side.
+    return next((result for result in results if not result.is_proved), results[-1])
 
 
 def _formula_sides(text: str) -> range:
@@ -92,7 +96,8 @@ def judge(context: Context, claim: FormulaClaim, printed: Printed, right: Expr) 
         condition = ", at the paper's values"
     comparisons = [_compared(option, right, fixed) for option in options]
     if equal := next((comparison for comparison in comparisons if comparison.equal), None):
-        return Result("agrees", method=equal.method + condition + _slash_note(comparisons))
+        method = equal.method + condition + _slash_note(comparisons)
+        return Result("agrees", method=method, is_proved=equal.is_proved)
     first = comparisons[0]
     if first.equal is None:
         return Result("undecided", f"{first.method.capitalize()}.")

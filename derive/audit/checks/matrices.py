@@ -12,6 +12,7 @@ from derive import limits
 from derive.audit.checks.states import in_paper_order
 from derive.audit.claims import MatrixClaim
 from derive.audit.context import Context
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Phrase,
     StateName,
@@ -80,6 +81,12 @@ def check_matrix(context: Context, claim: MatrixClaim) -> Result:
         return len(wrong[way]) + _UNUSUAL_COST * oddities.count(True)
 
     best = min(wrong, key=cost)
+    if wrong[best] and not matrix.is_order_known:
+        explanation = (
+            f"Over {limits.MATCHED_ROWS} rows do not fit the states in the model's order, and they "
+            "were not matched with other states. List the rows' states under `states`."
+        )
+        return Result("undecided", explanation, printed=text)
     if wrong[best]:
         return matrix.disagreement(best, wrong[best])
     return Result("agrees", method=_method(best, graph.weight), printed=text)
@@ -143,6 +150,7 @@ class _Matrix:
         self.text = text
         self.spans = spans
         self.order = order
+        self.is_order_known = True
         self.size = len(order)
         self.weights = self.graph.merged()
         self.leaving = {state: total_out_of(state, self.weights) for state in order}
@@ -180,7 +188,9 @@ class _Matrix:
                 self.order = order
                 return
         if not all(state_number(self.graph.states[state]) for state in self.order):
-            self.order = _matched(self.order, fits)
+            matched = _matched(self.order, fits)
+            self.is_order_known = matched is not None
+            self.order = matched or self.order
 
     def _transition(self, row: int, column: int, way: _Arrangement) -> tuple[int, int]:
         if way.transposed:
@@ -218,10 +228,17 @@ class _Matrix:
     def disagreement(self, way: _Arrangement, wrong: Sequence[_WrongCell]) -> Result:
         edits: list[Edit] = []
         splices = []
+        seeks_slips = len(wrong) <= limits.MENDED_CELLS
+        if not seeks_slips:
+            note_dropped(
+                Sought.SLIPS_IN_CELLS,
+                f"Slips were not sought within the cells, since over {limits.MENDED_CELLS}"
+                " are wrong.",
+            )
         for row, column, wanted in wrong:
             cell = self._cell(row, column)
             mender = Mender(cell, wanted, self.fixed, partial(self._is_right, wanted=wanted))
-            mend = mender.best() if len(wrong) <= limits.MENDED_CELLS and cell.text != "0" else None
+            mend = mender.best() if seeks_slips and cell.text != "0" else None
             if mend and mend.is_in_helpers:
                 self.context.remember(cell, mend.changes)
                 edits += [edit for edit in edits_of(mender, mend.changes) if edit not in edits]
@@ -257,12 +274,14 @@ class _Matrix:
         return Phrase(f"row {row + 1}, column {column + 1}: ", about)
 
 
-def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[int]:
-    """A state for each row, and one that fits it where there is one."""
+def _matched(states: Sequence[int], fits: Callable[[int, int], bool]) -> list[int] | None:
+    """A state for each row, and one that fits it where there is one. None if too many do not."""
     chosen = {row: state for row, state in enumerate(states) if fits(row, state)}
-    if len(states) <= limits.MATCHED_ROWS:
-        for row, state in product(range(len(states)), states):
-            if row not in chosen and state not in chosen.values() and fits(row, state):
-                chosen[row] = state
+    rows = [row for row in range(len(states)) if row not in chosen]
+    if len(rows) > limits.MATCHED_ROWS:
+        return None
+    for row, state in product(rows, [states[row] for row in rows]):
+        if row not in chosen and state not in chosen.values() and fits(row, state):
+            chosen[row] = state
     rest = iter([state for state in states if state not in chosen.values()])
     return [chosen[row] if row in chosen else next(rest) for row in range(len(states))]

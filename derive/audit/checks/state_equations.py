@@ -113,7 +113,7 @@ def follows(printed: Printed, fixed: Values) -> Comparison:
         return Comparison(None, "the equation holds in every chain, and says nothing of this one")
     names = joined(", ", (StateName(model.states[state]) for state in used))
     method = phrase("the {} equation of {}, by exact algebra", rows.equations.name, names)
-    return Comparison(bool(used) and not rest, method)
+    return Comparison(bool(used) and not rest, method, is_proved=True)
 
 
 def _earliest(printed: Printed) -> Expr:

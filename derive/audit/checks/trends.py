@@ -18,6 +18,7 @@ from derive.audit.phrases import (
     Phrase,
     Quantity,
     joined,
+    listed,
     phrase,
     setting,
 )
@@ -33,7 +34,7 @@ from derive.notation.numerals import decimal_text, exact_text
 from derive.notation.tree import Expr, Sym
 from derive.solve.computed import Computed
 from derive.solve.evaluation import evaluate
-from derive.solve.signs import proved_sign
+from derive.solve.signs import probabilities, proved_sign
 from derive.solve.solver import Solver
 
 _SIGNS = {"increasing": 1, "decreasing": -1, "constant": 0}
@@ -65,10 +66,36 @@ def check_trend(context: Context, claim: TrendClaim) -> Result:
         "{} is {} in {}", Quantity(claim.of), claim.direction, Quantity(claim.against or name)
     )
     proved = _proved_direction(context.solver, measure, against, name)
+    if not _is_within_proof(context, claim, measure, name):
+        proved = None
     if proved == _SIGNS[claim.direction]:
-        method = "proved for all positive values, by the signs in the derivative"
+        method = phrase("proved for {}, by the signs in the derivative", _proved_for(context.model))
         return Result("agrees", method=method, printed=about)
     return replace(_tested(context, claim, measure, against, bool(proved)), printed=about)
+
+
+def _proved_for(model: Definition) -> str:
+    if names := probabilities(model):
+        return phrase("all positive values with {} up to 1", listed(map(Quantity, names)))
+    return "all positive values"
+
+
+def _is_within_proof(context: Context, claim: TrendClaim, measure: Expr, name: str) -> bool:
+    """Whether the claim keeps to the values for which a sign is proved. A range may start at 0."""
+    model = context.model
+    stated = {other: [value] for other, value in context.values(claim).items()}
+    for other, entries in claim.for_each.items():
+        axis = read_axis(model, other, entries, 2)
+        stated[axis.name] = list(axis.values)
+    stated[name] = []
+    if claim.range:
+        stated[name] = [end for end in _range(context, claim, name) if end]
+    at_most_one = probabilities(model)
+    return all(
+        value > 0 and (value <= 1 or other not in at_most_one)
+        for other in variables_of(model, measure)
+        for value in stated.get(other, ())
+    )
 
 
 def _proved_direction(solver: Solver, measure: Expr, against: Expr, name: str) -> int | None:
@@ -100,7 +127,7 @@ def _tested(
                 text = _counter_example(claim.of, name, before, after)
                 text = Phrase(text, _other_values(context.model, measure, base, name), ".")
                 if is_monotone:
-                    text = Phrase(text, " It moves that way for all positive values.")
+                    text = phrase("{} It moves that way for {}.", text, _proved_for(context.model))
                 return Result("disagrees", text)
     ends = (Figure(exact_text(end)) for end in (grid[0], grid[-1]))
     span = phrase("{} from {} to {}", Quantity(name), *ends)
@@ -181,13 +208,13 @@ def _bases(context: Context, claim: TrendClaim, measure: Expr, name: str) -> Ite
     model = context.model
     values = context.values(claim)
     axes = [read_axis(model, other, entries, 2) for other, entries in claim.for_each.items()]
-    listed = [axis.name for axis in axes]
+    varied = [axis.name for axis in axes]
     samples: Iterable[Point] = [{}]
-    if not set(variables_of(model, measure)) <= {*values, name, *listed}:
+    if not set(variables_of(model, measure)) <= {*values, name, *varied}:
         samples = islice(sample_points(model, values), _SAMPLES)
     for sample in samples:
         for chosen in product(*(axis.values for axis in axes)):
-            yield sample | values | dict(zip(listed, chosen, strict=True))
+            yield sample | values | dict(zip(varied, chosen, strict=True))
 
 
 def _curve(

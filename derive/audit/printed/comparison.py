@@ -42,11 +42,16 @@ _SHRINKAGE = 1000
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """`equal` is None where it could not be decided. `gap` is the relative difference seen."""
+    """`equal` is None where it could not be decided. `gap` is the relative difference seen.
+
+    An equality `is_proved` by exact algebra, or else was seen at some points.
+    """
 
     equal: bool | None
     method: str
     gap: float = 0.0
+    is_proved: bool = False
+    is_long_run_only: bool = False
 
 
 def compare(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Comparison:
@@ -126,7 +131,7 @@ def _exactly(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Com
     algebra = Algebra(printed, fixed)
     try:
         if algebra(formula) == algebra(right):
-            return Comparison(True, "proved equal by exact algebra")
+            return Comparison(True, "proved equal by exact algebra", is_proved=True)
     except NO_RATIO:
         return None
     # Functions may satisfy identities that their variables in the ring do not.

@@ -15,6 +15,7 @@ from functools import cached_property
 
 from derive import limits
 from derive.algebra.ratios import Ratio
+from derive.audit.dropped import Sought, note_dropped, noting_size
 from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair import costs
@@ -30,6 +31,8 @@ from derive.model.queries import Query
 from derive.model.values import sample_points
 from derive.notation.tree import Add, Expr, Neg, walk
 from derive.solve.solver import Solver
+
+_TOO_LONG = "Several slips were not sought, since the formulas are too long to expand."
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,13 +97,18 @@ class Mender:
 
     def _confirmed(self, candidates: Iterable[Sequence[Change]]) -> Mend | None:
         """The best of the candidates whose text is right when it is read again."""
-        for changes in sorted(candidates, key=_count_then_cost)[: limits.CONFIRMED_MENDS]:
+        ranked = sorted(candidates, key=_count_then_cost)
+        for changes in ranked[: limits.CONFIRMED_MENDS]:
             if not changes:
                 continue
             with suppress(DeriveError):
                 mended = self.applied(changes)
                 if mended and self.holds(mended):
                     return Mend(changes, mended)
+        if len(ranked) > limits.CONFIRMED_MENDS:
+            note_dropped(
+                Sought.EDITS, f"Only the {limits.CONFIRMED_MENDS} likeliest mends were tried."
+            )
         return None
 
     def applied(self, changes: Sequence[Change]) -> Printed | None:
@@ -133,12 +141,12 @@ class Mender:
 
     def _by_residuals(self) -> list[list[Change]]:
         found: list[list[Change]] = []
-        with suppress(*NO_RATIO):
+        with suppress(*NO_RATIO), noting_size(Sought.EDITS, _TOO_LONG):
             found += self.towards(self.residuals, self.residuals.algebra(self.right), self.solver)
         # A formula in state probabilities may be nearer to the right one before they are solved.
         lowered = self.printed.lowered(self.root)
         if not self.free and any(isinstance(node, Query) for node in walk(lowered)):
-            with suppress(*NO_RATIO):
+            with suppress(*NO_RATIO), noting_size(Sought.EDITS, _TOO_LONG):
                 unsolved = Residuals(self.editor, Algebra(self.printed, self.fixed, free=True))
                 found += self.towards(unsolved, unsolved.algebra(self.right), self.solver)
         return found

@@ -18,6 +18,7 @@ import numpy as np
 
 from derive import limits
 from derive.algebra.floats import Floating
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.editing import Change, Editor
 from derive.audit.repair.terms import Term
@@ -115,6 +116,10 @@ class NearMisses:
         self.target = target
         self.values = _Values(editor.printed, leaf, root)
         self.trials: dict[Term, list[_Trial]] = {}
+        if len(editor.terms) > limits.EDITED_TERMS:
+            note_dropped(
+                Sought.EDITS, f"Small slips were tried in only {limits.EDITED_TERMS:,} terms."
+            )
         # A formula that has no value at the point has no trials.
         with suppress(ArithmeticError, NotRationalError), np.errstate(all="ignore"):
             self.values(root)
@@ -139,6 +144,11 @@ class NearMisses:
 
     def pairs(self) -> list[list[Change]]:
         if len(self.trials) > limits.PAIRED_TERMS:
+            note_dropped(
+                Sought.EDITS,
+                "Pairs of small slips were not tried, since the formula has over "
+                f"{limits.PAIRED_TERMS} terms.",
+            )
             return []
         return [pair for terms in combinations(self.trials, 2) for pair in self._pairs_in(*terms)]
 

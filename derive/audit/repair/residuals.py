@@ -15,6 +15,7 @@ from functools import partial
 from derive import limits
 from derive.algebra.arrangement import Arranger
 from derive.algebra.ratios import Ratio
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.printed.algebra import Algebra
 from derive.audit.repair import costs
 from derive.audit.repair.editing import Change, Editor
@@ -23,7 +24,7 @@ from derive.audit.repair.terms import Term
 from derive.audit.results import Slip
 from derive.notation.tree import Expr, Group
 
-# Work is counted in trials of one multiple or one addend. To visit a site costs a few.
+# A step is a trial of one multiple or one addend. To visit a site costs a few.
 _WORK_PER_SITE = 5
 _MOST_DIFFERENCES = 3
 _LONGEST_MISSING_BRACKET = 3
@@ -63,6 +64,10 @@ class Residuals:
         """
         residual = target - self.parts.value(node)
         if len(residual.numerator) > limits.LEFT_OVER_TERMS:
+            note_dropped(
+                Sought.EDITS,
+                f"Several slips were not sought where over {limits.LEFT_OVER_TERMS} terms differ.",
+            )
             return None
         sites = list(self.parts.sites(node, self.algebra.number(1)))
         outermost = _end_of_outermost_sum(sites)
@@ -78,7 +83,15 @@ class Residuals:
             residual = best.residual
             changes.append(best.change)
             sites = [site for site in sites if site is not best.spent]
-        return None if residual else changes
+        if not residual:
+            return changes
+        if self.work >= limits.EDIT_STEPS:
+            note_dropped(
+                Sought.EDITS, f"The search for edits stopped after {limits.EDIT_STEPS:,} steps."
+            )
+        elif len(changes) == limits.EDITS:
+            note_dropped(Sought.EDITS, f"The search for edits stopped at {limits.EDITS} edits.")
+        return None
 
     def _options(self, site: Site, residual: Ratio) -> Iterator[_Option]:
         """The term removed, times a monomial, times a short sum, or followed by a new term."""

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from derive import limits
 from derive.algebra.ratios import Ratio
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Phrase,
     StateName,
@@ -60,8 +61,15 @@ def whole_weights(
 def _states_with_weights(algebra: Algebra, measure: Expr, solver: Solver) -> Sequence[str]:
     """The states' names, or none if weights play no part or are too costly to derive."""
     chain = solver.model.graph
-    if chain is None or len(chain.states) > limits.WEIGHT_STATES or algebra.free:
+    if chain is None or algebra.free:
         return ()
     if any(query.kind != LONG_RUN for query in queries(measure)):
+        return ()
+    if len(chain.states) > limits.WEIGHT_STATES:
+        note_dropped(
+            Sought.EDITS,
+            "A state's whole weight was not sought as a slip, since the chain has "
+            f"over {limits.WEIGHT_STATES} states.",
+        )
         return ()
     return chain.states

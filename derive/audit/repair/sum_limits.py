@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
 
 from derive import limits
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Phrase,
     SumSign,
@@ -27,7 +27,10 @@ _STEPS = (1, -1, 2, -2)
 def mended_limit(printed: Printed, holds: Callable[[Printed], bool]) -> tuple[Edit, str] | None:
     """The edit and the corrected text, if one limit is off by one or two."""
     text = printed.text
-    for sign in islice(_LIMITS.finditer(text), limits.EDITED_SUMS):
+    signs = list(_LIMITS.finditer(text))
+    if len(signs) > limits.EDITED_SUMS:
+        note_dropped(Sought.EDITS, f"Other limits were tried in only {limits.EDITED_SUMS} sums.")
+    for sign in signs[: limits.EDITED_SUMS]:
         for new in _with_other_limits(sign):
             corrected = text[: sign.start()] + new + text[sign.end() :]
             with suppress(DeriveError):

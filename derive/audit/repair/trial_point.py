@@ -10,6 +10,7 @@ from fractions import Fraction
 import mpmath
 
 from derive import limits
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.terms import Term
@@ -64,7 +65,10 @@ def candidate_symbols(printed: Printed, terms: Sequence[Term], right: Expr) -> l
         for key in (*variables, *used, *_probabilities(printed, used))
         if key != D_DT and getattr(key, "name", None) not in printed.unknown
     ]
-    return list(dict.fromkeys(candidates))[: limits.EDIT_SYMBOLS]
+    distinct = list(dict.fromkeys(candidates))
+    if len(distinct) > limits.EDIT_SYMBOLS:
+        note_dropped(Sought.EDITS, f"Only {limits.EDIT_SYMBOLS} symbols were tried in edits.")
+    return distinct[: limits.EDIT_SYMBOLS]
 
 
 def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
@@ -73,6 +77,12 @@ def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
     if not own and not any(name.startswith(("P", "p")) for name in printed.unknown):
         return []
     model = printed.vocabulary.solver.model
+    if len(model.states) > limits.EDIT_STATES:
+        note_dropped(
+            Sought.EDITS,
+            "Other states were not tried in edits, since the chain has over "
+            f"{limits.EDIT_STATES} states.",
+        )
     long_run = [probability(state) for state in _states(model)]
     times = dict.fromkeys(q.time for q in own if q.time == TIME or steps_ahead(model, q))
     in_time = [replace(query, kind=AT_TIME, time=time) for time in times for query in long_run]

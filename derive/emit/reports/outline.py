@@ -76,12 +76,15 @@ class Outline:
     @property
     def lead(self) -> str:
         """How the formulas fit the other chain, if that is the cause."""
-        ids = [claim.id for claim in self.claims if claim.cause and not claim.cells]
-        if not ids:
+        formulas = [claim for claim in self.claims if claim.cause and not claim.cells]
+        if not formulas:
             return ""
+        ids = [claim.id for claim in formulas]
         count = sum(len(home.edits) for home in self.homes)
         if not count:
-            return phrase("That chain gives {} exactly.", listed(ids))
+            is_proved = all(claim.cause and claim.cause.is_proved for claim in formulas)
+            how = "exactly" if is_proved else "at the points that were tried"
+            return phrase("That chain gives {} {}.", listed(ids), how)
         lead = phrase("That chain gives {}, apart from {}", listed(ids), counted(count, "slip"))
         if len(self.homes) == 1:
             return Phrase(lead, ".")
@@ -137,12 +140,19 @@ class Outline:
                 "The digits" if len(note.claims) == len(fitted) else f"The digits of {note.ids}"
             )
             sentences.append(phrase("{} cannot tell this from {}.", digits, note.text))
-        for note in _shared(self.claims, lambda claim: claim.remarks):
+        for note in _shared(self.claims, self._asides):
             if len(note.claims) == len(self.claims):
                 sentences.append(note.text)
             else:
                 sentences.append(phrase("For {}: {}", note.ids, note.text))
         return joined(" ", [*sentences, self._stated_values()])
+
+    def _asides(self, claim: Result) -> list[str]:
+        """Its remarks, and its dropped searches unless a note has its whole explanation."""
+        has_row = any(row.claim is claim for row in self.values)
+        if has_row or claim.cells or _has_reason(claim):
+            return [*claim.remarks, *claim.dropped]
+        return list(claim.remarks)
 
     def _stated_values(self) -> str:
         """The values that were taken from a manuscript, since that choice may be what is wrong."""
