@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from derive import limits
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     StateName,
     phrase,
@@ -17,9 +19,6 @@ from derive.model.definition import Definition
 from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr, Mul, Num, Sym, multiply, number
 from derive.solve.solver import Solver
-
-_MOST_STATES = 40
-_MOST_VARIANTS = 1500
 
 
 @dataclass(frozen=True)
@@ -75,9 +74,23 @@ class Variant:
 
 def variants_of(model: Definition) -> list[Variant]:
     """The simplest first, and none for a chain too large to search."""
-    if model.graph is None or len(model.states) > _MOST_STATES:
+    if model.graph is None or len(model.states) > limits.VARIANT_STATES:
         return []
-    return list(islice(_variants(model, model.graph), _MOST_VARIANTS))
+    return list(islice(_variants(model, model.graph), limits.VARIANTS))
+
+
+def note_untried_variants(model: Definition, tried: int) -> None:
+    """Say so if the model has more variants than the first `tried`."""
+    if model.graph is None:
+        return
+    if len(model.states) > limits.VARIANT_STATES:
+        note_dropped(
+            Sought.CAUSE,
+            "Variant chains were not tried, since the chain has over "
+            f"{limits.VARIANT_STATES} states.",
+        )
+    elif next(islice(_variants(model, model.graph), tried, None), None):
+        note_dropped(Sought.CAUSE, f"Only the {tried:,} simplest variant chains were tried.")
 
 
 def _variants(model: Definition, graph: StateGraph) -> Iterator[Variant]:

@@ -25,8 +25,6 @@ from derive.notation.tree import Expr, Select, Sym, map_children, symbols
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
-# A chain of up to this many states has an entry for each state's probability.
-LISTED_STATES = 24
 _LONGEST_IDENTIFIER = 80
 # All the files of a model with one of these names have a prefix. Documents cite them so, and
 # therefore this list must never change.
@@ -115,7 +113,7 @@ def catalogue(writer: Writer, wanted: Sequence[str] = ()) -> list[Entry]:
 
 
 def _state_probabilities(model: Definition) -> list[str]:
-    if len(model.states) > LISTED_STATES:
+    if len(model.states) > limits.LISTED_STATES:
         return []
     return [f"P({quoted(state)})" for state in model.states]
 

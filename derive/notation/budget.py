@@ -18,6 +18,7 @@ from types import FrameType
 from typing import Any
 
 from derive import limits
+from derive.errors import raised_by
 
 # Through these, mpmath puts back the precision that SymPy has changed.
 _RESTORING = ("__enter__", "__exit__", "_set_prec", "_set_dps", "prec_to_dps", "dps_to_prec")
@@ -38,7 +39,7 @@ class _OutOfSteps(BaseException):
 
 
 def within_budget(work: Callable[[], Any]) -> Any:
-    """The result, or None if the work fails or takes too many steps."""
+    """The result, or None if SymPy fails or takes too many steps. Our own errors pass."""
     budget = _Budget(limits.CALCULUS_STEPS)
     outcome: Future[Any] = Future()
 
@@ -61,7 +62,11 @@ def _counted(work: Callable[[], Any], budget: _Budget) -> Any:
     sys.setprofile(budget.count)
     try:
         return work()
-    except (_OutOfSteps, Exception):
+    except (_OutOfSteps, RecursionError):
+        return None
+    except Exception as error:
+        if not raised_by(error, "sympy", "mpmath"):
+            raise
         return None
     finally:
         sys.setprofile(None)

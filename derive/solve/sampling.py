@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from derive import progress
+from derive import limits, progress
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
@@ -21,14 +21,12 @@ from derive.model.program import Program
 from derive.model.queries import Query
 from derive.notation.tree import Expr
 from derive.runtime.calling import Calculation
-from derive.runtime.functions import finite_if
+from derive.runtime.functions import NoValueError, finite_if
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate, require_values
 from derive.solve.solver import Solver
 
-_FEW_POINTS = 100
-# Beyond these sizes, an exact value in t is slow, and a closed form is not worth looking for.
-_FEW_STATES = 20
+# Beyond this size, a closed form is not worth looking for.
 _MOST_STATES_FOR_A_FORM = 2_000
 _MOST_CORNER_AXES = 4
 
@@ -58,12 +56,14 @@ class Sampler:
         """The values on arrays of one shape."""
         self._check_corners(grid)
         first = next(iter(grid.values()))
-        slow_exactly = first.size > _FEW_POINTS or (self.timed and self.count > _FEW_STATES)
+        slow_exactly = first.size > limits.EXACT_SWEEP_POINTS or (
+            self.timed and self.count > limits.EXACT_SWEEP_STATES
+        )
         if slow_exactly and self._calculation:
             defaults = self.model.completed(self.fixed)
             try:
                 return self._calculation(grid, defaults)
-            except ValueError as error:
+            except NoValueError as error:
                 raise DeriveError(str(error), "Narrow the range.") from None
         values = np.empty(first.shape)
         for done, index in enumerate(np.ndindex(first.shape)):
@@ -123,7 +123,7 @@ class Sampler:
         for condition in self.model.conditions:
             value = floating(condition.formula)
             if not np.all(condition.holds(value)):
-                raise ValueError(condition.complaint)
+                raise NoValueError(condition.complaint)
             if condition.changes_graph:
                 vanished = vanished | (value == 0)
         return vanished

@@ -11,17 +11,19 @@ from typing import Any
 
 import numpy as np
 
+from derive import limits
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.audit.causes.other_values import decimal_shifts
 from derive.audit.context import Context, Misprint
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Quantity,
     phrase,
     tree_part,
 )
 from derive.audit.results import CauseKind
-from derive.errors import DeriveError
+from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.model.conditions import Condition
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
@@ -44,19 +46,16 @@ from derive.notation.tree import (
     number,
     walk,
 )
+from derive.runtime.functions import NoValueError
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate
 from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
 
-# Beyond this size, solving the chain at each point is quicker than finding a closed form.
-_MOST_STATES_FOR_A_FORM = 60
 # What a trial without a formula costs, in trials of a formula.
 _CHAIN_STEPS = 12
 _QUADRATURE_STEPS = 600
 _DIGITS = 12
-_MOST_PARTS = 3
-_MOST_POWERS = 12
 
 
 @dataclass(frozen=True)
@@ -75,14 +74,14 @@ class Hypothesis:
     def formula(self) -> Formula | None:
         """Its closed form, if that is quick to find and to evaluate."""
         solver = self.solver
-        is_large = len(solver.model.states) > _MOST_STATES_FOR_A_FORM
+        is_large = len(solver.model.states) > limits.CAUSE_FORM_STATES
         if self.direct or is_large or solver.is_solved_in_time(self.measure):
             return None
         formula = Formula(self.measure)
         if queries(self.measure):
             try:
                 formula = Writer(solver).write(self.measure)
-            except DeriveError:
+            except (LimitError, UndefinedError):
                 return None
         return None if any(isinstance(node, Integral) for node in walk(formula.body)) else formula
 
@@ -106,7 +105,7 @@ class Hypothesis:
                 with suppress(ArithmeticError, NotRationalError):
                     return np.broadcast_to(self._sampler.from_formula(self.formula, values), count)
             for i in range(count):
-                with suppress(ArithmeticError, ValueError, NotRationalError):
+                with suppress(ArithmeticError, DeriveError, NoValueError, NotRationalError):
                     found[i] = self._at({name: np.float64(x[i]) for name, x in values.items()})
         return found
 
@@ -197,12 +196,32 @@ def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]
 
 
 def _with_other_exponents(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
+    if solver.is_solved_in_time(measure):
+        return
+    if len(solver.model.states) > limits.CAUSE_FORM_STATES:
+        note_dropped(
+            Sought.CAUSE,
+            "Other exponents were not tried, since the chain has over "
+            f"{limits.CAUSE_FORM_STATES} states.",
+        )
+        return
     formula = Hypothesis(solver, measure).formula
-    if formula is None or len(formula.parts) > _MOST_PARTS:
+    if formula is None:
+        return
+    if len(formula.parts) > limits.CAUSE_FORM_PARTS:
+        note_dropped(
+            Sought.CAUSE,
+            "Other exponents were not tried, since the right formula has over "
+            f"{limits.CAUSE_FORM_PARTS} named parts.",
+        )
         return
     whole = formula.whole()
     powers = [node for node in dict.fromkeys(walk(whole)) if isinstance(node, Pow)]
-    for node in powers[:_MOST_POWERS]:
+    if len(powers) > limits.CAUSE_POWERS:
+        note_dropped(
+            Sought.CAUSE, f"Other exponents were tried in only {limits.CAUSE_POWERS} powers."
+        )
+    for node in powers[: limits.CAUSE_POWERS]:
         for step, word in ((1, "high"), (-1, "low")):
             changed = replace(node, exponent=add([node.exponent, number(step)]))
             text = phrase(

@@ -9,9 +9,9 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
+from derive import limits
 from derive.audit.checks.formulas import disagreement
 from derive.audit.checks.state_equations import (
-    MOST_STATES,
     StateRows,
     difference,
     follows,
@@ -22,6 +22,7 @@ from derive.audit.checks.state_equations import (
 )
 from derive.audit.claims import EquationClaim
 from derive.audit.context import Context
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Excerpt,
     Phrase,
@@ -40,7 +41,6 @@ from derive.model.queries import Query, map_queries, probability
 from derive.notation.printing import to_text
 from derive.notation.tree import ONE, TIME, Add, Expr, Sym, Timed, add, symbols, walk
 
-_MOST_INSTANCES = 5_000
 # A mend may always have this many edits, and beyond it one for every second term.
 _FEW_EDITS = 3
 
@@ -53,25 +53,33 @@ def check_equation(context: Context, claim: EquationClaim) -> Result:
     if count < 2:
         raise NotationError("the equation has no equals sign", "Write both of its sides.")
     instances = prod(map(len, (*claim.for_each.values(), *claim.for_some.values())))
-    if instances > _MOST_INSTANCES:
+    if instances > limits.EQUATION_INSTANCES:
         raise LimitError(
-            f"the indices have more than {_MOST_INSTANCES:,} combinations",
+            f"the indices have more than {limits.EQUATION_INSTANCES:,} combinations",
             "Write the equations out.",
         )
     if not instances:
         return Result("undecided", "An index has no values.")
-    methods = []
+    comparisons = []
     for side, each in product(range(1, count), _combinations(claim.for_each)):
         options = _readings(context, claim, side, each)
         verdicts = (_holds(context, claim, option) for option in options)
         agreeing = next((verdict for verdict in verdicts if verdict.equal), None)
         if agreeing is None:
             return _failed_instance(context, claim, options[0], each)
-        methods.append(agreeing.method)
-    if claim.for_each:
-        indices = joined(" and ", map(Excerpt, claim.for_each))
-        return Result("agrees", method=phrase("holds for each {}, by exact algebra", indices))
-    return Result("agrees", method=methods[-1])
+        comparisons.append(agreeing)
+    return Result("agrees", method=_method(claim, comparisons))
+
+
+def _method(claim: EquationClaim, comparisons: Sequence[Comparison]) -> str:
+    """A claim is known no better than the weakest of its sides and instances."""
+    weakest = max(reversed(comparisons), key=lambda way: (way.is_long_run_only, not way.is_proved))
+    if not claim.for_each:
+        return weakest.method
+    indices = joined(" and ", map(Excerpt, claim.for_each))
+    if weakest.is_proved and not weakest.is_long_run_only:
+        return phrase("holds for each {}, by exact algebra", indices)
+    return phrase("holds for each {}; the weakest case is {}", indices, weakest.method)
 
 
 def _combinations(indices: Mapping[str, list[int]]) -> list[dict[str, int]]:
@@ -137,7 +145,8 @@ def _relation_holds(printed: Printed, fixed: Values) -> Comparison:
     settled = _sides_equal(printed, fixed)
     if not settled.equal:
         return at_each_time
-    return replace(settled, method=f"{settled.method}, in the long run and not at each t")
+    method = f"{settled.method}, in the long run and not at each t"
+    return replace(settled, method=method, is_long_run_only=True)
 
 
 def _mentions_time(printed: Printed) -> bool:
@@ -188,7 +197,13 @@ def _disagreement(context: Context, claim: EquationClaim, printed: Printed) -> R
 def _attempts(
     printed: Printed, rows: StateRows | None, fixed: Values, holds: Holds
 ) -> Iterator[_Attempt]:
-    if rows and len(rows.states) <= MOST_STATES:
+    if rows and len(rows.states) > limits.EQUATION_STATES:
+        note_dropped(
+            Sought.EDITS,
+            "It was not compared with each state's equation, since the chain has over"
+            f" {limits.EQUATION_STATES} states.",
+        )
+    elif rows:
         for state, row in likely_rows(printed, rows):
             mender = Mender(printed, row, fixed, holds, free=True)
             yield _Attempt(mender, mender.best(), state)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from derive import limits
 from derive.audit.causes.variant_chains import variant_cause
 from derive.audit.checks.effects import effect_of
 from derive.audit.claims import FormulaClaim
@@ -25,7 +26,7 @@ from derive.audit.repair.editing import Change
 from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.sum_limits import mended_limit
 from derive.audit.results import Cause, Result, finding_title
-from derive.errors import DeriveError
+from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.queries import queries
 from derive.notation.printing import to_text, with_plain_exponentials
@@ -39,9 +40,6 @@ _ROUNDING_GAP = 0.02
 # More edits than both of these allow rewrite the formula, and explain nothing.
 _EDITS_ALWAYS_ALLOWED = 3
 _FEWEST_TERMS_PER_EDIT = 3
-# The right formula is shown only if it is short.
-_MOST_TRANSFORM_TERMS = 100
-_LONGEST_RIGHT_FORMULA = 1500
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +68,11 @@ def check_formula(context: Context, claim: FormulaClaim) -> Result:
     for side in _formula_sides(claim.printed):
         printed = Printed(context.vocabulary, claim.printed, (side,), context.helpers(claim), timed)
         results.append(judge(context, claim, printed, right))
-    return next((result for result in results if result.verdict != "agrees"), results[-1])
+    failed = [result for result in results if result.verdict != "agrees"]
+    if failed:
+        return failed[0]
+    # The claim is known no better than its weakest side.
+    return next((result for result in results if not result.is_proved), results[-1])
 
 
 def _formula_sides(text: str) -> range:
@@ -94,7 +96,8 @@ def judge(context: Context, claim: FormulaClaim, printed: Printed, right: Expr) 
         condition = ", at the paper's values"
     comparisons = [_compared(option, right, fixed) for option in options]
     if equal := next((comparison for comparison in comparisons if comparison.equal), None):
-        return Result("agrees", method=equal.method + condition + _slash_note(comparisons))
+        method = equal.method + condition + _slash_note(comparisons)
+        return Result("agrees", method=method, is_proved=equal.is_proved)
     first = comparisons[0]
     if first.equal is None:
         return Result("undecided", f"{first.method.capitalize()}.")
@@ -182,7 +185,7 @@ def _verdict(context: Context, claim: FormulaClaim, diagnosis: _Diagnosis) -> Re
         context.misprints.append(Misprint(mender.right, formula, claim.id, summary))
         # With an unknown symbol put right, a formula that has no other slip is simply right.
         if not (diagnosis.meant and _count_edits(mend) == 1):
-            with suppress(DeriveError):
+            with suppress(LimitError, UndefinedError):
                 values = effect_of(context, claim, formula, mender.right, diagnosis.meant)
     effect = values.sentence if values else ""
     return replace(result, effect=effect, values=values, right=_right_text(context, mender.right))
@@ -218,11 +221,11 @@ def _as_computed(diagnosis: _Diagnosis) -> Expr | None:
 
 def _right_text(context: Context, right: Expr) -> str:
     """The right formula, if it is short and needs no names but the model's."""
-    with suppress(DeriveError):
-        form = Writer(context.solver, _MOST_TRANSFORM_TERMS).write(right)
+    with suppress(LimitError, UndefinedError):
+        form = Writer(context.solver, limits.RIGHT_TRANSFORM_TERMS).write(right)
         if all(name in context.model.lets for name, _ in form.parts):
             text = to_text(with_plain_exponentials(form.body))
-            if len(text) < _LONGEST_RIGHT_FORMULA:
+            if len(text) < limits.RIGHT_FORMULA_CHARACTERS:
                 return text
     return ""
 

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 from itertools import product
 
+from derive import limits
 from derive.algebra.ratios import Ratio, coefficients
 from derive.audit.phrases import (
     StateName,
     joined,
     phrase,
 )
-from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.comparison import Comparison
 from derive.audit.printed.formula import Printed
-from derive.errors import DeriveError
 from derive.model.conditions import Values
 from derive.model.definition import Definition
 from derive.model.operators import steps_ahead
@@ -38,7 +38,6 @@ from derive.notation.tree import (
     walk,
 )
 
-MOST_STATES = 400
 _MOST_LIKELY_ROWS = 2
 
 
@@ -97,8 +96,10 @@ def follows(printed: Printed, fixed: Values) -> Comparison:
     if rows is None or any(steps_ahead(model, query) is None for query in asked):
         reason = "a derivative is checked only in an equation between state probabilities at t"
         return Comparison(None, reason)
-    if len(rows.states) > MOST_STATES:
-        return Comparison(None, f"a derivative is checked only in up to {MOST_STATES} states")
+    if len(rows.states) > limits.EQUATION_STATES:
+        return Comparison(
+            None, f"a derivative is checked only in up to {limits.EQUATION_STATES} states"
+        )
     algebra = Algebra(printed, fixed, free=True)
     try:
         rest: Ratio = algebra(difference(printed)) / algebra(_earliest(printed))
@@ -112,7 +113,7 @@ def follows(printed: Printed, fixed: Values) -> Comparison:
         return Comparison(None, "the equation holds in every chain, and says nothing of this one")
     names = joined(", ", (StateName(model.states[state]) for state in used))
     method = phrase("the {} equation of {}, by exact algebra", rows.equations.name, names)
-    return Comparison(bool(used) and not rest, method)
+    return Comparison(bool(used) and not rest, method, is_proved=True)
 
 
 def _earliest(printed: Printed) -> Expr:
@@ -145,7 +146,7 @@ def likely_rows(printed: Printed, rows: StateRows) -> list[tuple[int, Expr]]:
     algebra = Algebra(printed, {}, free=True)
     try:
         value: Ratio = algebra(difference(printed))
-    except (NotRationalError, DeriveError, ZeroDivisionError):
+    except NO_RATIO:
         return []
     moving = is_moving(printed)
     # A relation is taken for a balance equation only if more than one term cancels.

@@ -11,7 +11,7 @@ from typing import Any
 from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, total
 from derive.audit.printed.formula import Printed
-from derive.errors import DeriveError
+from derive.errors import LimitError, UndefinedError
 from derive.model.conditions import Values
 from derive.model.operators import steps_ahead
 from derive.model.queries import Query, probability
@@ -33,15 +33,14 @@ from derive.notation.tree import (
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
+# What is raised when a formula has no value as a rational function, or too long a one.
+NO_RATIO = (NotRationalError, LimitError, UndefinedError, ZeroDivisionError)
+
 # A ring cannot grow, so it starts with this many variables for functions and powers.
 _SPARE = 24
 _MOST_NAMES = 200
-# A form in t from a longer transform is left to the comparison at points.
-_TRANSFORM_TERMS = 60
 # A larger whole factor stays within its exponent, since the power would be too long.
 _LARGEST_EXPONENT = 100
-# Sums of fractions beyond this size take minutes to reduce.
-_LARGEST_PART = 3_000
 
 
 class Algebra(Ring):
@@ -75,7 +74,7 @@ class Algebra(Ring):
         for name in self.parts:
             try:
                 value = self.symbol(name)
-            except (NotRationalError, DeriveError, ZeroDivisionError):
+            except NO_RATIO:
                 continue
             variable = self._linear_parameter(value) if name in self.index else None
             if variable is None:
@@ -107,7 +106,7 @@ class Algebra(Ring):
         elif name not in self._known:
             self._known[name] = self._changed(super().symbol(name))
         value = self._known[name]
-        if min(len(value.numerator), len(value.denominator)) > _LARGEST_PART:
+        if min(len(value.numerator), len(value.denominator)) > limits.HELPER_TERMS:
             raise TooLargeError
         return value
 
@@ -130,7 +129,7 @@ class Algebra(Ring):
             return total([self.number(0), *states]) * self(D_DT) ** steps
         if not node.is_in_time and self.solver.methods.spelled_out(node) == node:
             return self.measure(node)
-        formula = Writer(self.solver, _TRANSFORM_TERMS).write(node)
+        formula = Writer(self.solver, limits.COMPARED_TRANSFORM_TERMS).write(node)
         if not all(name in model.lets for name, _ in formula.parts):
             raise NotRationalError
         return self(formula.whole())

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from derive.audit.printed.algebra import Algebra
+from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.errors import DeriveError
@@ -16,7 +16,6 @@ from derive.model.conditions import Values
 from derive.model.operators import derivative
 from derive.model.trial_points import Point
 from derive.model.values import sample_points
-from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import (
     D_DT,
     TIME,
@@ -42,11 +41,16 @@ _SHRINKAGE = 1000
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """`equal` is None where it could not be decided. `gap` is the relative difference seen."""
+    """`equal` is None where it could not be decided. `gap` is the relative difference seen.
+
+    An equality `is_proved` by exact algebra, or else was seen at some points.
+    """
 
     equal: bool | None
     method: str
     gap: float = 0.0
+    is_proved: bool = False
+    is_long_run_only: bool = False
 
 
 def compare(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Comparison:
@@ -126,8 +130,8 @@ def _exactly(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Com
     algebra = Algebra(printed, fixed)
     try:
         if algebra(formula) == algebra(right):
-            return Comparison(True, "proved equal by exact algebra")
-    except (NotRationalError, DeriveError, ZeroDivisionError, TypeError):
+            return Comparison(True, "proved equal by exact algebra", is_proved=True)
+    except NO_RATIO:
         return None
     # Functions may satisfy identities that their variables in the ring do not.
     return None if algebra.has_atoms else Comparison(False, "the rational functions differ")

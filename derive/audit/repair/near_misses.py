@@ -16,15 +16,15 @@ from typing import Any
 
 import numpy as np
 
+from derive import limits
 from derive.algebra.floats import Floating
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.editing import Change, Editor
 from derive.audit.repair.terms import Term
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import D_DT, ONE, Expr, Neg, Num, Select, Sym, Timed, children, walk
 
-_MOST_TERMS = 1500
-_MOST_TERMS_PAIRED = 40
 _MOST_HITS_PER_PAIR = 20
 _LARGEST_COEFFICIENT = 12
 _RELATIVE_TOLERANCE = 1e-11
@@ -116,8 +116,12 @@ class NearMisses:
         self.target = target
         self.values = _Values(editor.printed, leaf, root)
         self.trials: dict[Term, list[_Trial]] = {}
+        if len(editor.terms) > limits.EDITED_TERMS:
+            note_dropped(
+                Sought.EDITS, f"Small slips were tried in only {limits.EDITED_TERMS:,} terms."
+            )
         # A formula that has no value at the point has no trials.
-        with suppress(ArithmeticError, NotRationalError, KeyError), np.errstate(all="ignore"):
+        with suppress(ArithmeticError, NotRationalError), np.errstate(all="ignore"):
             self.values(root)
             definitions = editor.printed.definitions
             helpers: dict[Expr, Any] = {
@@ -126,7 +130,9 @@ class NearMisses:
             self.symbols = {
                 key: helpers[key] if key in helpers else np.float64(leaf(key)) for key in vocabulary
             }
-            self.trials = {term: list(self._trials(term)) for term in editor.terms[:_MOST_TERMS]}
+            self.trials = {
+                term: list(self._trials(term)) for term in editor.terms[: limits.EDITED_TERMS]
+            }
 
     def singles(self) -> list[list[Change]]:
         found = []
@@ -137,7 +143,12 @@ class NearMisses:
         return found
 
     def pairs(self) -> list[list[Change]]:
-        if len(self.trials) > _MOST_TERMS_PAIRED:
+        if len(self.trials) > limits.PAIRED_TERMS:
+            note_dropped(
+                Sought.EDITS,
+                "Pairs of small slips were not tried, since the formula has over "
+                f"{limits.PAIRED_TERMS} terms.",
+            )
             return []
         return [pair for terms in combinations(self.trials, 2) for pair in self._pairs_in(*terms)]
 

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from derive import limits
 from derive.algebra.ratios import Ratio
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Phrase,
     StateName,
@@ -19,9 +21,6 @@ from derive.model.queries import LONG_RUN, probability, queries
 from derive.notation.tree import Expr
 from derive.solve.solver import Solver
 
-_MOST_STATES = 30
-_MOST_TERMS = 20_000
-
 
 def uncancelled_factors(
     algebra: Algebra, measure: Expr, target: Ratio, solver: Solver
@@ -31,7 +30,7 @@ def uncancelled_factors(
     if not names:
         return []
     probabilities = [probability(state) for state in range(len(names))]
-    solver.exact.prepare(probabilities, _MOST_TERMS)
+    solver.exact.prepare(probabilities, limits.WEIGHT_TERMS)
     common = algebra.one
     for query in probabilities:
         denominator = algebra.measure(query, solver).denominator
@@ -62,8 +61,15 @@ def whole_weights(
 def _states_with_weights(algebra: Algebra, measure: Expr, solver: Solver) -> Sequence[str]:
     """The states' names, or none if weights play no part or are too costly to derive."""
     chain = solver.model.graph
-    if chain is None or len(chain.states) > _MOST_STATES or algebra.free:
+    if chain is None or algebra.free:
         return ()
     if any(query.kind != LONG_RUN for query in queries(measure)):
+        return ()
+    if len(chain.states) > limits.WEIGHT_STATES:
+        note_dropped(
+            Sought.EDITS,
+            "A state's whole weight was not sought as a slip, since the chain has "
+            f"over {limits.WEIGHT_STATES} states.",
+        )
         return ()
     return chain.states

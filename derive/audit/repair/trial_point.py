@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from derive import limits
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
 from derive.audit.repair.terms import Term
@@ -17,8 +19,6 @@ from derive.model.trial_points import generic_point
 from derive.notation.tree import D_DT, TIME, Expr, Sym, add, multiply, power
 from derive.runtime.precision import mp
 
-_MOST_STATES = 200
-_MOST_SYMBOLS = 250
 _DIGITS = 20
 
 
@@ -64,7 +64,10 @@ def candidate_symbols(printed: Printed, terms: Sequence[Term], right: Expr) -> l
         for key in (*variables, *used, *_probabilities(printed, used))
         if key != D_DT and getattr(key, "name", None) not in printed.unknown
     ]
-    return list(dict.fromkeys(candidates))[:_MOST_SYMBOLS]
+    distinct = list(dict.fromkeys(candidates))
+    if len(distinct) > limits.EDIT_SYMBOLS:
+        note_dropped(Sought.EDITS, f"Only {limits.EDIT_SYMBOLS} symbols were tried in edits.")
+    return distinct[: limits.EDIT_SYMBOLS]
 
 
 def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
@@ -73,6 +76,12 @@ def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
     if not own and not any(name.startswith(("P", "p")) for name in printed.unknown):
         return []
     model = printed.vocabulary.solver.model
+    if len(model.states) > limits.EDIT_STATES:
+        note_dropped(
+            Sought.EDITS,
+            "Other states were not tried in edits, since the chain has over "
+            f"{limits.EDIT_STATES} states.",
+        )
     long_run = [probability(state) for state in _states(model)]
     times = dict.fromkeys(q.time for q in own if q.time == TIME or steps_ahead(model, q))
     in_time = [replace(query, kind=AT_TIME, time=time) for time in times for query in long_run]
@@ -81,7 +90,7 @@ def _probabilities(printed: Printed, used: Sequence[Expr]) -> list[Query]:
 
 def _states(model: Definition) -> range:
     """The states whose probabilities are tried, which in a large chain are none."""
-    if model.graph is None or len(model.graph.states) > _MOST_STATES:
+    if model.graph is None or len(model.graph.states) > limits.EDIT_STATES:
         return range(0)
     return range(len(model.graph.states))
 

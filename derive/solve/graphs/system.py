@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from derive.errors import DeriveError, Problem
+from derive import limits
+from derive.errors import NoClosedFormError, Problem
 from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition, System
 from derive.model.methods import Methods
@@ -20,9 +21,6 @@ from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr, symbols
 from derive.solve.graphs.exact import ExactSolver
 from derive.solve.graphs.measures import FORMULAS, GRAPH_MEASURES
-
-# A chain of up to this many states is solved exactly, and in floats with dense matrices.
-EXACT_STATES = 150
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ class GraphMethods(Methods):
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.runtime(len(self.graph.states) > EXACT_STATES), self.graph)
+        return Program(self.runtime(len(self.graph.states) > limits.EXACT_STATES), self.graph)
 
     @cached_property
     def large_program(self) -> Program:
@@ -115,6 +113,6 @@ class GraphMethods(Methods):
             return []
         try:
             chance = value_of(Query(EVER_DOWN, self.graph.down))
-        except DeriveError:
+        except NoClosedFormError:
             return []
         return [f"the system fails at all with probability {chance}"]
