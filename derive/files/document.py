@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import rtoml
+import tomli
 
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.text import read_text
@@ -89,13 +89,14 @@ def read_document(path: Path, keep_digits: bool = False) -> Document:
     if "\\" in text:
         text = _QUOTED.sub(_keep_latex, text)
     # rtoml is many times as fast, but rounds decimals to floats and words its errors less well.
+    # Both read TOML 1.1, which the standard library's tomllib does not.
     if not keep_digits and not _BEYOND_FLOATS.search(text):
         try:
             return Document(rtoml.loads(text), path, text, warnings=warnings)
         except rtoml.TomlParsingError:
-            pass  # tomllib words the error below.
+            pass  # tomli words the error below.
     try:
-        data = tomllib.loads(text, parse_float=lambda digits: BareNumber(digits.replace("_", "")))
+        data = tomli.loads(text, parse_float=lambda digits: BareNumber(digits.replace("_", "")))
     except RecursionError:
         raise LimitError(
             "the file's brackets are nested too deep", "Check them for a slip.", Place(path)

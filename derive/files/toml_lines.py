@@ -6,9 +6,14 @@ import re
 
 _Key = tuple[str | int, ...]
 
-# TOML's four kinds of string.
-STRING = (
-    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{3,5}|"(?:[^"\\\n]++|\\.)*+"|\'\'\'.*?\'{3,5}|'[^'\n]*+\''''
+# TOML's four kinds of string. One that is never closed matches too, so it is scanned only once.
+STRING = "|".join(
+    [
+        r'"{3}(?:[^"\\]++|\\.|"(?!""))*+"{0,5}',
+        r'"(?:[^"\\\n]++|\\.)*+"?',
+        r"'{3}(?:[^']++|'(?!''))*+'{0,5}",
+        r"'[^'\n]*+'?",
+    ]
 )
 _TOKEN = re.compile(rf"""#[^\n]*|{STRING}|[\n\[\]{{}},=.]|[^\s\[\]{{}},=.#"']+""", re.DOTALL)
 
