@@ -80,13 +80,15 @@ def _refusal(path: Path, force: bool, editable: bool) -> Problem | None:
 
 def _updated_ledgers(contents: Mapping[Path, bytes]) -> dict[Path, bytes]:
     """The ledgers that list those of the files which carry no mark."""
-    ledgers = {}
+    ledgers: dict[Path, list[str]] = {}
     for path, data in contents.items():
         if MARK.encode() in data[:_HEAD_BYTES] or path.suffix.lower() in _FIGURES:
             continue
-        others = [entry for entry in _ledger(path) if entry.partition(" ")[2] != path.name]
-        ledgers[path.with_name(_LEDGER)] = "\n".join([*others, _entry(path, data), ""]).encode()
-    return ledgers
+        ledger = path.with_name(_LEDGER)
+        entries = ledgers.get(ledger) or _ledger(path)
+        others = [entry for entry in entries if entry.partition(" ")[2] != path.name]
+        ledgers[ledger] = [*others, _entry(path, data)]
+    return {ledger: "\n".join([*entries, ""]).encode() for ledger, entries in ledgers.items()}
 
 
 def _replace_all(encoded: Mapping[Path, bytes]) -> None:

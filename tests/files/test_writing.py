@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from tests.models import DUPLEX
+from derive.files.writing import is_generated, write_files
 
 
 def contents(folder):
@@ -50,3 +51,9 @@ def test_a_csv_is_ours_until_it_is_edited(write, run):
 def test_init_overwrites_no_model(write, run):
     run("init")
     assert "exists" in run("init", status=2).stderr
+
+
+def test_the_ledger_lists_all_files_of_one_write(write):
+    write_files({Path("a.csv"): "1", Path("b.csv"): "2"})
+    write_files({Path("c.csv"): "3", Path("a.csv"): "4"})
+    assert all(is_generated(Path(name)) for name in ("a.csv", "b.csv", "c.csv"))
