@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import codecs
-import re
 import stat
 from pathlib import Path
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
+from derive.files.code_pages import code_page
 from derive.places import Place
 
 # UTF-32 comes first, since one of its byte order marks begins with one of UTF-16's.
@@ -19,12 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_GREEK_ALONE = re.compile(
-    rb"(?<![A-Za-z\x80-\xff])[\xe1-\xf6\xf8\xf9]{1,2}(?![A-Za-z\x80-\xff]| [a-z]{2})"
-)
-# Accents come singly, so a run of such bytes is another alphabet.
-_FOREIGN_RUN = re.compile(rb"[\x80-\xff]{4}")
-_CODE_PAGES = ["cp1251", "cp1253", "cp1252", "cp932", "gb18030", "cp949"]
 _SAMPLE_BYTES = 200
 
 
@@ -65,7 +59,7 @@ def _decoded(path: Path, data: bytes, warnings: list[Problem]) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
-        guess = _code_page(data) if encoding == "utf-8" else None
+        guess = code_page(data) if encoding == "utf-8" else None
     if guess is None:
         cause = "this is not a text file, or it is cut short"
         raise DeriveError(cause, "Save it as UTF-8 text.", Place(path))
@@ -86,26 +80,3 @@ def _unicode_encoding(data: bytes) -> str:
         return "utf-8"
     zeros_come_second = sample[1::2].count(0) > sample[0::2].count(0)
     return "utf-16-le" if zeros_come_second else "utf-16-be"
-
-
-def _code_page(data: bytes) -> str | None:
-    """The likeliest of Windows' code pages that can decode `data`."""
-    for encoding in _likely_code_pages(data):
-        try:
-            data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return None
-
-
-def _likely_code_pages(data: bytes) -> list[str]:
-    # Statistics cannot tell a lone λ from an ë, but in a model a letter that stands alone is Greek.
-    if _GREEK_ALONE.search(data):
-        return ["cp1253", "cp1252"]
-    if _FOREIGN_RUN.search(data):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(data, cp_isolation=_CODE_PAGES).best():
-            return [best.encoding, "cp1252", "cp1253"]
-    return ["cp1252", "cp1253"]
