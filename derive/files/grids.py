@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from derive.places import Place
 
 # An argument in LaTeX, with braces up to three deep.
-BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+BRACED = r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}"
 # Bold, italic or code, in LaTeX or in Markdown.
 _FACE = re.compile(
     rf"\\(?:textbf|emph|textit|underline|bfseries\s*)(?P<braced>{BRACED})"

@@ -7,9 +7,9 @@ import re
 from derive.files.grids import BRACED, Grid, Row, make_grid, make_row
 from derive.notation.arrays import split_cells, split_rows
 
-_TABULAR = re.compile(r"\\begin\{(tabular[x*y]?|longtable|array)\}(.*?)\\end\{\1\}", re.DOTALL)
+_BEGIN = re.compile(r"\\begin\{(tabular[x*y]?|longtable|array)\}")
 _RULES = re.compile(
-    rf"\\(?:hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)(?:\[[^\]]*\])?"
+    rf"\\(?:hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)(?:\[[^][]*\])?"
     rf"|\\(?:c(?:midrule|line)(?:\([a-z]*\))?|label|caption|rowcolor|cellcolor|noalign|Xhline){BRACED}"
 )
 _MULTICOLUMN = re.compile(rf"\\multicolumn\{{(\d{{1,3}})\}}{BRACED}({BRACED})")
@@ -22,10 +22,23 @@ def latex_grids(path: str, text: str) -> list[Grid]:
     """Every tabular of a LaTeX text."""
     text = _COMMENT.sub("", text)
     grids = []
-    for tabular in _TABULAR.finditer(text):
-        environment, body = tabular.groups()
-        line = text.count("\n", 0, tabular.start(2)) + 1
+    never_closed = set()
+    position = 0
+    line = 1
+    while begin := _BEGIN.search(text, position):
+        environment = begin[1]
+        line += text.count("\n", position, begin.end())
+        position = begin.end()
+        if environment in never_closed:
+            continue
+        end = text.find(rf"\end{{{environment}}}", position)
+        if end < 0:
+            never_closed.add(environment)
+            continue
+        body = text[position:end]
         grids.append(tabular_grid(path, body, line, environment))
+        line += body.count("\n")
+        position = end
     return grids
 
 
@@ -48,7 +61,7 @@ def _first_row_start(body: str, environment: str) -> int:
     """The position after the environment's width, placement and columns."""
     has_width = environment.endswith(("x", "*", "y")) and environment != "array"
     width = rf"\s*{BRACED}" if has_width else ""
-    arguments = re.match(rf"{width}\s*(?:\[\w*\])?\s*{BRACED}", body)
+    arguments = re.match(rf"{width}\s*+(?:\[\w*\])?\s*+{BRACED}", body)
     return arguments.end() if arguments else 0
 
 

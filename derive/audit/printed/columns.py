@@ -14,7 +14,7 @@ from derive.audit.printed.table import PrintedTable
 from derive.model.parameters import read_value
 from derive.notation.inline import INLINE
 
-_EQUATION = re.compile(r"\$[^$]*=[^$]*\$")
+_EQUATION = re.compile(r"\$[^$=]*+=[^$]*+\$")
 _SPLIT_CORNER = re.compile(r"backslash|diagbox|\\ |/|(?<=[^\x00-\x7f])\\")
 # Two names are swapped only if that brings their values nearer by this natural logarithm.
 _CLEARLY_NEARER = 1

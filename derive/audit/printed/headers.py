@@ -19,11 +19,11 @@ _WORDS = {
 }
 _FILLER = re.compile(
     r"\b(?:the|system|steady.state|long.run|limiting|expected|net|values?|of)\b|\([^()]*\)$"
-    r"|\[[^\]]*\]$|[^a-z ]"
+    r"|\[[^][]*\]$|[^a-z ]"
 )
 _INEXACT = re.compile(r"simul|\bsim\b|monte|approx|bound|error|estimat", re.IGNORECASE)
 _CORNER_MARKUP = re.compile(
-    r"\\(?:diagbox|backslashbox)(?:\[[^\]]*\])?|\$?\\(?:text)?backslash\$?|\\textbf"
+    r"\\(?:diagbox|backslashbox)(?:\[[^][]*\])?|\$?\\(?:text)?backslash\$?|\\textbf"
 )
 _BETWEEN_SYMBOLS = re.compile(r"\s+|/|\\(?=[^A-Za-z]|$)|(?<=[^\x00-\x7f])\\")
 _SYMBOL_WITH_UNIT = re.compile(r"^([^\s$]{1,3}) [(\[].*[)\]]$")

@@ -11,9 +11,9 @@ from derive.model.parameters import read_value
 from derive.notation.numerals import Numeral, exact_text, read_numeral
 
 _UNIT = re.compile(
-    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$"
+    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$", re.DOTALL
 )
-_POWER = re.compile(r"\$?10\s*\^\s*\{?\s*-?\d+\s*\}?\$?|\d+/\d+")
+_POWER = re.compile(r"\$?10\s*+\^\s*+\{?\s*+-?\d++\s*+\}?\$?|\d+/\d+")
 
 _LONGEST_NUMBER = 300
 _DIGITS_OF_EXACT = 15

@@ -18,7 +18,8 @@ from derive.model.exhibits import Axis
 
 Rows = list[list[str]]
 _SCALE = re.compile(
-    r"\(?\s*\$?\(?\s*(?:\\times|×)\s*\$?\s*10\s*\^\s*\{?\s*([-−]?\d\d?)\s*\}?[^()]{0,12}\)?\$?"
+    r"\(?\s{0,9}+\$?\(?\s{0,9}+(?:\\times|×)\s*+\$?\s*+10\s*+\^\s*+\{?\s*+([-−]?\d\d?)\s*+\}?"
+    r"[^()]{0,12}\)?\$?"
 )
 
 # With fewer values than this, a table and its transpose have much the same shape.

@@ -13,7 +13,8 @@ from derive.notation.names import Names
 
 # A cell that stands for no transition: empty, a dash, a dot or zero.
 NOTHING = re.compile(
-    r"[$\s]*(?:[-−–—‒.·]*|0+(?:[.,]0*)?|\\(?:cdot|textendash|textemdash)|\\text\{-+\})[$\s]*"
+    r"[$\s]*+(?:[-−–—‒.·]*+|[-+]?0++(?:[.,]0*+)?(?:[eE][-+]?\d++)?"
+    r"|\\(?:cdot|textendash|textemdash)|\\text\{-+\})[$\s]*+"
 )
 # Titles and notes may fill this many rows above a header.
 HEADER_DEPTH = 12
