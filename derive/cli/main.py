@@ -16,6 +16,7 @@ from derive import progress
 from derive.cli import audits, builds, decisions, forms, proofs, studies
 from derive.cli.output import printable
 from derive.cli.progress_bar import ProgressBar
+from derive.cli.signs import with_measures_protected
 from derive.errors import DeriveError
 
 _BAD_INPUT = 2
@@ -66,6 +67,14 @@ class _Commands(click.Group):
                 bar.clear()
                 click.echo(f"error: {printable(str(error))}", err=True)
                 ctx.exit(_BAD_INPUT)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None:
+            words = with_measures_protected(command, words)
+        return name, command, words
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         """In the order in which they were added, and not by name."""
