@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from derive.errors import DeriveError, Problem
 from derive.files.decimal_commas import has_decimal_commas, with_decimal_points
+from derive.model.states.units import plain_symbols, unit_in
 from derive.notation.names import Names
 from derive.places import Place
 
-_NUMBER = r"\$?[\d.]+(?:[eE][-−+]?\d+|\s*(?:[×*·]|\\times|\\cdot)\s*10\^\{?[-−]?\d+\}?)?\$?"
 _QUOTED_LENGTH = 80
 _QUOTED_UNITS = 4
 
@@ -36,21 +37,16 @@ _REFUSALS = (
         "Move that to a column of its own, or write * or ^ if it is arithmetic.",
     ),
     _Refusal(
-        re.compile(r"^(?i:n/?a|n\.a\.?|nan|null|none|tbd|unknown)$"),
+        re.compile(r"^(?i:n/?a|n\.a\.?|nan|null|none|tbd|unknown|true|false)$"),
         "is no rate",
         "Give the rate, or a dash or 0 for no transition.",
-    ),
-    _Refusal(
-        re.compile(
-            rf"^{_NUMBER}\s*(?:/\s*|per )(?P<unit>h|hrs?|hours?|d|days?|y|yrs?|years?)$"
-            rf"|^{_NUMBER}\s+FITs?$"
-        ),
-        "has a unit",
-        "Give all rates as plain numbers in one unit of time.",
     ),
 )
 _CITATION = re.compile(r"~?\\cite[pt]?\{[^{}]*\}")
 _TIMES_TEN = re.compile(r"(?<=\d)\s*x\s*(?=10\s*(?:\^|<sup>|⁻))")
+# NumPy's savetxt writes 0.1 as 1.000000000000000056e-01, and its print writes 2 as `2.`.
+_SAVED_DOUBLE = re.compile(r"-?\d\.\d{18}e[-+]\d{2,3}")
+_BARE_POINT = re.compile(r"^(-?\d++)\.(?=$|e[-+]\d++$)")
 _SCALED = re.compile(r"\bFITs?\b|\de[-−+]?\d|10\s*(?:\^|[⁻⁰-⁹³])|million|thousand|\d000", re.I)
 _PER_TIME = re.compile(r"(?:/\s*|per )(h|d|y|w|mo|mi|s)|\b([hdy])[a-z]*\W{0,3}(?:-1|⁻¹)")
 
@@ -60,11 +56,17 @@ def rate_formulas(cells: Sequence[str], place: Callable[[int], Place], names: Na
     commas_in_doubt = not has_decimal_commas(list(cells))
     problems: list[Problem] = []
     formulas: dict[str, str] = {}  # A large table repeats a few rates.
+    symbols = cache(lambda: plain_symbols(set(cells)))
+
+    def is_parameter(name: str) -> bool:
+        return name in names or name in symbols()
+
     for position, cell in enumerate(cells):
         if cell in formulas:
             continue
         try:
             formulas[cell] = _formula(with_decimal_points(cell, commas_in_doubt), names)
+            _check_no_unit(formulas[cell], is_parameter)
         except DeriveError as error:
             problems += error.placed(place(position))
     if problems:
@@ -76,14 +78,21 @@ def _formula(cell: str, names: Names) -> str:
     cell = _CITATION.sub("", cell)
     cell = _TIMES_TEN.sub("×", cell).strip()
     for refusal in _REFUSALS:
-        found = refusal.pattern.search(cell)
-        if found is None:
-            continue
-        # A declared parameter may have the name of a unit, or be called `na`.
-        suspect = found.groupdict().get("unit") or cell
-        if suspect not in names:
+        # A declared parameter may be called `na`.
+        if refusal.pattern.search(cell) and cell not in names:
             raise DeriveError(f"'{cell[:_QUOTED_LENGTH]}' {refusal.fault}", refusal.remedy)
-    return cell
+    if _SAVED_DOUBLE.fullmatch(cell) and f"{float(cell):.18e}" == cell:
+        return repr(float(cell))
+    return _BARE_POINT.sub(r"\1", cell)
+
+
+def _check_no_unit(cell: str, is_parameter: Callable[[str], bool]) -> None:
+    if unit := unit_in(cell, is_parameter):
+        raise DeriveError(
+            f"'{cell[:_QUOTED_LENGTH]}' has a unit",
+            "Give all rates as plain numbers in one unit of time: a mean time of 400 is the rate "
+            f"1/400. If {unit} is a parameter, write * before it, or declare it.",
+        )
 
 
 def check_units(heading: str, units: Sequence[str], place: Place, warnings: list[Problem]) -> None:
