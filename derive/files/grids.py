@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field
 
+from derive.errors import DeriveError, Problem
 from derive.places import Place
 
 # An argument in LaTeX, with braces up to three deep.
@@ -27,14 +29,34 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Grid:
-    """Rows with their line numbers. Cells are stripped, and empty rows left out."""
+    """Rows with their line numbers. Cells are stripped, and empty rows left out.
+
+    `faults` and `doubts` are the errors and warnings of cells, by line and column. They count only
+    if the cell is used. `is_bare` says that the format has no room for labels.
+    """
 
     path: str
     rows: tuple[Row, ...]
     sheet: str = ""
+    faults: Mapping[tuple[int, int], Problem] = field(default_factory=dict)
+    doubts: Mapping[tuple[int, int], Problem] = field(default_factory=dict)
+    is_bare: bool = False
 
     def place(self, row: Row, column: int | None = None) -> Place:
         return Place(self.path, row.line, sheet=self.sheet, column=column)
+
+    def check_cells(self, rows: Iterable[Row], columns: Container[int]) -> None:
+        """Raise the faults of the cells that are about to be used."""
+        if not self.faults:
+            return
+        lines = {row.line for row in rows}
+        problems = [
+            problem
+            for (line, column), problem in self.faults.items()
+            if line in lines and column in columns
+        ]
+        if problems:
+            raise DeriveError(dict.fromkeys(problems))
 
 
 def make_row(line: int, cells: list[str]) -> Row:

@@ -6,7 +6,8 @@ import io
 import re
 import warnings
 import zipfile
-from decimal import ROUND_HALF_UP, Context, Decimal
+from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -17,19 +18,14 @@ from openpyxl.utils import column_index_from_string
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem
 from derive.files.grids import Grid, make_grid, make_row
+from derive.files.number_formats import as_displayed
 from derive.files.text import read_bytes
 from derive.places import Place
 
 _MOST_UNPACKED_BYTES = 4 * limits.FILE_BYTES
-# A faulty cell in a row with fewer entries is taken for a note, such as a date under a title.
-_LEAST_CELLS_IN_A_TABLE_ROW = 3
 _MERGED_DOWN_A_COLUMN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"')
-_NUMBER_FORMAT = re.compile(
-    r"0(?:\.(?P<places>0*)(?P<optional_places>#*))?(?P<exponent>E[-+]0+)?(?P<percent>%)?",
-    re.IGNORECASE,
-)
-# Enough for the largest float with its decimals.
-_ROUNDING_DIGITS = 400
+# The text of a formula without a result, which must not pass for an empty cell.
+_NO_RESULT = "=?"
 _SCRIPT_TAGS = {"superscript": "sup", "subscript": "sub"}
 
 
@@ -80,7 +76,8 @@ def _grid(path: Path, values: Any, typed: Any, displayed: bool) -> Grid:
     values.reset_dimensions()
     typed.reset_dimensions()
     rows = []
-    problems = []
+    faults: dict[tuple[int, int], Problem] = {}
+    doubts = {}
     cells_read = 0
     both_views = zip(values.iter_rows(), typed.iter_rows(), strict=True)
     for line, (cells, sources) in enumerate(both_views, 1):
@@ -91,17 +88,33 @@ def _grid(path: Path, values: Any, typed: Any, displayed: bool) -> Grid:
                 "Write it as a from/to/rate list.",
                 Place(path),
             )
-        for cell, source in zip(cells, sources, strict=True):
-            fault = _fault(cell, source)
-            if fault and _is_table_row(sources):
-                place = Place(path, line, sheet=values.title, column=source.column - 1)
-                problems.append(Problem(*fault, place))
-        rows.append([_text(cell, displayed) for cell in cells])
-    if problems:
-        raise DeriveError(problems)
-    _fill_merged(values, rows)
-    return make_grid(
-        str(path), [make_row(line, row) for line, row in enumerate(rows, 1)], values.title
+        texts = []
+        for column, (cell, source) in enumerate(zip(cells, sources, strict=True)):
+            text = _text(cell)
+            if fault := _fault(cell, source):
+                faults[line, column] = Problem(
+                    *fault, Place(path, line, None, values.title, column)
+                )
+                text = text or _NO_RESULT
+            elif displayed and _is_number(cell.value):
+                shown = as_displayed(Decimal(text), cell.number_format or "")
+                if shown is None:
+                    place = Place(path, line, None, values.title, column)
+                    doubts[line, column] = _unread_format(cell.number_format, place)
+                else:
+                    text = shown
+            texts.append(text)
+        rows.append(texts)
+    _fill_merged(values, rows, faults)
+    numbered = [make_row(line, row) for line, row in enumerate(rows, 1)]
+    return replace(make_grid(str(path), numbered, values.title), faults=faults, doubts=doubts)
+
+
+def _unread_format(code: str, place: Place) -> Problem:
+    return Problem(
+        f"the format '{code}' does not say which digits count, so all that are stored do",
+        "Give the cell a format such as 0.0000.",
+        place,
     )
 
 
@@ -120,11 +133,7 @@ def _fault(cell: Any, source: Any) -> tuple[str, str] | None:
     return None
 
 
-def _is_table_row(cells: Any) -> bool:
-    return sum(cell.value is not None for cell in cells) >= _LEAST_CELLS_IN_A_TABLE_ROW
-
-
-def _fill_merged(sheet: Any, rows: list[list[str]]) -> None:
+def _fill_merged(sheet: Any, rows: list[list[str]], faults: dict[tuple[int, int], Problem]) -> None:
     """Cells that are merged down a column all hold its text."""
     # openpyxl tells of merged cells only if it may hold the whole sheet in memory.
     with sheet._get_source() as source:
@@ -141,19 +150,22 @@ def _fill_merged(sheet: Any, rows: list[list[str]]) -> None:
             filled.add((line, column))
             cells += [""] * (column + 1 - len(cells))
             cells[column] = merged[0][column]
+            if fault := faults.get((int(first), column)):
+                faults[line, column] = fault
 
 
-def _text(cell: Any, displayed: bool) -> str:
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
     if isinstance(value, CellRichText):
         return "".join(map(_with_scripts, value))
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
     # A spreadsheet shows 15 digits, and the rest of a float is the noise of its arithmetic.
-    text = f"{value:.15g}"
-    return _as_displayed(text, cell.number_format or "") if displayed else text
+    return f"{value:.15g}" if _is_number(value) else str(value)
 
 
 def _with_scripts(run: Any) -> str:
@@ -161,18 +173,3 @@ def _with_scripts(run: Any) -> str:
     font = getattr(run, "font", None)
     tag = _SCRIPT_TAGS.get(getattr(font, "vertAlign", ""))
     return f"<{tag}>{run}</{tag}>" if tag else str(run)
-
-
-def _as_displayed(text: str, number_format: str) -> str:
-    """A number rounded as a format such as `0.00%` shows it, if that fixes the decimals."""
-    for_positive_numbers = number_format.split(";")[0]
-    layout = _NUMBER_FORMAT.search(for_positive_numbers)
-    if not layout or layout["optional_places"]:
-        return text
-    places = len(layout["places"] or "")
-    number = Decimal(text).scaleb(2 if layout["percent"] else 0)
-    if layout["exponent"]:
-        return f"{Context(places + 1, ROUND_HALF_UP).plus(number):.{places}e}"
-    last_place = Decimal(1).scaleb(-places)
-    rounded = number.quantize(last_place, context=Context(_ROUNDING_DIGITS, ROUND_HALF_UP))
-    return f"{rounded:f}{layout['percent'] or ''}"

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from tests.models import DUPLEX
 from derive.files.writing import is_generated, write_files
+from tests.models import DUPLEX
 
 
 def contents(folder):

@@ -52,6 +52,7 @@ def _plain_words(heading: str) -> str:
 def read_list(grid: Grid, columns: ListHeader, reader: TableReader) -> Listing:
     header = grid.rows[columns.row]
     listed = _filled_rows(grid, columns)
+    grid.check_cells(listed, (columns.source, columns.target, columns.rate))
     texts = dict.fromkeys(row.at(c) for row in listed for c in (columns.source, columns.target))
     labels = {text: state_label(text) for text in texts}
     rows = [row for row in listed if not NOTHING.fullmatch(row.at(columns.rate))]
