@@ -1,4 +1,4 @@
-"""The table of a CSV or TSV file."""
+"""The table of a text whose cells are parted by commas, semicolons, tabs, pipes or spaces."""
 
 from __future__ import annotations
 
@@ -9,12 +9,16 @@ import re
 from derive import limits
 from derive.errors import DeriveError, LimitError
 from derive.files.grids import Grid, make_grid, make_row
+from derive.notation.numerals import read_numeral
 from derive.places import Place
 
 # Excel's way to name the delimiter, on the first line.
 _DECLARATION = re.compile(r'"?sep=(.)"?\n')
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_LINES = 50
+_LONGEST_NUMBER = 40
+# Between spaces, a comma may be a decimal mark, or part of R's `[1,]` and `[,1]`.
+_OWN_COMMA = re.compile(r"[-−+]?\d++,\d++(?:[eE][-+]?\d++)?|\[\d*+,\d*+\]")
 
 
 def delimited_grid(path: str, text: str) -> Grid:
@@ -24,6 +28,8 @@ def delimited_grid(path: str, text: str) -> Grid:
         text = "\n" + text[declaration.end() :]  # The other lines keep their numbers.
     else:
         delimiter = _guess_delimiter(text)
+    if delimiter == " ":
+        text = "\n".join(map(_single_spaced, text.split("\n")))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = []
     cells_read = 0
@@ -54,10 +60,28 @@ def _guess_delimiter(text: str) -> str:
     for delimiter in "\t;|":
         if sum(delimiter in line for line in sample) > len(sample) / 2:
             return delimiter
-    return ","
+    return " " if sum(map(_is_spaced, sample)) > len(sample) / 2 else ","
+
+
+def _is_spaced(line: str) -> bool:
+    """Whether spaces part the cells of a line. `1 250` and `99.5 %` are one cell each."""
+    cells = line.split()
+    if (
+        len(cells) < 2
+        or "%" in cells
+        or any("," in c and not _OWN_COMMA.fullmatch(c) for c in cells)
+    ):
+        return False
+    return len(line) > _LONGEST_NUMBER or read_numeral(line) is None
+
+
+def _single_spaced(line: str) -> str:
+    """A line without its padding. `#` and `%` start a comment."""
+    line = " ".join(line.split())
+    return "" if line.startswith(("#", "%")) else line
 
 
 def _delimiting_part(line: str) -> str:
-    """A line without its quoted cells, and without tabs that only trail after commas."""
-    unquoted = re.sub(r'"[^"]*"', "", line)
+    """A line with its quoted cells emptied, and without tabs that only trail after commas."""
+    unquoted = re.sub(r'"[^"]*"', '""', line)
     return unquoted.rstrip("\t") if "," in unquoted else unquoted

@@ -12,7 +12,7 @@ import rtoml
 import tomli
 
 from derive.errors import DeriveError, LimitError, Problem
-from derive.files.text import read_text
+from derive.files.text import read_text, without_fence
 from derive.files.toml_lines import STRING, entry_lines
 from derive.places import Place
 
@@ -20,6 +20,9 @@ from derive.places import Place
 Key = tuple[str | int, ...]
 
 _QUOTED = re.compile(rf"#[^\n]*|{STRING}", re.DOTALL)
+# Text that is copied from a web page has these, and TOML allows them only in strings.
+_HARD_SPACE = "\u00a0"
+_QUOTED_OR_HARD_SPACE = re.compile(rf"(?P<quoted>{_QUOTED.pattern})|{_HARD_SPACE}", re.DOTALL)
 # LaTeX commands that begin like an escape which someone could mean.
 _COMMANDS = "n(?:u|onumber|otag|eq|abla|um)|r(?:ho|ight(?:arrow)?|m|ef|brace)"
 _COMMANDS += "|t(?:heta|au|imes|ext[a-z]*|frac|ilde|o|anh?|ag)"
@@ -85,7 +88,9 @@ class Document:
 def read_document(path: Path, keep_digits: bool = False) -> Document:
     """The TOML file at `path`. With `keep_digits`, each bare decimal is a `BareNumber`."""
     warnings: list[Problem] = []
-    text = read_text(path, warnings)
+    text = without_fence(read_text(path, warnings))
+    if _HARD_SPACE in text:
+        text = _QUOTED_OR_HARD_SPACE.sub(lambda found: found["quoted"] or " ", text)
     if "\\" in text:
         text = _QUOTED.sub(_keep_latex, text)
     # rtoml is many times as fast, but rounds decimals to floats and words its errors less well.

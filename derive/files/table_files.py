@@ -5,14 +5,20 @@ from __future__ import annotations
 from pathlib import Path
 
 from derive.errors import DeriveError, Problem
+from derive.files.bracketed import bracketed_grid, is_bracketed
 from derive.files.delimited import delimited_grid
+from derive.files.graphviz import graphviz_grid
 from derive.files.grids import Grid
 from derive.files.latex_tables import latex_grids
 from derive.files.markdown_tables import markdown_grids
-from derive.files.text import read_text
+from derive.files.text import read_text, without_fence
 from derive.places import Place
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".md", ".markdown", ".tex")
+_DELIMITED = (".csv", ".tsv", ".tab", ".txt", ".dat")
+_WORKBOOKS = (".xlsx", ".xlsm")
+_MARKDOWN = (".md", ".markdown")
+_GRAPHVIZ = (".dot", ".gv")
+SUFFIXES = (*_DELIMITED, *_WORKBOOKS, *_MARKDOWN, *_GRAPHVIZ, ".tex", ".m")
 
 
 def read_grids(path: Path, warnings: list[Problem], displayed: bool = False) -> list[Grid]:
@@ -30,16 +36,21 @@ def _all_grids(path: Path, warnings: list[Problem], displayed: bool) -> list[Gri
     if suffix not in SUFFIXES:
         raise DeriveError(
             f"cannot read a table from a '{suffix}' file",
-            "Save it as .csv, .tsv, .xlsx, .md or .tex.",
+            "Save it as .csv, .tsv, .xlsx, .md, .tex, .m or .dot.",
             Place(path),
         )
-    if suffix in (".xlsx", ".xlsm"):
+    if suffix in _WORKBOOKS:
         from derive.files.spreadsheet import sheet_grids  # openpyxl is slow to import.
 
         return sheet_grids(path, displayed)
     text = read_text(path, warnings)
     if suffix == ".tex":
         return latex_grids(str(path), text)
-    if suffix in (".md", ".markdown"):
+    if suffix in _MARKDOWN:
         return markdown_grids(str(path), text)
+    text = without_fence(text)
+    if suffix in _GRAPHVIZ:
+        return [graphviz_grid(str(path), text)]
+    if is_bracketed(text) or (suffix == ".m" and "=" in text):
+        return [bracketed_grid(str(path), text, warnings)]
     return [delimited_grid(str(path), text)]

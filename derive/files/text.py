@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 import stat
 from pathlib import Path
 
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 200
+_FENCE = re.compile(r"\s*+```\w*+ *+\n")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -80,3 +82,11 @@ def _unicode_encoding(data: bytes) -> str:
         return "utf-8"
     zeros_come_second = sample[1::2].count(0) > sample[0::2].count(0)
     return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def without_fence(text: str) -> str:
+    """A text that was copied with Markdown's fences around it. Its lines keep their numbers."""
+    opening = _FENCE.match(text)
+    if opening is None or not text.rstrip().endswith("\n```"):
+        return text
+    return "\n" * opening[0].count("\n") + text.rstrip()[opening.end() : -len("```")]

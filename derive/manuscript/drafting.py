@@ -65,7 +65,7 @@ def draft_from(
     listing = (
         _from_manuscript(path, manuscript, statements, notes, warnings)
         if manuscript.origins
-        else read_listing(path, TableReader(warnings))
+        else read_listing(path, TableReader(warnings, named_states=[*(down or ()), initial or ""]))
     )
     names, transitions = Names(), []
     for position, (source, target, rate) in enumerate(listing.entries):

@@ -82,7 +82,10 @@ def _listing(scope: Scope, file: GraphFile, weight: Weight) -> Listing | None:
     if not isinstance(file.transitions, str):
         return Listing(file.transitions, partial(document.place, "transitions"))
     lets = {name: text for name, text in file.let.items() if text}
-    reader = TableReader(document.warnings, scope.names, lets, weight)
+    named = [*(file.down or ()), *(file.initial or ())]
+    reader = TableReader(
+        document.warnings, scope.names, lets, weight, named, [*(file.states or ())]
+    )
     try:
         return read_listing(document.beside(file.transitions), reader)
     except DeriveError as error:

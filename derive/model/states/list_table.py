@@ -10,7 +10,7 @@ from derive.files.grids import Grid, Row
 from derive.model.states.cells import check_units, rate_formulas
 from derive.model.states.graph import Weight
 from derive.model.states.listing import Listing
-from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TableReader, state_label
+from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TOTAL, TableReader, state_label
 from derive.notation.names import without_markup
 from derive.places import Place
 
@@ -86,6 +86,8 @@ def _filled_rows(grid: Grid, columns: ListHeader) -> list[Row]:
                 Problem("the row has more cells than the header", remedy, grid.place(row))
             )
         elif row.cells == header.cells or len(lacking) == len(needed):
+            continue
+        elif columns.target in lacking and TOTAL.fullmatch(row.at(columns.source)):
             continue
         elif lacking:
             cause = f"'{header.at(lacking[0])}' is missing"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -14,6 +15,7 @@ from derive.model.states.table_reader import TableReader
 from derive.model.trial_points import generic_point
 from derive.notation.evaluate import exact_value
 from derive.notation.names import Names
+from derive.notation.numerals import read_numeral
 from derive.notation.parser import parse
 from derive.notation.tree import Expr, symbols
 from derive.places import NOWHERE, Place
@@ -22,6 +24,9 @@ Pair = tuple[int, int]
 
 # A diagonal that a spreadsheet has computed may be off by this share.
 _ROUNDING = Fraction(1, 10**12)
+# A program has rounded a decimal with this many places, as NumPy's print and MATLAB's save do.
+_ROUNDED_DECIMAL = re.compile(r"-?\d*\.\d{6,}(?:[eE][-+]?\d+)?")
+_LEAST_ROUNDED_DIGITS = 4
 # Abbreviations are followed this deep, and while their values stay this short.
 _MOST_LET_ROUNDS = 50
 _MOST_LET_BITS = 10_000
@@ -37,12 +42,14 @@ def matrix_listing(
     """The transitions of a matrix. Its diagonal, where given, says which way round it is."""
     if any(i == j for i, j in cells):
         values = _sample_values(cells, place, reader)
-        wrong_rows = _unbalanced(values, 0, reader.weight.row_sum)
-        wrong_columns = _unbalanced(values, 1, reader.weight.row_sum)
+        slack = {text: _half_last_digit(text) for text in set(cells.values())}
+        slacks = {pair: slack[text] for pair, text in cells.items() if slack[text]}
+        wrong_rows = _unbalanced(values, slacks, 0, reader.weight.row_sum)
+        wrong_columns = _unbalanced(values, slacks, 1, reader.weight.row_sum)
         if wrong_rows != wrong_columns:
             transposed = len(wrong_columns) < len(wrong_rows)
         if wrong := wrong_columns if transposed else wrong_rows:
-            is_stochastic = not _unbalanced(values, 0, 1)
+            is_stochastic = not _unbalanced(values, slacks, 0, 1)
             line = "column" if transposed else "row"
             raise DeriveError(
                 _wrong_diagonal(
@@ -64,16 +71,32 @@ def matrix_listing(
     return Listing(entries, lambda entry: place(pairs[entry]) if pairs else NOWHERE, states)
 
 
-def _unbalanced(values: Mapping[Pair, Fraction], axis: int, total: int) -> list[int]:
+def _half_last_digit(text: str) -> Fraction:
+    """How far an entry may have been rounded. One as short as 0.000001 was typed, and is exact."""
+    numeral = read_numeral(text) if _ROUNDED_DECIMAL.fullmatch(text) else None
+    if numeral is None or numeral.digits < _LEAST_ROUNDED_DIGITS:
+        return Fraction(0)
+    return numeral.unit / 2
+
+
+def _unbalanced(
+    values: Mapping[Pair, Fraction], slacks: Mapping[Pair, Fraction], axis: int, total: int
+) -> list[int]:
     """The rows (axis 0) or columns (axis 1) that have a diagonal entry, and the wrong sum."""
-    sums: dict[int, Fraction] = defaultdict(Fraction)
-    for pair, value in values.items():
-        sums[pair[axis]] += value
+    sums = _sums(values, axis)
+    allowed = _sums(slacks, axis)
     return [
         i
         for (i, j), value in values.items()
-        if i == j and abs(sums[i] - total) > (abs(value) + total) * _ROUNDING
+        if i == j and abs(sums[i] - total) > (abs(value) + total) * _ROUNDING + allowed[i]
     ]
+
+
+def _sums(values: Mapping[Pair, Fraction], axis: int) -> dict[int, Fraction]:
+    sums: dict[int, Fraction] = defaultdict(Fraction)
+    for pair, value in values.items():
+        sums[pair[axis]] += value
+    return sums
 
 
 def _wrong_diagonal(

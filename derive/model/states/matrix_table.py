@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from derive.errors import DeriveError, Problem, suggest
 from derive.files.grids import Grid, Row
 from derive.model.states.cells import rate_formulas
-from derive.model.states.graph import Weight
 from derive.model.states.listing import Listing
-from derive.model.states.matrix import matrix_listing
+from derive.model.states.matrix import Pair, matrix_listing
 from derive.model.states.names import state_key
-from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TableReader, state_label
+from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TOTAL, TableReader, state_label
 from derive.places import Place
 
 # The rows' labels stand in one of this many first columns.
 _LABEL_COLUMNS = 4
+_REMARKS = re.compile(r"(?:note|comment|remark|description)s?", re.IGNORECASE)
+# R and NumPy cannot leave a cell empty, so they write these.
+_NOT_A_NUMBER = ("na", "nan")
 
 
 class MatrixHeader(NamedTuple):
@@ -54,11 +56,15 @@ def _are_the_same_states(across: set[str], down: set[str]) -> bool:
 def read_matrix(grid: Grid, corner: MatrixHeader, reader: TableReader) -> Listing:
     header = grid.rows[corner.row]
     shift = int(corner.lacks_corner)
-    labels = {
-        column: state_label(cell)
-        for column, cell in enumerate(header.cells, shift)
-        if column > corner.side and cell
+    headings = {c: cell for c, cell in enumerate(header.cells, shift) if c > corner.side and cell}
+    down = {row.at(corner.side) for row in grid.rows[corner.row + 1 :]}
+    asides = {
+        column
+        for column, cell in headings.items()
+        if cell not in down and (TOTAL.fullmatch(cell) or _REMARKS.fullmatch(cell))
     }
+    labels = {c: state_label(cell) for c, cell in headings.items() if c not in asides}
+    grid.check_cells([header], labels)
     states = list(labels.values())
     problems: list[Problem] = []
     rows = _rows_by_state(grid, corner, states, problems)
@@ -67,34 +73,60 @@ def read_matrix(grid: Grid, corner: MatrixHeader, reader: TableReader) -> Listin
     for source, row in rows.items():
         for column in range(corner.side + 1, len(row.cells)):
             cell = row.cells[column]
-            if _is_left_out(cell, state_of.get(column) == source, reader.weight):
+            if not cell or column in asides:
                 continue
             if column in state_of:
                 found[source, state_of[column]] = (row, column)
-            else:
+            elif not NOTHING.fullmatch(cell):
                 remedy = "Name the column. Write decimals with a point."
                 cause = f"'{cell}' stands under no state"
                 problems.append(Problem(cause, remedy, grid.place(row, column)))
     if problems:
         raise DeriveError(problems)
 
-    def place(pair: tuple[int, int]) -> Place:
-        return grid.place(*found[pair])
-
-    pairs = list(found)
-    texts = [row.cells[column] for row, column in found.values()]
-    formulas = rate_formulas(texts, lambda k: place(pairs[k]), reader.names)
     title = header.at(corner.side).lower()
     says_transposed = bool(re.match(r"to\W+from", title)) and "/" not in title
-    cells = dict(zip(pairs, formulas, strict=True))
-    return matrix_listing(states, cells, place, reader, says_transposed)
+    return listing_of_cells(grid, states, found, reader, says_transposed)
 
 
-def _is_left_out(cell: str, is_diagonal: bool, weight: Weight) -> bool:
+def listing_of_cells(
+    grid: Grid,
+    states: Sequence[str],
+    cells: Mapping[Pair, tuple[Row, int]],
+    reader: TableReader,
+    transposed: bool = False,
+    zeros_may_be_gaps: bool = False,
+) -> Listing:
+    """The transitions in the cells of a matrix, each given by its row and column in the grid.
+
+    With `zeros_may_be_gaps`, a diagonal of zeros alone may stand for one that is left out.
+    """
+    if grid.faults:
+        rows = [row for row, _ in cells.values()]
+        grid.check_cells(rows, {column for _, column in cells.values()})
+    texts = {pair: row.cells[column] for pair, (row, column) in cells.items()}
+    diagonal = [text for (i, j), text in texts.items() if i == j]
+    has_gaps = zeros_may_be_gaps and all(map(NOTHING.fullmatch, diagonal))
+    zeros_count = bool(reader.weight.row_sum) and not has_gaps
+    pairs = [
+        (i, j) for (i, j), text in texts.items() if not _is_left_out(text, i == j, zeros_count)
+    ]
+
+    def place(pair: Pair) -> Place:
+        return grid.place(*cells[pair])
+
+    formulas = rate_formulas([texts[p] for p in pairs], lambda k: place(pairs[k]), reader.names)
+    entries = dict(zip(pairs, formulas, strict=True))
+    return matrix_listing(states, entries, place, reader, transposed)
+
+
+def _is_left_out(cell: str, is_diagonal: bool, zeros_count: bool) -> bool:
     """Where a row must not sum to zero, a 0 on the diagonal says something, and is checked."""
-    if is_diagonal and weight.row_sum and "0" in cell:
+    if is_diagonal and cell.lower() in _NOT_A_NUMBER:
+        return True
+    if is_diagonal and zeros_count and "0" in cell:
         return False
-    return not cell or bool(NOTHING.fullmatch(cell))
+    return bool(NOTHING.fullmatch(cell))
 
 
 def _rows_by_state(
@@ -114,6 +146,8 @@ def _rows_by_state(
             problems.append(Problem(f"the row '{label}' stands twice", "Keep one.", place))
         elif state is not None:
             rows[state] = row
+        elif TOTAL.fullmatch(label):
+            continue
         # Above and below the matrix, a row with nothing but a label is a note.
         elif any(row.cells[corner.side + 1 :]) or 0 < len(rows) < len(states):
             remedy = suggest(label, states, "columns")

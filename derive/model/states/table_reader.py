@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from derive.errors import Problem
@@ -16,18 +16,26 @@ NOTHING = re.compile(
     r"[$\s]*+(?:[-−–—‒.·]*+|[-+]?0++(?:[.,]0*+)?(?:[eE][-+]?\d++)?"
     r"|\\(?:cdot|textendash|textemdash)|\\text\{-+\})[$\s]*+"
 )
+# The label of a row or column of sums.
+TOTAL = re.compile(r"(?:grand |row |column )?(?:total|sum)s?:?", re.IGNORECASE)
 # Titles and notes may fill this many rows above a header.
 HEADER_DEPTH = 12
 
 
 @dataclass(frozen=True, slots=True)
 class TableReader:
-    """Where warnings go, the names and abbreviations that cells may use, and what they hold."""
+    """Where warnings go, the names and abbreviations that cells may use, and what they hold.
+
+    A matrix without labels takes its states from those that the model declares, or names as down
+    or initial.
+    """
 
     warnings: list[Problem] = field(default_factory=list)
     names: Names = field(default_factory=Names)
     lets: Mapping[str, str] = field(default_factory=dict)
     weight: Weight = RATE
+    named_states: Sequence[str] = ()
+    declared_states: Sequence[str] = ()
 
 
 def state_label(cell: str) -> str:

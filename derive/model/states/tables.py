@@ -7,6 +7,7 @@ from pathlib import Path
 from derive.errors import DeriveError
 from derive.files.grids import Grid
 from derive.files.table_files import read_grids
+from derive.model.states.bare_matrix import bare_matrix, read_bare_matrix
 from derive.model.states.graph import RATE, Weight
 from derive.model.states.list_table import list_header, read_list
 from derive.model.states.listing import Listing
@@ -28,7 +29,13 @@ def read_listing(path: Path, reader: TableReader) -> Listing:
             "Keep one table in a file.",
             Place(path),
         )
-    return listing_of(found[0] if found else grids[0], reader)
+    grid = found[0] if found else grids[0]
+    if list_header(grid, reader.weight) is None and (matrix := bare_matrix(grid)):
+        return read_bare_matrix(grid, matrix, reader)
+    if grid.is_bare:
+        shape = f"{len(grid.rows)} rows and {len(grid.rows[0].cells)} columns"
+        raise DeriveError(f"the matrix has {shape}", "Make it square.", grid.place(grid.rows[0]))
+    return listing_of(grid, reader)
 
 
 def is_rate_table(grid: Grid, weight: Weight = RATE) -> bool:
@@ -43,7 +50,7 @@ def listing_of(grid: Grid, reader: TableReader) -> Listing:
         return read_matrix(grid, corner, reader)
     raise DeriveError(
         f"this is neither a from/to/{weight.noun} list nor a square matrix of {weight.plural}",
-        f"Head the columns from, to and {weight.noun}, or name the same states along the top and "
-        "down the side.",
+        f"Head the columns from, to and {weight.noun}, or give the matrix a row and a column "
+        "for each state, with the same labels on both or with none.",
         grid.place(grid.rows[0]),
     )
