@@ -34,6 +34,8 @@ def build(
 ) -> Build:
     """`proof` is the sentence in which each file says what has been proved."""
     model, stem = solver.model, module_name(solver.model.name)
+    if model.graph:
+        model.graph.require_down()
     writer = Writer(solver, _PRINTED_TRANSFORM)
     entries = catalogue(writer, measures)
     sweeps = [] if measures else [sweep(solver, exhibit) for exhibit in model.exhibits]

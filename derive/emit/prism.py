@@ -71,6 +71,7 @@ def prism_program(model: Definition, values: Values) -> str:
             "Export a model with transitions or subsystems.",
         )
     graph = model.required_graph("states")
+    graph.require_down()
     if len(graph.initial) > 1:
         raise DeriveError(
             "a PRISM chain cannot start from a distribution",

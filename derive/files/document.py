@@ -41,13 +41,17 @@ class BareNumber(str):
 
 @dataclass
 class Document:
-    """Readers record each problem here and go on, so that the user sees all of them at once."""
+    """Readers record each problem here and go on, so that the user sees all of them at once.
+
+    With `is_table`, the file is a bare table, and the data only names it.
+    """
 
     data: dict[str, Any]
     path: Path | None = None
     text: str = ""
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    is_table: bool = False
 
     def line(self, *key: str | int) -> int | None:
         """The line of the entry, or else of the nearest one that holds it."""

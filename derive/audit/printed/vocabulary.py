@@ -85,6 +85,8 @@ class Vocabulary:
     """`given` maps a paper's own symbols to measures or parameters."""
 
     def __init__(self, solver: Solver, given: Mapping[str, str] | None = None) -> None:
+        if solver.model.graph:
+            solver.model.graph.require_down()
         self.solver = solver
         self.model = solver.model
         self.aliases = _parameter_aliases(self.model)

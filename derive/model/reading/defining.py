@@ -36,7 +36,7 @@ def read_model(
 
         return read_storm(path, kinds, down, initial, constants or {})
     if suffix in SUFFIXES:
-        document = Document({"transitions": path.name}, path)
+        document = Document({"transitions": path.name}, path, is_table=True)
     else:
         document = read_document(path)
     if down is not None:

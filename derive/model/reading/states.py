@@ -63,7 +63,7 @@ class StateNames:
 
 
 def read_down(document: Document, file: GraphFile, states: StateNames) -> frozenset[int]:
-    if file.down is None and "down" not in document.data:
+    if file.down is None and "down" not in document.data and not document.is_table:
         document.refuse(
             (),
             "the down states are not named",

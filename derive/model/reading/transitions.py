@@ -69,6 +69,7 @@ def read_graph(scope: Scope, file: GraphFile, weight: Weight) -> Listed | None:
         down=down,
         descriptions=states.descriptions,
         weight=weight,
+        knows_down=file.down is not None,
     )
     _warn_of_unreachable(document, graph)
     return Listed(graph, loops, entries, listing.place)

@@ -62,11 +62,20 @@ class StateGraph:
     weight: Weight = RATE
     constants: Mapping[str, float] = field(default_factory=dict)
     is_rounded: bool = False
+    # A bare table does not say which states are down, and that is not to say that none is.
+    knows_down: bool = True
 
     def __post_init__(self) -> None:
         if not len(self.sources) == len(self.targets) == len(self.rate_ids) or not self.initial:
             raise DeriveError(
                 "a chain needs a start, and a source, target and rate for each transition"
+            )
+
+    def require_down(self) -> None:
+        if not self.knows_down:
+            raise DeriveError(
+                "the down states are not named",
+                'Write down = ["S2"] above the first [section], or use --down. Write [] for none.',
             )
 
     @cached_property

@@ -60,6 +60,7 @@ def _named(chain: StateGraph, text: str) -> frozenset[int] | None:
     labels = {"up": chain.up, "down": chain.down, **chain.labels}
     unquoted = text.strip("\"'")
     if unquoted in labels:
+        chain.require_down()
         return labels[unquoted]
     numbered = states_numbered(chain, text)
     return frozenset(numbered) if len(numbered) == 1 else None

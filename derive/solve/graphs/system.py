@@ -42,6 +42,7 @@ class GraphSystem(System):
         return GRAPH_MEASURES
 
     def measure(self, name: str) -> Expr:
+        self.graph.require_down()
         return FORMULAS[name](self.graph)
 
     def why_not(self, name: str) -> Problem | None:
