@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -11,6 +12,7 @@ from derive.places import Place
 
 # An argument in LaTeX, with braces up to three deep.
 BRACED = r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}"
+_WIDE_NUMBER = re.compile(r"[-+－＋]?[\d.．][-+.,/%\deE－＋．，／％ｅＥ]*+")
 # Bold, italic or code, in LaTeX or in Markdown.
 _FACE = re.compile(
     rf"\\(?:textbf|emph|textit|underline|bfseries\s*)(?P<braced>{BRACED})"
@@ -62,7 +64,13 @@ class Grid:
 def make_row(line: int, cells: list[str]) -> Row:
     """A row of cells without their spaces, visible or not, and their type faces."""
     stripped = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+    stripped = [cell if cell.isascii() else _in_plain_width(cell) for cell in stripped]
     return Row(line, tuple(map(_without_face, stripped)))
+
+
+def _in_plain_width(cell: str) -> str:
+    """A number that was typed with an East Asian keyboard, in ASCII. A name stays as it is."""
+    return unicodedata.normalize("NFKC", cell) if _WIDE_NUMBER.fullmatch(cell) else cell
 
 
 def _without_face(cell: str) -> str:

@@ -176,7 +176,7 @@ def _ask_if_in_doubt(grid: Grid, rows: Sequence[Row], header: MatrixHeader) -> N
 def _in_doubt(grid: Grid, top: Row) -> DeriveError:
     return DeriveError(
         "the first row and column could be the states' numbers, or entries of the matrix",
-        "If they are numbers of states, write `state` in the corner. If not, put 0 on the diagonal.",
+        "If they number the states, write `state` in the corner. If not, put 0 on the diagonal.",
         grid.place(top),
     )
 

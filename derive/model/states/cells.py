@@ -37,9 +37,14 @@ _REFUSALS = (
         "Move that to a column of its own, or write * or ^ if it is arithmetic.",
     ),
     _Refusal(
-        re.compile(r"^(?i:n/?a|n\.a\.?|nan|null|none|tbd|unknown|true|false)$"),
+        re.compile(r"^(?i:n/?a|n\.a\.?|nan|null|none|tbd|unknown|true|false|-?inf(?:inity)?)$"),
         "is no rate",
         "Give the rate, or a dash or 0 for no transition.",
+    ),
+    _Refusal(
+        re.compile(r"^(?i:about|approx\.?|approximately|around|ca\.?|circa|max|min) +[\d.]"),
+        "has a word before its number",
+        "Move the word to a column of its own.",
     ),
 )
 _CITATION = re.compile(r"~?\\cite[pt]?\{[^{}]*\}")

@@ -85,9 +85,7 @@ def _filled_rows(grid: Grid, columns: ListHeader) -> list[Row]:
             problems.append(
                 Problem("the row has more cells than the header", remedy, grid.place(row))
             )
-        elif row.cells == header.cells or len(lacking) == len(needed):
-            continue
-        elif columns.target in lacking and TOTAL.fullmatch(row.at(columns.source)):
+        elif row.cells == header.cells or _lists_no_transition(row, columns):
             continue
         elif lacking:
             cause = f"'{header.at(lacking[0])}' is missing"
@@ -98,3 +96,11 @@ def _filled_rows(grid: Grid, columns: ListHeader) -> list[Row]:
     if problems:
         raise DeriveError(problems)
     return rows
+
+
+def _lists_no_transition(row: Row, columns: ListHeader) -> bool:
+    """A row with no states and no rate, or one of totals."""
+    source, rate = row.at(columns.source), row.at(columns.rate)
+    if row.at(columns.target):
+        return False
+    return bool(TOTAL.fullmatch(source) if source else NOTHING.fullmatch(rate))

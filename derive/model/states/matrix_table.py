@@ -31,6 +31,12 @@ class MatrixHeader(NamedTuple):
     row: int
     side: int
     lacks_corner: bool
+    labels_come_last: bool = False
+
+    def entry_columns(self, width: int) -> range:
+        return (
+            range(min(self.side, width)) if self.labels_come_last else range(self.side + 1, width)
+        )
 
 
 def matrix_header(grid: Grid) -> MatrixHeader | None:
@@ -42,6 +48,10 @@ def matrix_header(grid: Grid) -> MatrixHeader | None:
             if _are_the_same_states(across, down):
                 starts_with_state = bool(row.at(0)) and state_key(row.at(0)) in down - across
                 return MatrixHeader(position, side, side == 0 and starts_with_state)
+        last = len(row.cells) - 1
+        across = set(map(state_key, row.cells[:last]))
+        if len(body) == last > 1 and across == {state_key(other.at(last)) for other in body}:
+            return MatrixHeader(position, last, lacks_corner=False, labels_come_last=True)
     return None
 
 
@@ -56,7 +66,8 @@ def _are_the_same_states(across: set[str], down: set[str]) -> bool:
 def read_matrix(grid: Grid, corner: MatrixHeader, reader: TableReader) -> Listing:
     header = grid.rows[corner.row]
     shift = int(corner.lacks_corner)
-    headings = {c: cell for c, cell in enumerate(header.cells, shift) if c > corner.side and cell}
+    columns = corner.entry_columns(len(header.cells) + shift)
+    headings = {c: cell for c, cell in enumerate(header.cells, shift) if c in columns and cell}
     down = {row.at(corner.side) for row in grid.rows[corner.row + 1 :]}
     asides = {
         column
@@ -71,7 +82,7 @@ def read_matrix(grid: Grid, corner: MatrixHeader, reader: TableReader) -> Listin
     state_of = {column: state for state, column in enumerate(labels)}
     found: dict[tuple[int, int], tuple[Row, int]] = {}
     for source, row in rows.items():
-        for column in range(corner.side + 1, len(row.cells)):
+        for column in corner.entry_columns(len(row.cells)):
             cell = row.cells[column]
             if not cell or column in asides:
                 continue
@@ -146,7 +157,7 @@ def _rows_by_state(
             problems.append(Problem(f"the row '{label}' stands twice", "Keep one.", place))
         elif state is not None:
             rows[state] = row
-        elif TOTAL.fullmatch(label):
+        elif TOTAL.fullmatch(label) or all(map(NOTHING.fullmatch, row.cells)):
             continue
         # Above and below the matrix, a row with nothing but a label is a note.
         elif any(row.cells[corner.side + 1 :]) or 0 < len(rows) < len(states):
