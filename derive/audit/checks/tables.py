@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from derive.audit.checks.numbers import grid_of, judge_cells
 from derive.audit.claims import BestClaim, TableClaim
 from derive.audit.context import Context
+from derive.audit.printed.headers import Headers
+from derive.audit.printed.lookup import Lookup
 from derive.audit.printed.table import PrintedTable, Rows
 from derive.audit.results import Result
-from derive.errors import DeriveError, counted
-from derive.files.decimal_commas import has_decimal_commas
+from derive.errors import DeriveError, Problem, counted
+from derive.files.decimal_commas import check_point, has_decimal_commas, without_grouping
+from derive.files.grids import Grid
 from derive.files.table_files import SUFFIXES, read_grids
 from derive.model.exhibits import Axis
 from derive.model.values import read_axis
@@ -71,15 +76,37 @@ def _from_file(context: Context, claim: TableClaim, axes: Sequence[Axis]) -> Row
             'Write printed = ["0.99", "0.98"].',
         )
     grid = read_grids(path, document.warnings, displayed=True)[0]
-    rows = [list(row.cells) for row in grid.rows]
-    if has_decimal_commas([cell for row in rows for cell in row]):
-        rows = [[_COMMA_IN_NUMBER.sub(".", cell) for cell in row] for row in rows]
-    cells = PrintedTable(rows).cells_over(axes, claim.of)
-    if cells is None:
-        raise DeriveError(
-            "the file has more columns than the table",
-            "Head them with their values or with the measure's name, and start each row with its "
-            "value.",
-            Place(path),
-        )
+    lookup = Lookup(axes, claim.of, cache(Headers(context.vocabulary).parameter))
+    try:
+        cells = lookup.cells_in(PrintedTable(_with_points(grid)))
+
+    except DeriveError as error:
+        raise DeriveError(error.placed(Place(path))) from None
+    used = set(chain.from_iterable(cells))
+    if faults := _of_used_cells(grid, grid.faults, used):
+        raise DeriveError(faults)
+    document.warnings += _of_used_cells(grid, grid.doubts, used)[:1]
     return cells
+
+
+def _with_points(grid: Grid) -> Rows:
+    """The cells with decimal points, if the table has decimal commas."""
+    rows = [list(row.cells) for row in grid.rows]
+    cells = list(chain.from_iterable(rows))
+    if not has_decimal_commas(cells):
+        return rows
+    # A sheet's numbers are stored as numbers, whatever its headers look like.
+    if not grid.sheet:
+        for cell in cells:
+            check_point(cell)
+    return [[_COMMA_IN_NUMBER.sub(".", without_grouping(cell)) for cell in row] for row in rows]
+
+
+def _of_used_cells(
+    grid: Grid, problems: Mapping[tuple[int, int], Problem], used: set[str]
+) -> list[Problem]:
+    """The problems of those cells whose texts are among the results."""
+    rows = {row.line: row for row in grid.rows}
+    return [
+        problem for (line, column), problem in problems.items() if rows[line].at(column) in used
+    ]
