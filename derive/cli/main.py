@@ -15,6 +15,7 @@ from derive import progress
 from derive.cli import audits, builds, decisions, forms, proofs, studies
 from derive.cli.output import printable, say
 from derive.cli.progress_bar import ProgressBar
+from derive.cli.signs import with_measures_protected
 from derive.cli.spelling_out import readable_streams
 from derive.errors import DeriveError
 
@@ -61,6 +62,14 @@ class _Commands(click.Group):
             except DeriveError as error:
                 say(f"error: {printable(str(error))}", error=True)
                 ctx.exit(_BAD_INPUT)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None:
+            words = with_measures_protected(command, words)
+        return name, command, words
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         """In the order in which they were added, and not by name."""

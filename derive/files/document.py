@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import rtoml
+import tomli
 
 from derive.errors import DeriveError, LimitError, Problem
-from derive.files.text import read_text
+from derive.files.text import read_text, without_fence
 from derive.files.toml_lines import STRING, entry_lines
 from derive.places import Place
 
@@ -20,6 +20,9 @@ from derive.places import Place
 Key = tuple[str | int, ...]
 
 _QUOTED = re.compile(rf"#[^\n]*|{STRING}", re.DOTALL)
+# Text that is copied from a web page has these, and TOML allows them only in strings.
+_HARD_SPACE = "\u00a0"
+_QUOTED_OR_HARD_SPACE = re.compile(rf"(?P<quoted>{_QUOTED.pattern})|{_HARD_SPACE}", re.DOTALL)
 # LaTeX commands that begin like an escape which someone could mean.
 _COMMANDS = "n(?:u|onumber|otag|eq|abla|um)|r(?:ho|ight(?:arrow)?|m|ef|brace)"
 _COMMANDS += "|t(?:heta|au|imes|ext[a-z]*|frac|ilde|o|anh?|ag)"
@@ -38,13 +41,17 @@ class BareNumber(str):
 
 @dataclass
 class Document:
-    """Readers record each problem here and go on, so that the user sees all of them at once."""
+    """Readers record each problem here and go on, so that the user sees all of them at once.
+
+    With `is_table`, the file is a bare table, and the data only names it.
+    """
 
     data: dict[str, Any]
     path: Path | None = None
     text: str = ""
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    is_table: bool = False
 
     def line(self, *key: str | int) -> int | None:
         """The line of the entry, or else of the nearest one that holds it."""
@@ -85,17 +92,20 @@ class Document:
 def read_document(path: Path, keep_digits: bool = False) -> Document:
     """The TOML file at `path`. With `keep_digits`, each bare decimal is a `BareNumber`."""
     warnings: list[Problem] = []
-    text = read_text(path, warnings)
+    text = without_fence(read_text(path, warnings))
+    if _HARD_SPACE in text:
+        text = _QUOTED_OR_HARD_SPACE.sub(lambda found: found["quoted"] or " ", text)
     if "\\" in text:
         text = _QUOTED.sub(_keep_latex, text)
     # rtoml is many times as fast, but rounds decimals to floats and words its errors less well.
+    # Both read TOML 1.1, which the standard library's tomllib does not.
     if not keep_digits and not _BEYOND_FLOATS.search(text):
         try:
             return Document(rtoml.loads(text), path, text, warnings=warnings)
         except rtoml.TomlParsingError:
-            pass  # tomllib words the error below.
+            pass  # tomli words the error below.
     try:
-        data = tomllib.loads(text, parse_float=lambda digits: BareNumber(digits.replace("_", "")))
+        data = tomli.loads(text, parse_float=lambda digits: BareNumber(digits.replace("_", "")))
     except RecursionError:
         raise LimitError(
             "the file's brackets are nested too deep", "Check them for a slip.", Place(path)

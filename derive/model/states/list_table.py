@@ -10,7 +10,7 @@ from derive.files.grids import Grid, Row
 from derive.model.states.cells import check_units, rate_formulas
 from derive.model.states.graph import Weight
 from derive.model.states.listing import Listing
-from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TableReader, state_label
+from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TOTAL, TableReader, state_label
 from derive.notation.names import without_markup
 from derive.places import Place
 
@@ -52,6 +52,7 @@ def _plain_words(heading: str) -> str:
 def read_list(grid: Grid, columns: ListHeader, reader: TableReader) -> Listing:
     header = grid.rows[columns.row]
     listed = _filled_rows(grid, columns)
+    grid.check_cells(listed, (columns.source, columns.target, columns.rate))
     texts = dict.fromkeys(row.at(c) for row in listed for c in (columns.source, columns.target))
     labels = {text: state_label(text) for text in texts}
     rows = [row for row in listed if not NOTHING.fullmatch(row.at(columns.rate))]
@@ -84,7 +85,7 @@ def _filled_rows(grid: Grid, columns: ListHeader) -> list[Row]:
             problems.append(
                 Problem("the row has more cells than the header", remedy, grid.place(row))
             )
-        elif row.cells == header.cells or len(lacking) == len(needed):
+        elif row.cells == header.cells or _lists_no_transition(row, columns):
             continue
         elif lacking:
             cause = f"'{header.at(lacking[0])}' is missing"
@@ -95,3 +96,11 @@ def _filled_rows(grid: Grid, columns: ListHeader) -> list[Row]:
     if problems:
         raise DeriveError(problems)
     return rows
+
+
+def _lists_no_transition(row: Row, columns: ListHeader) -> bool:
+    """A row with no states and no rate, or one of totals."""
+    source, rate = row.at(columns.source), row.at(columns.rate)
+    if row.at(columns.target):
+        return False
+    return bool(TOTAL.fullmatch(source) if source else NOTHING.fullmatch(rate))
