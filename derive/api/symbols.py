@@ -13,10 +13,8 @@ from derive.notation.functions import CALL_NAMES, CONSTANTS
 from derive.notation.names import IDENTIFIER, ascii_name, name_key, without_markup
 from derive.notation.parser import parse
 from derive.notation.printing import to_text
+from derive.notation.tidying import without_pi
 from derive.notation.tree import Call, Expr, Sym, map_children
-
-# The number, in a model that has given the name pi to a parameter.
-_PI_WITHOUT_ITS_NAME = tree.multiply([tree.number(4), Call("atan", (tree.ONE,))])
 
 
 def name_of(key: Any) -> str:
@@ -67,7 +65,7 @@ class ModelSymbols:
         """The formula without a constant or a function whose name the model has taken."""
         if isinstance(node, Call) and node.name in self._taken:
             if node == tree.PI:
-                return self._unhidden(_PI_WITHOUT_ITS_NAME)
+                return self._unhidden(without_pi(node))
             raise DeriveError(
                 f"'{node.name}' is both a parameter and SymPy's own {node.name}",
                 "Rename the parameter.",

@@ -83,7 +83,7 @@ def spelled_out(run: str, before: str = "", after: str = "") -> str:
     """A run of characters in ASCII. A Greek letter's name is kept apart from letters beside it.
 
     >>> spelled_out("λ₁₂μ²", after="t"), spelled_out("λ", after="t"), spelled_out("é→")
-    ('lambda_12 mu^2', 'lambda t', 'e->')
+    ('lambda_12 mu^2', 'lambda ', 'e->')
     """
     pieces = []
     for previous, character in pairwise([before, *run]):

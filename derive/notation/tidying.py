@@ -11,6 +11,7 @@ from derive.notation.evaluate import constant_value
 from derive.notation.tree import (
     INFINITY,
     ONE,
+    PI,
     ZERO,
     Add,
     Call,
@@ -83,3 +84,10 @@ def _with_powers(product: Expr) -> Expr:
 
 def _is_number(node: Expr) -> bool:
     return isinstance(node.operand if isinstance(node, Neg) else node, Num)
+
+
+def without_pi(node: Expr) -> Expr:
+    """The formula with `4*atan(1)` for the number π, for a model that has a parameter `pi`."""
+    if node == PI:
+        return multiply([number(4), Call("atan", (ONE,))])
+    return map_children(node, without_pi)

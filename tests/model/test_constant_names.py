@@ -93,3 +93,11 @@ def test_sympys_constants_stay_beside_parameters_of_their_names():
 def test_symbols_that_would_be_confused_are_refused(failure, repair, cause):
     with pytest.raises(derive.DeriveError, match=cause):
         unit(failure, repair)
+
+
+def test_a_form_tells_the_number_pi_from_the_parameter():
+    model = derive.Model(failure={"hazard": "pi*t"}, parameters={"pi": 2})
+    form = model.closed_form("mttf")
+    assert str(form).count("pi") == 1
+    # The mean of a Rayleigh distribution.
+    assert float(model.evaluate(str(form))) == pytest.approx(math.sqrt(math.pi / 4))

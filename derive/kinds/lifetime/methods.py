@@ -25,7 +25,7 @@ from derive.model.proofs import Prover
 from derive.model.queries import Query, map_queries, queries
 from derive.notation.calculus import differentiate
 from derive.notation.printing import to_text
-from derive.notation.tidying import tidied
+from derive.notation.tidying import tidied, without_pi
 from derive.notation.tree import TIME, Expr, Integral, Sym, substitute, symbols, walk
 
 # A limit at 0 is taken at this power of two. A value beyond the other counts as 0 or infinite.
@@ -102,7 +102,8 @@ class _Forms:
     methods: LifetimeMethods
 
     def body(self, measure: Expr) -> Expr:
-        return tidied(self.methods.spelled_out(measure))
+        body = tidied(self.methods.spelled_out(measure))
+        return without_pi(body) if "pi" in self.methods.model.names else body
 
     def note(self, measure: Expr) -> str:
         margins = filter(symbols, self.methods.margins(measure))
