@@ -3,7 +3,7 @@ BIN := .venv/bin
 DERIVE := $(BIN)/python -m derive
 AUDITS := $(patsubst checks/%.toml,audit-%,$(wildcard checks/*.toml))
 
-.PHONY: derive modules $(AUDITS) check test lint pdf bench rates clean
+.PHONY: derive modules $(AUDITS) check test lowest lint pdf bench rates clean
 
 # Regenerate generated/. It fails if SymPy does not prove a form.
 derive: .venv/base
@@ -23,6 +23,11 @@ check: .venv/base
 
 test: lint
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q
+
+# Run the tutorial and the large chains on the oldest dependencies that pyproject.toml allows.
+LOWEST_TESTS ?= "tests/test_docs.py::test_examples[tutorial.md]" tests/solve/test_large.py
+lowest: build/lowest/installed
+	build/lowest/bin/python -m pytest -q $(LOWEST_TESTS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -49,6 +54,13 @@ clean:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Derive needs Python 3.11 or newer: run make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+build/lowest/installed: pyproject.toml checks/lower_bounds.py
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) checks/lower_bounds.py > build/lowest/constraints.txt
+	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint build/lowest/constraints.txt --editable . pytest hypothesis
 	@touch $@
 
 .venv/dev: .venv/base

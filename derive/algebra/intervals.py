@@ -29,6 +29,13 @@ def to_flint(value: Fraction) -> Any:
     return fmpq(value.numerator, value.denominator)
 
 
+def to_float(value: Any) -> float:
+    """A fraction or an interval's midpoint. Before 0.9, python-flint has no float of a fraction."""
+    if isinstance(value, fmpq):
+        return int(value.p) / int(value.q)
+    return float(value)
+
+
 def to_mpf(value: Any) -> Any:
     """The midpoint, with all of its bits."""
     mantissa, exponent = arb(value).mid().man_exp()

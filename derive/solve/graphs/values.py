@@ -13,7 +13,7 @@ from flint import arb, ctx, fmpq
 from derive import progress
 from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weights
 from derive.algebra.infinite import Infinite
-from derive.algebra.intervals import ZERO, Intervals, from_mpf
+from derive.algebra.intervals import ZERO, Intervals, from_mpf, to_float
 from derive.errors import DeriveError, NoClosedFormError
 from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_TIME, Query
 from derive.notation.tree import Expr
@@ -172,7 +172,7 @@ class GraphAnswers(ABC):
         return sum((starts[i] * after[i, j] * earned[j] for i in starts for j in earned), ZERO)
 
     def _float(self, formula: Expr) -> Any:
-        return np.float64(float(self.point(formula)))
+        return np.float64(to_float(self.point(formula)))
 
     @cached_property
     def _large(self) -> Any:
@@ -184,7 +184,7 @@ class GraphAnswers(ABC):
                 "the chain is too large for this measure", "Ask for the measure in the time."
             )
         self.used_floats = True
-        moment = None if time is None else float(time)
+        moment = None if time is None else to_float(time)
         progress.report("solving a sparse system", 0, 1)
         try:
             value = self.methods.large_program.run(self._large, query, self._float, moment)
