@@ -20,9 +20,10 @@ _BLOCK_COMMENT = re.compile(
 )
 # A quote that follows a value transposes it, and starts no string.
 _STRING_OR_COMMENT = re.compile(r"""(?<![\w)\]}.'])'[^'\n]*+'|"[^"\n]*+"|[%#].*""")
-_CONTINUATION = re.compile(r"\.\.\.[^\n\[\]]*+\n")
+_CONTINUATION = re.compile(r"\.\.\.[^\n\[\]]*+(?P<line_end>\n)?")
 # A continued line keeps this mark in place of its end, so that lines can still be counted.
 _JOINT = "\v"
+_BRACKET_AT_START = re.compile(r"(?:^|[=(])[ \t]*+\[", re.MULTILINE)
 _STRUCTURE = re.compile(r"[][(){};\n]")
 # `Q = `, and a constructor such as `np.array(`.
 _OPENING = re.compile(
@@ -54,7 +55,7 @@ class _Matrix:
 
 def is_bracketed(text: str) -> bool:
     """Whether a text holds a matrix in brackets, and not a table with brackets in its cells."""
-    if "[" not in text:
+    if "[" not in text or not _BRACKET_AT_START.search(text):
         return False
     for statement in _statements(text):
         matrix = _matrix_in(statement)
@@ -149,7 +150,7 @@ def _statements(text: str) -> Iterator[_Statement]:
     """The pieces between the semicolons and line ends that stand outside all brackets."""
     text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     text = _STRING_OR_COMMENT.sub(_without_comment, text)
-    text = _CONTINUATION.sub(_JOINT, text) + "\n"
+    text = _CONTINUATION.sub(lambda dots: _JOINT if dots["line_end"] else dots[0], text) + "\n"
     text = re.sub(r"=[ \t]*+\n(?=\s*+\[)", "=" + _JOINT, text)
     depth = 0
     start = 0

@@ -60,19 +60,24 @@ def _guess_delimiter(text: str) -> str:
     for delimiter in "\t;|":
         if sum(delimiter in line for line in sample) > len(sample) / 2:
             return delimiter
-    return " " if sum(map(_is_spaced, sample)) > len(sample) / 2 else ","
+    is_spaced = sum(map(_is_spaced, sample)) > len(sample) / 2
+    return " " if is_spaced and not _is_one_column(sample) else ","
 
 
 def _is_spaced(line: str) -> bool:
-    """Whether spaces part the cells of a line. `1 250` and `99.5 %` are one cell each."""
+    """Whether a line has spaces between its cells, and no comma between them."""
     cells = line.split()
-    if (
-        len(cells) < 2
-        or "%" in cells
-        or any("," in c and not _OWN_COMMA.fullmatch(c) for c in cells)
-    ):
-        return False
-    return len(line) > _LONGEST_NUMBER or read_numeral(line) is None
+    has_comma = any("," in cell and not _OWN_COMMA.fullmatch(cell) for cell in cells)
+    return len(cells) > 1 and not has_comma
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether the spaces stand within numbers, as in `1 250` and `99.5 %`."""
+    numbers = [line.strip() for line in lines if line.lstrip(" -$")[:1].isdigit()]
+    return bool(numbers) and all(
+        text.endswith("%") or (len(text) < _LONGEST_NUMBER and read_numeral(text))
+        for text in numbers
+    )
 
 
 def _single_spaced(line: str) -> str:

@@ -25,6 +25,7 @@ from derive.model.values import read_axis
 from derive.places import Place
 
 _WRITE_ROWS = 'Write rows = { lambda = ["0.1", "0.2"] }.'
+_BARE_NUMBER = re.compile(r"[-\d.,]++")
 _COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=\d)")
 
 
@@ -95,8 +96,8 @@ def _with_points(grid: Grid) -> Rows:
     cells = list(chain.from_iterable(rows))
     if not has_decimal_commas(cells):
         return rows
-    # A sheet's numbers are stored as numbers, whatever its headers look like.
-    if not grid.sheet:
+    # A comma in a title proves nothing, and a sheet's numbers are stored as numbers.
+    if not grid.sheet and has_decimal_commas(list(filter(_BARE_NUMBER.fullmatch, cells))):
         for cell in cells:
             check_point(cell)
     return [[_COMMA_IN_NUMBER.sub(".", without_grouping(cell)) for cell in row] for row in rows]

@@ -13,6 +13,7 @@ from derive.errors import DeriveError, Problem
 from derive.files.grids import Grid, Row
 from derive.model.states.listing import Listing
 from derive.model.states.matrix_table import MatrixHeader, listing_of_cells, matrix_header
+from derive.model.states.names import state_key
 from derive.model.states.table_reader import HEADER_DEPTH, NOTHING, TableReader, state_label
 from derive.notation.names import GREEK, GREEK_LETTERS
 
@@ -96,15 +97,15 @@ def _named_by_r(rows: Sequence[Row], margin: int, end: int) -> BareMatrix | None
         return None
     if rows[0].at(margin) and rows[0].at(end - 1):
         return None
+    if not set(top).isdisjoint(side):
+        lacks_corner = bool(rows[0].at(margin))
+        return BareMatrix(rows[1:], margin + 1, side) if lacks_corner and top == side else None
     across = _own_labels(top, _COLUMN_PATTERNS)
     down = _own_labels(side, _ROW_PATTERNS)
     # Reading a file makes X0 of the name 0.
     is_renamed = top == [f"X{label}" for label in side]
     if is_renamed or (not across and (not down or all(map(_NAME.fullmatch, down)))):
         return BareMatrix(rows[1:], margin + 1, down)
-    lacks_corner = bool(rows[0].at(margin))
-    if lacks_corner and top == side:
-        return BareMatrix(rows[1:], margin + 1, side)
     if not down and _are_labels(top) and all(map(_is_name, top)):
         return BareMatrix(rows[1:], margin + 1, across)
     return None
@@ -123,11 +124,14 @@ def _count(labels: Sequence[str]) -> bool:
     return any(all(label == str(k) for k, label in enumerate(labels, first)) for first in (0, 1))
 
 
+def _is_greek(cell: str) -> bool:
+    """Whether a cell starts with a Greek letter, which is a rate far more often than a state."""
+    symbol = cell.lstrip("$\\*0123456789. ")
+    return symbol.rstrip("$0123456789_{}") in GREEK or symbol[:1] in (*GREEK_LETTERS, "µ")
+
+
 def _is_name(cell: str) -> bool:
-    """A Greek letter is a rate far more often than a state."""
-    stem = cell.rstrip("0123456789_")
-    is_greek = stem in GREEK or cell[:1] in GREEK_LETTERS or cell[:1] == "µ"
-    return bool(_NAME.fullmatch(cell)) and not is_greek and not _NUMBER.fullmatch(cell)
+    return bool(_NAME.fullmatch(cell)) and not _is_greek(cell) and not _NUMBER.fullmatch(cell)
 
 
 def _are_labels(cells: Sequence[str]) -> bool:
@@ -145,38 +149,54 @@ def _starts_matrix(cell: str) -> bool:
 def _has_no_labels(grid: Grid, rows: Sequence[Row], top: list[str], side: list[str]) -> bool:
     """Whether a square's corner is an entry. An empty corner may also stand between labels."""
     corner = side[0]
+    header = matrix_header(Grid(grid.path, tuple(rows)))
+    are_rates = all(map(_starts_matrix, top)) or any(map(_is_greek, top))
+    if header and header.row > 0 and not are_rates and _labels_fit(rows, header):
+        return False  # The top row is a title.
+    if top[1:] == side[1:] and _is_in_doubt(rows, header):
+        raise _in_doubt(grid, rows[0])
     if _is_entry(corner):
         return True
-    labelled = matrix_header(Grid(grid.path, tuple(rows)))
-    if NOTHING.fullmatch(corner):
-        if top[1:] == side[1:] and labelled:
-            _ask_if_in_doubt(grid, rows, labelled)
-        are_numbers = all(map(_starts_matrix, top))
-        if labelled and labelled.row == 0 and are_numbers:
-            return not _count(top[1:]) and set(top[1:]) != set(side[1:])
-        has_names = len(rows) > 2 and (_are_labels(top[1:]) or _are_labels(side[1:]))
-        return not has_names and (are_numbers or not labelled or not all(top[1:]))
-    # A probability of staying may be any formula, and then its row has a `1 - p`.
-    return not labelled and any(_FIRST_ENTRY.match(cell) for cell in top)
+    if not NOTHING.fullmatch(corner):
+        # A probability of staying may be any formula, and then its row has a `1 - p`.
+        return header is None and any(_FIRST_ENTRY.match(cell) for cell in top)
+    if header is None:
+        return len(rows) == 2 or not (_are_labels(top[1:]) or _are_labels(side[1:]))
+    is_labelled = header.row == 0 and (_labels_fit(rows, header) or _count(top[1:]))
+    return are_rates and not is_labelled
 
 
-def _ask_if_in_doubt(grid: Grid, rows: Sequence[Row], header: MatrixHeader) -> None:
-    """Refuse a small square of numbers whose diagonal, with the corner, is all that is empty."""
-    size = len(rows)
-    cells = [[row.at(header.side + column) for column in range(size)] for row in rows]
-    is_hollow = all(
-        cell == cells[0][0] if i == j else _NUMBER.fullmatch(cell)
-        for i, row in enumerate(cells)
-        for j, cell in enumerate(row)
+def _labels_fit(rows: Sequence[Row], header: MatrixHeader) -> bool:
+    """Whether each of the header's labels has a row."""
+    down = {state_key(row.at(header.side)) for row in rows[header.row + 1 :]}
+    return all(
+        state_key(cell) in down for cell in rows[header.row].cells[header.side + 1 :] if cell
     )
-    if is_hollow and size - 1 <= _MOST_DOUBTFUL_LABELS and "0" not in cells[0]:
-        raise _in_doubt(grid, rows[0])
+
+
+def _is_in_doubt(rows: Sequence[Row], header: MatrixHeader | None) -> bool:
+    """Whether a square whose top row is also its first column reads as well in both ways."""
+    if header is None or header.row > 0:
+        return False
+    span = range(header.side, header.side + len(rows))
+    cells = [[row.at(column) for column in span] for row in rows]
+    corner, *labels = cells[0]
+    if corner == "0":
+        return all(_is_name(label) and len(label) > 1 for label in labels)
+    if not NOTHING.fullmatch(corner) or any(row[i] != corner for i, row in enumerate(cells)):
+        return False
+    inner = [cell for i, row in enumerate(cells[1:]) for j, cell in enumerate(row[1:]) if i != j]
+    if all(map(_NUMBER.fullmatch, labels)):
+        is_small = len(labels) <= _MOST_DOUBTFUL_LABELS
+        return is_small and "0" not in labels and all(map(_NUMBER.fullmatch, inner))
+    return any(map(_is_greek, labels)) or not set(labels).isdisjoint(inner)
 
 
 def _in_doubt(grid: Grid, top: Row) -> DeriveError:
     return DeriveError(
-        "the first row and column could be the states' numbers, or entries of the matrix",
-        "If they number the states, write `state` in the corner. If not, put 0 on the diagonal.",
+        "the first row and column could be the states' labels, or entries of the matrix",
+        "If they are labels, write `state` in the corner. If not, add labels along the top and "
+        "down the side.",
         grid.place(top),
     )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from derive.errors import DeriveError, Problem, suggest
@@ -94,10 +94,26 @@ def read_matrix(grid: Grid, corner: MatrixHeader, reader: TableReader) -> Listin
                 problems.append(Problem(cause, remedy, grid.place(row, column)))
     if problems:
         raise DeriveError(problems)
+    _check_no_sums(grid, header, states, found)
 
     title = header.at(corner.side).lower()
     says_transposed = bool(re.match(r"to\W+from", title)) and "/" not in title
     return listing_of_cells(grid, states, found, reader, says_transposed)
+
+
+def _check_no_sums(grid: Grid, header: Row, states: Sequence[str], cells: Collection[Pair]) -> None:
+    """A last state called Total, with an entry in every row, is more likely a margin of sums."""
+    last = len(states) - 1
+    if (
+        last > 1
+        and TOTAL.fullmatch(states[last])
+        and all((i, last) in cells for i, _ in cells if i != last)
+    ):
+        raise DeriveError(
+            f"'{states[last]}' could be a state, or hold the sums of the rows and columns",
+            "Remove the sums, or rename the state.",
+            grid.place(header),
+        )
 
 
 def listing_of_cells(
