@@ -214,3 +214,20 @@ def test_a_superscript_in_a_workbook(write):
 def test_a_stray_zero_byte_is_not_taken_for_utf16(write, padding):
     with pytest.raises(derive.DeriveError, match="not a text file"):
         availability(write("r.csv", LIST.replace("S2", "\0S2", 1) + padding))
+
+
+@pytest.mark.parametrize("value", ["0.25", "0.2500000000000000000001"])
+@pytest.mark.parametrize("source", ["", "doi:10.1000/12345678901234567890"])
+def test_one_dialect_of_toml(write, value, source):
+    text = (
+        f'source = "{source}"\ndown = ["D"]\ntransitions = [["U", "D", "l"]]\n[parameters]\n'
+        f'l = {{\n  value = {value},\n  description = "fails",\n}}'
+    )
+    assert derive.load(write("m.toml", text)).evaluate("mttf") == 1 / Fraction(value)
+
+
+def test_text_that_was_copied_from_a_page(write):
+    write("r.csv", f"```csv\n{LIST}Total,,9\n```\n")
+    text = '```toml\ntitle\u00a0= "a\u00a0b"\ntransitions = "r.csv"\n```'
+    assert availability(write("m.toml", text)) == AVAILABILITY
+    assert derive.load("m.toml", down="S2").title == "a\u00a0b"
