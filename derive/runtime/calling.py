@@ -18,7 +18,6 @@ from derive.runtime.functions import (
     LEAST_SHARE,
     SYMBOLS,
     CancellationError,
-    NoValueError,
     callers_sympy,
     convert,
 )
@@ -44,7 +43,7 @@ def require(holds: Any, fault: str) -> None:
     if KIND.get() is SYMBOLS:
         holds = callers_sympy().sympify(holds, strict=True) is not callers_sympy().false
     if not np.all(holds):
-        raise NoValueError(fault)
+        raise ValueError(fault)
 
 
 def nonnegative(rates: Mapping[str, Any]) -> Any:

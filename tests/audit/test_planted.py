@@ -33,9 +33,14 @@ def test_random_numbers_get_no_cause(seed):
     assert noise_trial(seed) is None
 
 
-@pytest.mark.parametrize("seed", range(6))
+def test_the_formula_of_another_chain_needs_no_cause_if_one_edit_mends_it():
+    result, _ = variant_trial(2, terms_apart=4)
+    assert (result.cause, [edit.kind for edit in result.edits]) == (None, ["missing term"])
+
+
+# At seed 5, a change to another transition gives the very same formula.
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 7, 8])
 def test_the_formula_of_another_chain(seed):
-    # A nearer formula may be one edit away, and then needs no cause.
     result, transition = variant_trial(seed, terms_apart=4)
     assert result.cause.kind == "variant_chain"
     assert transition in result.cause.text

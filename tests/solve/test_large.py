@@ -57,7 +57,7 @@ def test_several_closed_classes_in_floats():
 
 def test_digits_that_cannot_be_verified_are_refused():
     model = derive.Model(transitions=[(i, i + 1, 1) for i in range(2000)], initial=0, down=[2000])
-    with pytest.raises(derive.DeriveError, match="too large to verify"):
+    with pytest.raises(derive.DeriveError, match="too large to give"):
         model.evaluate("P(3, 2)", 30)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from derive.errors import DeriveError, UndefinedError
+from derive.errors import DeriveError, LimitError, NotationError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names
 from derive.model.states.names import squashed, state_number, subscripts
@@ -50,7 +50,7 @@ def symbol_in(latex: str) -> tuple[str, bool] | None:
     if not (head.isascii() and head.isidentifier() and ascii_name(head)):
         try:
             node = parse(re.sub(r"^[A-Za-z]{2,}", r"\\mathit{\g<0>}", head), Names(printed=True))
-        except DeriveError:
+        except (NotationError, LimitError):
             return None
     if not isinstance(node, Sym) or node == D_DT:
         return None

@@ -12,7 +12,7 @@ from derive.audit.claims import Helper
 from derive.audit.printed.formula import Printed, readings, sides_of
 from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.audit.results import Report, Result
-from derive.errors import DeriveError
+from derive.errors import DeriveError, LimitError, NotationError
 from derive.model.measures import built_ins, read_measure
 from derive.notation.names import GREEK, Names, name_key, split_name
 from derive.notation.parser import parse
@@ -192,7 +192,7 @@ def _tree_of(latex: str) -> Expr | None:
     """A symbol that is more than a name, such as one with a superscript."""
     try:
         return parse(latex, Names(printed=True))
-    except DeriveError:
+    except (NotationError, LimitError):
         return None
 
 

@@ -29,7 +29,7 @@ from derive.emit import escaping
 from derive.emit.reports.inline_latex import InlinePrinter, fitted
 from derive.emit.reports.mathml import MathMLPrinter, numeral
 from derive.emit.reports.symbols import PaperSymbols, unplaced
-from derive.errors import DeriveError
+from derive.errors import LimitError, NotationError
 from derive.notation.arrays import matrix_cells
 from derive.notation.numerals import read_numeral
 from derive.notation.tree import Expr, Span, Sym
@@ -218,7 +218,7 @@ class LatexTypesetter(Typesetter):
 
 def _without_markup(text: str) -> str:
     """A printed number in plain text, if it is a decimal."""
-    with suppress(DeriveError):
+    with suppress(NotationError, LimitError):
         if number := read_numeral(text):
             return number.written_like(number.value)
     return text
