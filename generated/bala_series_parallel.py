@@ -798,10 +798,6 @@ _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
 _SMALLEST = 1e-290
 
 
-class _NoValueError(ValueError):
-    """The arguments are not allowed, or the method cannot give a value for them."""
-
-
 class _NeedsOtherKindError(FloatingPointError):
     """The kind of number in use cannot give the result, so the caller must try the next one.
 
@@ -877,7 +873,7 @@ def _require(holds: Any, fault: str) -> None:
     if _KIND.get() is _SYMBOLS:
         holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
-        raise _NoValueError(fault)
+        raise ValueError(fault)
 
 
 def _nonnegative(rates: Mapping[str, Any]) -> Any:

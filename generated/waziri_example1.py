@@ -326,7 +326,7 @@ def _require(holds: Any, fault: str) -> None:
     if _KIND.get() is _SYMBOLS:
         holds = _callers_sympy().sympify(holds, strict=True) is not _callers_sympy().false
     if not np.all(holds):
-        raise _NoValueError(fault)
+        raise ValueError(fault)
 
 
 def _nonnegative(rates: Mapping[str, Any]) -> Any:
