@@ -26,7 +26,7 @@ from derive.notation.numerals import read_numeral
 from derive.notation.tree import D_DT, Add, symbols, walk
 
 INDEX = re.compile(
-    r"(?<![A-Za-z\\])([i-n])\s*=\s*((?:\d+\s*,\s*|\\[lc]?dots\s*,?\s*|\.\.\.\s*,?\s*)+\d+)"
+    r"(?<![A-Za-z\\])([i-n])\s*=\s*((?:\d+\s*,\s*|\\[lc]?dots\s*+,?\s*|\.\.\.\s*+,?\s*)+\d+)"
 )
 _NO_CLAIM, _UNREAD = "it is no claim about the model", "it could not be read"
 

@@ -78,7 +78,7 @@ class Glossary:
             left = re.sub(pattern, usual, left)
         if self.vocabulary.model.graph is None:
             left = re.sub(r"^(?:\\lambda|λ)(?=\s*\(t\)$)", "h", left)
-        arguments = re.search(r"\(([^()]*,[^()]*)\)$", left)
+        arguments = re.search(r"\(([^(),]*,[^()]*)\)$", left)
         if arguments and all(map(self.headers.parameter, arguments[1].split(","))):
             left = left[: arguments.start()]
         printed = self.parsed(left)

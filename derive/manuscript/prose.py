@@ -15,7 +15,7 @@ _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?"
 _NAME = r"[α-ωµ][₀-₉0-9]*|[A-Za-z]+_?\d*"
 _PLAIN = re.compile(rf"(?<![\w$])(?:{_NAME})\s*=\s*{_NUMBER}(?![\w/^*(]|\.\d)(?:\s*\\?%)?")
 _VALUE_AFTER = re.compile(rf"\s*=\s*({_NUMBER}(?:\s*\\?%)?)")
-_NAME_BEFORE = re.compile(rf"(?<![\w\\])((?=[A-Zα-ωµ])(?:{_NAME}))[\s~]*(=?)[\s~]*$")
+_NAME_BEFORE = re.compile(rf"(?<![\w\\])((?=[A-Zα-ωµ])(?:{_NAME}))[\s~]*+(=?)[\s~]*$")
 _IN_WORDS = re.compile(
     r"\b(MT[TSB]F|availability) (?:is|equals) (?:about |only |then )?"
     rf"((?=\d+\.\d){_NUMBER}(?:\s*\\?%)?)"

@@ -109,7 +109,7 @@ def _is_rounding(printed: str, right: str) -> bool:
     if read_numeral(printed) or not (value := stated_number(printed)) or not stated_number(right):
         return False
     slack = Fraction(0)
-    for found in re.finditer(r"\d*\.(\d+)", printed):
+    for found in re.finditer(r"(?:(?<!\d)\d++)?\.(\d+)", printed):
         moved = exact_text(read_value(found[0]) + Fraction(1, 10 ** len(found[1])))
         other = stated_number(printed[: found.start()] + moved + printed[found.end() :])
         slack += abs(read_value(other or value) - read_value(value))

@@ -22,6 +22,7 @@ _BETWEEN = re.compile(
 _THIN_SPACES = ("\\,", "\\;")
 # The most characters in which to look for the equals sign of a next equation.
 _LOOK_AHEAD = 500
+_END_OF_LEFT_SIDE = re.compile(rf"=|,(?![^{{}}]{{0,{_LOOK_AHEAD}}}+\}})|\\q?quad")
 # An equation's number: in `\tag`, or typed in brackets after a gap.
 _TAG = re.compile(
     r"\\tag\*?\s*\{([^{}]*)\}"
@@ -37,8 +38,8 @@ _ARROW = re.compile(
 _APPROXIMATELY = r"(?:\\(?:approx|simeq|cong|doteq)(?![a-zA-Z])|[≈≃≅])"
 # An approximation sign before a bare number, which is a rounded equality.
 _ROUNDED = re.compile(
-    rf"{_APPROXIMATELY}(?=\s*-?[\d.,]*\d(?:\s*\\(?:times|cdot)\s*10|(?![\d\s/^(]*\\(?!text|mathrm"
-    r"|q?quad|\W))))"
+    rf"{_APPROXIMATELY}(?=\s*-?[\d.,]*\d(?!\d)"
+    r"(?:\s*\\(?:times|cdot)\s*10|(?![\d\s/^(]*\\(?!text|mathrm|q?quad|\W))))"
 )
 # Other ways to write an equals sign.
 _EQUALS = re.compile(
@@ -51,8 +52,9 @@ _ORDER = (
 )
 # The two cases of a function of time that is zero before 0.
 _FROM_ZERO = re.compile(
-    r"=\s*\\begin\{cases\}([^&]*?)[,\s]*&[^&]*t\s*(?:>|≥|\\geq?(?:slant)?)\s*0[\s,$}]*\\\\"
-    r"\s*0\s*,?\s*&[^&]*\\end\{cases\}$"
+    r"=\s*\\begin\{cases\}((?:(?!\\begin\{cases\})[^&])*?)(?<![,\s])[,\s]*+"
+    r"&[^&]*t\s*(?:>|≥|\\geq?(?:slant)?)\s*0[\s,$}]*\\\\"
+    r"\s*0\s*+,?\s*+&[^&]*\\end\{cases\}$"
 )
 # What may follow a formula: its domain, its unit, or a bound or an approximation.
 _REMARK = re.compile(
@@ -62,15 +64,17 @@ _REMARK = re.compile(
     r"|(?P<opens>[({\[]|\\begin)|(?P<closes>[)}\]]|\\end)"
 )
 # `s_{1,2} = a \pm b`
-_BOTH_ROOTS = re.compile(r"(\\?\w+)_\{(\d),\s*(\d)\}\s*=([^=]*)\\pm(?![a-zA-Z])([^=]*)")
-_TUPLE = re.compile(r"(?:\\left)?[(\[]([^=&]+,[^=&]+?)(?:\\right)?[)\]](?:\^\{?(?:T|\\top)\}?)?")
+_BOTH_ROOTS = re.compile(r"(\\?\w+)_\{(\d),\s*(\d)\}\s*=(?!.*=)(.*)\\pm(?![a-zA-Z])(.*)", re.DOTALL)
+_TUPLE = re.compile(
+    r"(?:\\left)?[(\[]([^=&][^=&,]*+,[^=&]+?)(?:\\right)?[)\]](?:\^\{?(?:T|\\top)\}?)?"
+)
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _LEADING = re.compile(rf"(?:{LAYOUT})*+")
 # Equations that are gathered behind one brace.
 _SYSTEM = re.compile(
     r"\s*(?:\\left\s*(?:\\\{|\.)\s*)?\\begin\{(cases|array"
     r"|aligned)\}(?:(?<=array\})\s*\{[^{}]*\})?(?P<body>.*)\\end\{\1\}"
-    r"\s*(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
+    r"\s*+(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
     re.DOTALL,
 )
 
@@ -120,7 +124,7 @@ def pieces_of(text: str) -> Iterator[tuple[int, str]]:
 def _starts_equation(text: str) -> bool:
     """Whether `text` begins with a left side and its equals sign."""
     text = _stripped(text)
-    left_side = re.split(r"=|,(?![^{}]*\})|\\q?quad", text, maxsplit=1)[0]
+    left_side = _END_OF_LEFT_SIDE.split(text, maxsplit=1)[0]
     if not left_side.strip() or left_side.startswith(("+", "-", "\\times", "\\cdot")):
         return False
     return text.startswith("=", len(left_side))
@@ -249,7 +253,7 @@ def parts_of(text: str) -> list[str]:
 
 def _normalized(text: str) -> str:
     """`text` without what leads into it or ends it, and with a plain `=` for each equality."""
-    text = re.sub(r"\s{40,}", " ", text)  # A long gap would make the patterns slow.
+    text = re.sub(r"\s{40,}", " ", text)  # A long gap would push a remark out of sight.
     text = without_punctuation(_stripped(text)).strip()
     text = _ARROW.sub("", text)
     text = _ROUNDED.sub("=", text)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 
 from derive.notation.brackets import depth_change
+from derive.notation.patterns import environment_body
 from derive.notation.tree import Span
 
 # `\\`, with its optional star and length.
 LINE_BREAK = r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?"
 MATRIX = re.compile(
-    r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array)\}(?:(?<=array\})\s*\{[^{}]*\})?(.*?)\\end\{\1\}",
+    r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array)\}(?:(?<=array\})\s*\{[^{}]*\})?"
+    rf"({environment_body()})\\end\{{\1\}}",
     re.DOTALL,
 )
 # The environments that lay equations out, and mean nothing themselves.

@@ -2,4 +2,7 @@
 
 import re
 
-INLINE = re.compile(r"(?<!\\)\$(?!\$)((?:[^$\\]|\\.)+?)\$|\\\((.+?)\\\)", re.DOTALL)
+from derive.notation.patterns import body_after
+
+_BODY = body_after(r"\\\(")
+INLINE = re.compile(rf"(?<!\\)\$(?!\$)((?:[^$\\]|\\.)+?)\$|\\\((.{_BODY})\\\)", re.DOTALL)

@@ -22,7 +22,7 @@ from derive.notation.words import Word, WordReader
 
 # Spacing, alignment, fonts and labels: all that changes how a formula looks and nothing else.
 LAYOUT = (
-    rf"[\s&~$\u200b\u2061\u2062]+|{LINE_BREAK}|\\[,;:! ]|\{{\}}|</?(?:i|em|b)>"
+    rf"[\s&~$\u200b\u2061\u2062]++|{LINE_BREAK}|\\[,;:! ]|\{{\}}|</?(?:i|em|b)>"
     r"|\\(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|qedhere|hfill"
     r"|mathstrut|rm|it|bf|small|footnotesize)(?![a-zA-Z])"
     r"|\\(?:label|tag\*?|hspace\*?|[hv]?phantom|color)\{[^{}]*\}|\\(?:left|right)\s*\."
@@ -50,8 +50,8 @@ _SUPERSCRIPT = re.compile("([⁺⁻]?)([⁰¹²³⁴-⁹]+)|<sup>([-−]?)([0-9]
 _INFINITY = re.compile(r"\\infty(?![a-zA-Z])|∞")
 _COMMAND_OR_CHARACTER = re.compile(r"\\[A-Za-z]{1,30}|.", re.DOTALL)
 _SELECTOR = re.compile(
-    r"""\s*(?:"(?P<double_quoted>(?:[^"\\]|\\.)*)"|'(?P<single_quoted>[^']*)'"""
-    r"|(?P<bare>(?:[^(),]|\((?:[^()]|\([^()]*\))*\))+))\s*(?=[,)])"
+    r"""\s*+(?:"(?P<double_quoted>(?:[^"\\]|\\.)*)"|'(?P<single_quoted>[^']*)'"""
+    r"|(?P<bare>(?:[^(),]|\((?:[^()]|\([^()]*\))*\))++))\s*(?=[,)])"
 )
 _QUOTE_OR_LONE_WORD = re.compile(r'"|(?P<word>\w+)\s*[,)]')
 # The marks on a name that make it a derivative in time.

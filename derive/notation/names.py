@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from derive.notation.patterns import SPACES_BEFORE
+
 # In Unicode's order, which has two forms of sigma.
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -54,7 +56,7 @@ def without_markup(text: str) -> str:
     text = _FONT.sub("", text).replace("\\_", "_")
     text = _COMMAND.sub(lambda command: greek_command(command[0][1:]) or command[0], text)
     text = "".join(GREEK_LETTERS.get(c, c) for c in text if c not in "${}")
-    return re.sub(r"\s*_[\s_]*", "_", text).strip()
+    return re.sub(rf"{SPACES_BEFORE}_[\s_]*", "_", text).strip()
 
 
 def ascii_name(text: str) -> str | None:
@@ -65,7 +67,7 @@ def ascii_name(text: str) -> str | None:
     """
     if IDENTIFIER.fullmatch(text):
         return text
-    plain = re.sub(r"\s*,\s*", "_", without_markup(text))
+    plain = re.sub(rf"{SPACES_BEFORE},\s*", "_", without_markup(text))
     return name_key(plain) if IDENTIFIER.fullmatch(plain) else None
 
 

@@ -20,10 +20,10 @@ _DECORATION = re.compile(
     r"\\(?:num|text(?:bf|it|rm)?|math(?:bf|rm)|emph|approx)(?![a-zA-Z])|[$≈]|^\*\*|\*\*$|</?[bi]>"
 )
 _NUMERAL = re.compile(
-    r"(?P<sign>[-+]?)\s*(?P<whole>[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.(?P<decimals>\d{3}(?: "
+    r"(?P<sign>[-+]?)\s*+(?P<whole>[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.(?P<decimals>\d{3}(?: "
     r"\d{3})*(?: \d\d?)?|\d*))?"
     r"(?:\s*[eE]\s*(?P<e>[-+]?\d+)|\s*(?:\\times|\\cdot"
-    r"|[×x*·⋅])\s*10\s*\^\s*\(?(?P<ten>[-+]?\s*\d+)\)?)?"
+    r"|[×x*·⋅])\s*10\s*\^\s*+\(?(?P<ten>[-+]?\s*\d+)\)?)?"
     r"\s*(?P<percent>\\?%)?",
     re.ASCII,
 )

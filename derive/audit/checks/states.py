@@ -18,9 +18,10 @@ from derive.errors import DeriveError
 from derive.model.queries import queries
 from derive.model.states.graph import StateGraph
 from derive.model.states.selection import select
+from derive.notation.patterns import SPACES_BEFORE
 
-_SEPARATOR = re.compile(r"\s*(?:,\s*and\b|[,;]|\band\b)\s*")
-_RUN = re.compile(r"\D*(?P<first>\d{1,4})\s*(?:[-–—]+|to)\s*\D*(?P<last>\d{1,4})")
+_SEPARATOR = re.compile(rf"{SPACES_BEFORE}(?:,\s*and\b|[,;]|\band\b)\s*")
+_RUN = re.compile(r"\D*(?P<first>\d{1,4})\s*(?:[-–—]|to)\D*(?P<last>\d{1,4})")
 
 
 def chain_of(context: Context) -> StateGraph:

@@ -36,7 +36,7 @@ from derive.notation.tree import (
     walk,
 )
 
-_TRAILING = re.compile(rf"(?:[.,;]|{LAYOUT}){{1,40}}$")
+_PUNCTUATION = re.compile(rf"(?:[.,;]|{LAYOUT})++")
 _EQUALS_SIGNS = re.compile(
     rf"{ANY_BRACKET.pattern}|(?P<separator>:?=|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z]))"
 )
@@ -50,8 +50,11 @@ def sides_of(text: str) -> list[tuple[int, int]]:
 
 
 def without_punctuation(text: str) -> str:
-    found = _TRAILING.search(text, max(0, len(text) - 300))
-    return text[: found.start()] if found else text
+    """`text` without the punctuation and layout at its end."""
+    for run in _PUNCTUATION.finditer(text):
+        if run.end() == len(text):
+            return text[: run.start()]
+    return text
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.repair.terms import Term
 from derive.model.queries import Query
 from derive.notation.latex_symbols import latex_name
+from derive.notation.patterns import SPACES_BEFORE
 from derive.notation.printing import PRODUCT, LatexPrinter, TextPrinter
 from derive.notation.tree import (
     Expr,
@@ -20,7 +21,9 @@ from derive.notation.tree import (
 _DERIVATIVE_MARK = re.compile(r"['′’]|\\prime|\\dot")
 _SUBSCRIPT = re.compile(r"(?<=_)(?:\{[^{}]*\}|\w+)|\d+")
 _BRACED_SUBSCRIPT = re.compile(r"_\{(\w)\}")
-_TIME = re.compile(r"\s*(?:\\left)?\((?:[a-z](?: ?[-+] ?\d+)?|\\infty|∞)(?:\\right)?\)$")
+_TIME = re.compile(
+    rf"{SPACES_BEFORE}(?:\\left)?\((?:[a-z](?: ?[-+] ?\d+)?|\\infty|∞)(?:\\right)?\)$"
+)
 
 
 class Speller:

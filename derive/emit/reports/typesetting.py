@@ -34,7 +34,7 @@ from derive.notation.arrays import matrix_cells
 from derive.notation.numerals import read_numeral
 from derive.notation.tree import Expr, Span, Sym
 
-_NUMERAL = re.compile(r"(?P<digits>-?[0-9]*\.?[0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]{1,6}))?")
+_NUMERAL = re.compile(r"(?P<digits>-?(?:[0-9]*\.)?[0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]{1,6}))?")
 _MARKUP = re.compile(r"[\\^${<*]")
 # A state such as S3 is a symbol, and one such as `standby` is a word.
 _NUMBERED_STATE = re.compile(r"[A-Za-z]_?[0-9]+")

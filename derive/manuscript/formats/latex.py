@@ -18,19 +18,23 @@ from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.notation.arrays import display_rows
 from derive.notation.brackets import closing_brace
+from derive.notation.patterns import OPTION, body_after, environment_body
 from derive.places import Place
 
 _INPUT = re.compile(
     r"\\(?:input|include|subfile|(?:sub)?import\*?\{([^{}]*)\})(?:\s*\{([^{}]+)\}|\s+([\w./-]+))"
 )
 _ADDRESS = re.compile(r"\\(?:url|href)\{[^{}]*\}")
-_PANEL = re.compile(r"\\begin\{(subtable|minipage)\}.*?\\end\{\1\}", re.DOTALL)
+# What follows the start of the environment that the first group names.
+_REST = rf"{environment_body()}\\end\{{\1\}}"
+_SWITCHED_OFF = body_after(r"\\iffalse\b")
+_PANEL = re.compile(rf"\\begin\{{(subtable|minipage)\}}{_REST}", re.DOTALL)
 _HIDDEN = re.compile(
-    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}.*?\\end\{\1\}"
-    r"|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
+    rf"\\begin\{{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}}{_REST}"
+    rf"|\\iffalse\b{_SWITCHED_OFF}\\fi\b|\\verb(\W).*?\2|\\end\{{document\}}.*",
     re.DOTALL,
 )
-_CELLS = re.compile(r"\\begin\{(tabular[*xy]?|longtable|(?:long)?tblr)\}.*?\\end\{\1\}", re.DOTALL)
+_CELLS = re.compile(rf"\\begin\{{(tabular[*xy]?|longtable|(?:long)?tblr)\}}{_REST}", re.DOTALL)
 _BLOCK = re.compile(r"\\Derive(Block|Once|)\{([^{}]*)\}\{([^{}]*)\}")
 _ONE_NUMBER, _EACH_ROW = (
     ("equation", "multline", "displaymath", "dmath"),
@@ -124,7 +128,7 @@ def _uncaptioned(panel: re.Match[str]) -> str:
 
 
 def _argument(text: str, command: str) -> str:
-    found = re.search(rf"\\{command}\*?\s*(?:\[[^\]]*\])?\s*(?=\{{)", text)
+    found = re.search(rf"\\{command}\*?\s*+(?:\[{OPTION}\])?\s*+(?=\{{)", text)
     close = found and closing_brace(text, found.end())
     return " ".join(text[found.end() + 1 : close].split()) if found and close else ""
 

@@ -9,15 +9,16 @@ from derive import limits
 from derive.errors import LimitError
 from derive.notation.brackets import closing_brace
 from derive.notation.names import GREEK
+from derive.notation.patterns import OPTION
 from derive.places import Place
 
 _DEFINITION = re.compile(
     r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand"
-    r"|(?P<operator>DeclareMathOperator))\*?\s*\{?\s*\\(?P<name>[A-Za-z]+)\s*\}?"
-    r"\s*(?:\[(?P<count>\d)\])?\s*(?:\[(?P<default>[^\]]*)\])?\s*(?=\{)"
-    r"|\\g?def\s*\\(?P<plain>[A-Za-z]+)\s*(?P<marks>(?:#\d)*)\s*(?=\{)"
+    r"|(?P<operator>DeclareMathOperator))\*?\s*+\{?\s*+\\(?P<name>[A-Za-z]+)\s*+\}?"
+    rf"\s*+(?:\[(?P<count>\d)\])?\s*+(?:\[(?P<default>{OPTION})\])?\s*+(?=\{{)"
+    r"|\\g?def\s*\\(?P<plain>[A-Za-z]+)\s*+(?P<marks>(?:#\d)*)\s*(?=\{)"
 )
-_LET = re.compile(r"\\let\s*(\\[A-Za-z]+)\s*=?\s*(\\[A-Za-z]+)")
+_LET = re.compile(r"\\let\s*(\\[A-Za-z]+)\s*+=?\s*+(\\[A-Za-z]+)")
 _ALIASED = re.compile(rf"\\(?:(?:var)?(?:{'|'.join(sorted(GREEK))})|[dt]?frac|left|right|exp)")
 _DELIMITER = re.compile(r"\\DeclarePairedDelimiter\{?(\\[A-Za-z]+)\}?\{([(\[])\}\{([)\]])\}")
 _DISPLAY = r"\{(?:equation|align|eqnarray|gather|multline)\*?\}"
@@ -107,7 +108,7 @@ def expand_macros(text: str, place: Place) -> str:
 def _applied(macro: _Macro, source: str, position: int) -> tuple[str, int]:
     arguments: list[str] = []
     if macro.default is not None:
-        given = re.compile(r"\[([^\]]*)\]").match(source, position)
+        given = re.compile(rf"\[({OPTION})\]").match(source, position)
         arguments, position = (
             [given[1] if given else macro.default],
             given.end() if given else position,

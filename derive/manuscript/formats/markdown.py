@@ -17,15 +17,19 @@ from derive.files.text import read_text
 from derive.manuscript.formats.latex import latex_passages
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.notation.inline import INLINE
+from derive.notation.patterns import body_after, environment_body
 from derive.places import Place
 
+_NAMED_BODY = environment_body("(?P=name)")
 _DISPLAY = re.compile(
     r"(?:\$\$(?P<dollars>(?:(?!\n\s*\n\s*\n).)+?)\$\$|^\\\[(?P<brackets>(?:(?!\n\s*\n|\n\\\[).)+?)\\\]"
     r"(?=[ \t.,]*(?:$|\(\d))"
-    r"|\\begin\{(?P<name>(?:equation|align|gather|multline)\*?)\}(?P<body>.+?)\\end\{(?P=name)\})"
-    r"(?:[ \t]*\n?[ \t]*\((?P<number>[\d.]+[a-z]?)\))?",
+    r"|\\begin\{(?P<name>(?:equation|align|gather|multline)\*?)\}"
+    rf"(?P<body>.{_NAMED_BODY})\\end\{{(?P=name)\}})"
+    r"(?:[ \t]*+\n?[ \t]*+\((?P<number>[\d.]+[a-z]?)\))?",
     re.DOTALL | re.MULTILINE,
 )
+_COMMENT = re.compile(f"<!--{body_after('<!--')}-->", re.DOTALL)
 _CAPTION = re.compile(r"[\W_]*Table\s+([0-9]+|[IVX]+)(?:[*_\s]*[.:–—-]|\*\*)", re.IGNORECASE)
 _NUMBERED_HEADING = re.compile(r"\d+(?:\.\d+)*\.? +[A-Z][^.\n]{0,120}")
 
@@ -37,8 +41,8 @@ _PRICE = re.compile(r"(?<![\\$\w})])\$(?=\d[\d,.]*(?:[.,;)]?[ \t]*$|[.,;)]? [A-Z
 _SPACED_DIGITS = re.compile(r"(?<![\w^])(?<![_^] )\d(?: \d\b)*(?: \.(?: \d\b)+| \d\b)")
 _ITALIC = re.compile(r"(?<![\w*^{])\*{1,2}(\w{1,6})\*{1,2}(?=\s*=)")
 _PLAIN_FORMULA = re.compile(
-    r"(?P<body>[^\s=$]{1,20} ?= ?(?![\d.]+\b[^-+*/^]*$)(?:(?![A-Za-z]{4})[^$\n])+?)"
-    r"(?: +\((?P<number>\d+[a-z]?)\))?"
+    r"(?P<body>[^\s=$]{1,20} ?= ?(?!(?>[\d.]+\b)[^-+*/^]*$)(?:(?![A-Za-z]{4})[^$\n])+?)"
+    r"(?:(?<! ) ++\((?P<number>\d+[a-z]?)\))?"
 )
 
 
@@ -53,7 +57,7 @@ def _blanked(found: re.Match[str]) -> str:
 
 def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
     parser = MarkdownIt("commonmark").disable(["code", "list", "lheading", "html_block"])
-    lines = re.sub(r"<!--.*?-->", _blanked, read_text(path, warnings), flags=re.DOTALL).split("\n")
+    lines = _COMMENT.sub(_blanked, read_text(path, warnings)).split("\n")
     for token in parser.parse("\n".join(lines)):
         if token.type == "fence" and token.map:
             first, last = token.map
