@@ -10,6 +10,7 @@ from functools import lru_cache
 from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
 from derive.manuscript.statements import Statement, parts_of, pieces_of, split_display
 from derive.notation.inline import INLINE
+from derive.notation.lines import Lines
 
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]-?\d+)?"
 _NAME = r"[α-ωµ][₀-₉0-9]*|[A-Za-z]+_?\d*"
@@ -65,18 +66,19 @@ def _respectively(sentence: str, formulas: Sequence[tuple[int, str]]) -> list[tu
 
 
 def _in_text(line: int, text: str) -> Iterator[Statement]:
+    lines = Lines(text, line)
     for start, sentence in sentences_in(text):
         formulas = _formulas(sentence)
         plain = [(found.start(), found[0]) for found in _PLAIN.finditer(_masked(sentence))]
         for offset, body in sorted([*formulas, *_respectively(sentence, formulas), *plain]):
-            own = line + text.count("\n", 0, start + offset)
+            own = lines.at(start + offset)
             tidy = [part for _, piece in pieces_of(body) for part in parts_of(piece)]
             if any("=" in part for part in tidy):
                 yield from (
                     Statement(own, part, "", True, sentence, sentence[:offset]) for part in tidy
                 )
         for said in _IN_WORDS.finditer(_masked(sentence)):
-            own, lead = line + text.count("\n", 0, start + said.start()), sentence[: said.start()]
+            own, lead = lines.at(start + said.start()), sentence[: said.start()]
             yield Statement(own, f"{said[1]} = {said[2]}", "", True, sentence, lead, in_words=True)
 
 

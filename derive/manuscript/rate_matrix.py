@@ -27,8 +27,9 @@ def rate_matrix(vocabulary: Vocabulary, table: Table) -> tuple[list[str], list[l
     order = [state(label) for label in labels]
     order += [other for other in range(len(chain.states)) if other not in order]
     cells = [["" if i == j else "0" for j in order] for i in order]
+    positions = {label: position for position, label in enumerate(labels)}
     for source, target, rate in listing.entries:
-        i, j = labels.index(source), labels.index(target)
+        i, j = positions[source], positions[target]
         cells[i][j] = (
             rate.strip("$ ") if cells[i][j] in ("", "0") else f"{cells[i][j]} + {rate.strip('$ ')}"
         )

@@ -6,12 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 from derive.audit.printed.formula import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
 from derive.notation.arrays import WRAPPER, Piece, display_rows
 from derive.notation.brackets import outside_brackets
 from derive.notation.lexer import LAYOUT
+from derive.notation.lines import Lines
 
 # What may stand between two equations in one row.
 _BETWEEN = re.compile(
@@ -109,15 +111,16 @@ def pieces_of(text: str) -> Iterator[tuple[int, str]]:
     """The equations that share a row, each with its offset."""
     text = _ROUNDED.sub("=", text)
     start = 0
+    equals_sign = text.find("=")
     if "\\begin{cases}" not in text:
         for token in outside_brackets(_BETWEEN, text):
-            piece = text[start : token.start()]
-            if token[0] in _THIN_SPACES or "=" not in piece:
+            if token[0] in _THIN_SPACES or not 0 <= equals_sign < token.start():
                 continue
             is_word = token[0].startswith(("\\text", "\\mbox"))
             if is_word or _starts_equation(text[token.end() : token.end() + _LOOK_AHEAD]):
-                yield start, piece
+                yield start, text[start : token.start()]
                 start = token.end()
+                equals_sign = text.find("=", start)
     yield start, text[start:]
 
 
@@ -146,15 +149,6 @@ class _Equation:
     tag: str
     number: str
 
-    def continued_by(self, row: _Equation) -> _Equation:
-        return _Equation(
-            self.line,
-            f"{self.text} \\\\\n{row.text}",
-            label=self.label or row.label,
-            tag=self.tag or row.tag,
-            number=self.number or row.number,
-        )
-
 
 def split_display(display: Display) -> list[Statement]:
     """The statements of a display, each named by its label or else by its number."""
@@ -167,8 +161,9 @@ def split_display(display: Display) -> list[Statement]:
     statements = []
     for equation in _equations(display, rows, numbers):
         name = equation.label or shared_label or equation.tag or equation.number or shared_tag
+        lines = Lines(equation.text, equation.line)
         for offset, piece in pieces_of(equation.text):
-            line = equation.line + _lines_before(equation.text, offset, piece)
+            line = lines.at(offset + _indent(piece))
             statements += [Statement(line, part, name) for part in parts_of(piece)]
     return statements
 
@@ -194,21 +189,35 @@ def _row_numbers(display: Display, count: int) -> Sequence[str]:
 
 def _equations(display: Display, rows: list[Piece], numbers: Sequence[str]) -> list[_Equation]:
     """The rows, with each that goes on from the one above joined to it."""
-    equations: list[_Equation] = []
+    lines = Lines(display.text, display.line)
+    groups: list[list[_Equation]] = []
+    has_equals_sign = False
     for (offset, row), number in zip(rows, numbers, strict=True):
         label = _LABEL.search(row)
         equation = _Equation(
-            display.line + _lines_before(display.text, offset, row),
+            lines.at(offset + _indent(row)),
             _mathematics_of(row),
             label=label[1] if label else "",
             tag=_tag_in(row),
             number=f"eq {number}" if number else "",
         )
-        if equations and _continues(equations[-1].text, equation.text):
-            equations[-1] = equations[-1].continued_by(equation)
+        if groups and (not has_equals_sign or _continues(groups[-1][-1].text, equation.text)):
+            groups[-1].append(equation)
+            has_equals_sign = has_equals_sign or "=" in equation.text
         elif equation.text:
-            equations.append(equation)
-    return equations
+            groups.append([equation])
+            has_equals_sign = "=" in equation.text
+    return list(map(_joined_rows, groups))
+
+
+def _joined_rows(rows: Sequence[_Equation]) -> _Equation:
+    return _Equation(
+        rows[0].line,
+        " \\\\\n".join(row.text for row in rows),
+        label=next((row.label for row in rows if row.label), ""),
+        tag=next((row.tag for row in rows if row.tag), ""),
+        number=next((row.number for row in rows if row.number), ""),
+    )
 
 
 def _tag_in(text: str) -> str:
@@ -224,16 +233,15 @@ def _mathematics_of(row: str) -> str:
 
 
 def _continues(above: str, row: str) -> bool:
-    """Whether `row` cannot stand alone, or the equation `above` it is not finished."""
+    """Whether `row` cannot stand alone, or the row `above` it ends in a sign."""
     if len(sides_of(row)) == 1 or row.startswith(("=", "+")):
         return True
-    return "=" not in above or above.rstrip().endswith(("+", "-"))
+    return above.rstrip().endswith(("+", "-"))
 
 
-def _lines_before(text: str, offset: int, part: str) -> int:
-    """The line ends in `text` before the first sign of `part`, which stands at `offset`."""
-    layout = len(part) - len(_stripped(part))
-    return text.count("\n", 0, offset + layout)
+def _indent(text: str) -> int:
+    """The length of the layout before the first sign of `text`."""
+    return len(text) - len(_stripped(text))
 
 
 def parts_of(text: str) -> list[str]:
@@ -281,16 +289,25 @@ def _components(text: str) -> list[str]:
 
 def joined_displays(passages: Sequence[Passage]) -> list[Passage]:
     """A display that starts with a sign goes on from the one before it."""
-    joined: list[Passage] = []
+    runs: list[list[Passage]] = []
     for passage in passages:
-        last = joined[-1] if joined else None
-        if isinstance(last, Display) and isinstance(passage, Display) and _goes_on(passage):
-            gap = "\n" * (passage.line - last.line - last.text.count("\n"))
-            numbers = [*last.numbers, *passage.numbers]
-            joined[-1] = Display(last.line, f"{last.text} \\\\{gap}{passage.text}", numbers)
+        follows_display = bool(runs) and isinstance(runs[-1][0], Display)
+        if follows_display and isinstance(passage, Display) and _goes_on(passage):
+            runs[-1].append(passage)
         else:
-            joined.append(passage)
-    return joined
+            runs.append([passage])
+    return [run[0] if len(run) == 1 else _as_one(cast(list[Display], run)) for run in runs]
+
+
+def _as_one(displays: Sequence[Display]) -> Display:
+    """The displays as the rows of one, each on its own line."""
+    rows = []
+    line = displays[0].line
+    for display in displays:
+        rows.append("\n" * (display.line - line) + display.text)
+        line += rows[-1].count("\n")
+    numbers = [number for display in displays for number in display.numbers]
+    return Display(displays[0].line, " \\\\".join(rows), numbers)
 
 
 def _goes_on(display: Display) -> bool:

@@ -18,6 +18,7 @@ from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.notation.arrays import display_rows
 from derive.notation.brackets import closing_brace
+from derive.notation.lines import Lines
 from derive.notation.patterns import OPTION, body_after, environment_body
 from derive.places import Place
 
@@ -53,8 +54,8 @@ def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
     )
 
 
-def latex_passages(text: str, path: str) -> list[Passage]:
-    reader = _Reader(text, path)
+def latex_passages(text: str, path: str, first_line: int = 1) -> list[Passage]:
+    reader = _Reader(text, path, first_line)
     logging.getLogger("pylatexenc").setLevel(logging.ERROR)
     try:
         reader.visit(
@@ -143,17 +144,12 @@ class _Float(NamedTuple):
 class _Reader:
     """Whatever is no display, table or heading is prose."""
 
-    def __init__(self, text: str, path: str) -> None:
+    def __init__(self, text: str, path: str, first_line: int) -> None:
         self.text, self.path = text, path
         self.passages: list[Passage] = []
         self.done, self.numbering = 0, Numbering()
-        self._counted = (0, 1)
+        self.line = Lines(text, first_line).at
         self.float: _Float | None = None
-
-    def line(self, position: int) -> int:
-        start, line = self._counted if position >= self._counted[0] else (0, 1)
-        self._counted = (position, line + self.text.count("\n", start, position))
-        return self._counted[1]
 
     def flush(self, end: int, resume: int = 0) -> None:
         for paragraph in re.compile(r"\S(?:[^\n]|\n(?!\s*\n))*+").finditer(

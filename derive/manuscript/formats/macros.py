@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from derive import limits
 from derive.errors import LimitError
-from derive.notation.brackets import closing_brace
+from derive.notation.brackets import BRACES, partners
 from derive.notation.names import GREEK
 from derive.notation.patterns import OPTION
 from derive.places import Place
@@ -25,6 +26,7 @@ _DISPLAY = r"\{(?:equation|align|eqnarray|gather|multline)\*?\}"
 _ENVIRONMENT = re.compile(
     rf"\\newenvironment\{{(\w+)\}}\s*\{{[^{{}}]*(\\begin{_DISPLAY})\s*\}}\s*\{{\s*(\\end{_DISPLAY})[^{{}}]*\}}"
 )
+_BEGIN_OR_END = re.compile(r"\\(?:begin|end)\{\w+\}")
 _PROGRAMMING = re.compile(r"\\(?:csname|expandafter|if[a-z]*|sbox|makeatletter)(?![a-zA-Z])|@")
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
 _ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|[^\s}])")
@@ -51,10 +53,12 @@ def _as_newcommands(text: str) -> str:
     """Other ways to define a macro, in the words of the usual one."""
     text = _LET.sub(lambda m: rf"\def{m[1]}{{{m[2]}}}" if _ALIASED.fullmatch(m[2]) else m[0], text)
     text = _DELIMITER.sub(lambda m: rf"\newcommand{m[1]}[1]{{{m[2]}#1{m[3]}}}", text)
+    displays: dict[str, str] = {}
     for found in _ENVIRONMENT.finditer(text):
-        text = text.replace(found[0], "\n" * found[0].count("\n"))
-        for end, body in (("begin", found[2]), ("end", found[3])):
-            text = text.replace(f"\\{end}{{{found[1]}}}", body)
+        displays.setdefault(f"\\begin{{{found[1]}}}", found[2])
+        displays.setdefault(f"\\end{{{found[1]}}}", found[3])
+    text = _ENVIRONMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    text = _BEGIN_OR_END.sub(lambda found: displays.get(found[0], found[0]), text)
     return re.sub(r"\\qty(?=\s*\{[-\d.eE+]+\}\s*\{)", r"\\SI", text)
 
 
@@ -65,11 +69,10 @@ def expand_macros(text: str, place: Place) -> str:
     def expanded(source: str, depth: int) -> str:
         nonlocal budget
         pieces, position = [], 0
+        closing = partners(BRACES, source)
         while command := _COMMAND.search(source, position):
             start, end, new = command.start(), command.end(), command[0]
-            if (found := _DEFINITION.match(source, start)) and (
-                close := closing_brace(source, found.end())
-            ):
+            if (found := _DEFINITION.match(source, start)) and (close := closing.get(found.end())):
                 body, end, new = " ".join(source[found.end() + 1 : close].split()), close + 1, ""
                 if not _PROGRAMMING.search(body):
                     count = int(found["count"] or len(found["marks"] or "") // 2)
@@ -79,7 +82,7 @@ def expand_macros(text: str, place: Place) -> str:
                         found["default"],
                     )
             elif command[1] in macros:
-                body, end = _applied(macros[command[1]], source, end)
+                body, end = _applied(macros[command[1]], source, end, closing)
                 budget -= len(body) + 10
                 if depth > limits.NESTING or budget < 0:
                     raise LimitError(
@@ -91,7 +94,7 @@ def expand_macros(text: str, place: Place) -> str:
                 # `x^\two` raises the whole macro, and `\lam x` must not become one word.
                 new = (
                     f"{{{new}}}"
-                    if source[:start].endswith(("^", "_"))
+                    if source.endswith(("^", "_"), 0, start)
                     else new + " " * source[end : end + 1].isalpha()
                 )
             pieces += [
@@ -105,7 +108,9 @@ def expand_macros(text: str, place: Place) -> str:
     return _unwrapped(expanded(text, 0))
 
 
-def _applied(macro: _Macro, source: str, position: int) -> tuple[str, int]:
+def _applied(
+    macro: _Macro, source: str, position: int, closing: Mapping[int, int]
+) -> tuple[str, int]:
     arguments: list[str] = []
     if macro.default is not None:
         given = re.compile(rf"\[({OPTION})\]").match(source, position)
@@ -114,7 +119,7 @@ def _applied(macro: _Macro, source: str, position: int) -> tuple[str, int]:
             given.end() if given else position,
         )
     while len(arguments) < macro.count and (found := _ARGUMENT.match(source, position)):
-        close = closing_brace(source, found.start(1)) if found[1] == "{" else None
+        close = closing.get(found.start(1))
         arguments.append(source[found.end() : close].replace("\n", " ") if close else found[1])
         position = close + 1 if close else found.end()
     return re.sub(
@@ -126,8 +131,9 @@ def _unwrapped(text: str) -> str:
     """Without the commands that only dress a formula."""
     pieces, position = [], 0
     text = re.sub(r"\\xspace(?![a-zA-Z])|\\(?:short)?intertext\{[^{}$\n]*\}", "", text)
+    closing = partners(BRACES, text)
     for found in re.finditer(r"\\(?:ensuremath|boxed|num|textcolor\{[^{}]*\})\s*(?=\{)", text):
-        if found.start() >= position and (close := closing_brace(text, found.end())):
+        if found.start() >= position and (close := closing.get(found.end())):
             pieces += [
                 text[position : found.start()],
                 _unwrapped(text[found.end() + 1 : close])

@@ -17,6 +17,7 @@ from derive.files.text import read_text
 from derive.manuscript.formats.latex import latex_passages
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.notation.inline import INLINE
+from derive.notation.lines import Lines
 from derive.notation.patterns import body_after, environment_body
 from derive.places import Place
 
@@ -69,9 +70,10 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
             )
     text = _DISPLAY.sub(_unspaced, _PRICE.sub(r"\\$", "\n".join(lines)))
     # Displays and tables go first: their lines would be taken for lists, rules and code.
+    line_at = Lines(text).at
     passages: list[Passage] = [
         Display(
-            text.count("\n", 0, found.start()) + 1,
+            line_at(found.start()),
             found["dollars"] or found["brackets"] or found["body"],
             [found["number"] or ""],
         )
@@ -111,11 +113,12 @@ def read_markdown(path: Path, warnings: list[Problem]) -> Manuscript:
 
 def _embedded_tables(text: str, path: str) -> Iterator[Table]:
     """The tables that a converter has left in LaTeX or HTML."""
+    lines = Lines(text)
     for found in _LATEX_TABLE.finditer(text):
-        placed = "\n" * text.count("\n", 0, found.start()) + found[0]
-        yield from (p for p in latex_passages(placed, path) if isinstance(p, Table))
+        passages = latex_passages(found[0], path, lines.at(found.start()))
+        yield from (passage for passage in passages if isinstance(passage, Table))
     for found in _HTML_TABLE.finditer(text):
-        line = text.count("\n", 0, found.start()) + 1
+        line = lines.at(found.start())
         yield Table(line, "", html_grid(path, found[0], line))
 
 
