@@ -190,10 +190,15 @@ class Vocabulary:
         if found := self._by_loose.get((_loose(key), timed)):
             return found
         usual = _usual_measure(key, timed)
-        if usual in measure_names(self.model):
+        if usual in self._measure_names:
             return usual
         # A measure in the time may be written without it.
         return self.measures.get((key, True)) if isinstance(node, Sym) and len(key) > 1 else None
+
+    @cached_property
+    def _measure_names(self) -> frozenset[str]:
+        """Kept, since finding them works through the definition of each built-in measure."""
+        return frozenset(measure_names(self.model))
 
     def _is_input(self, name: str) -> bool:
         model = self.model
