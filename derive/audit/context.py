@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from derive.audit.claims import Claim, Claims, Helper, Written
+from derive.audit.claims import Claim, Claims, Written
 from derive.audit.printed.formula import Printed
+from derive.audit.printed.helpers import HelperTable
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.repair.editing import Change
 from derive.audit.variants import Variant, staying_down, variants_of
@@ -79,7 +80,11 @@ class Context:
         shared = read_values(self.model, self.claims.file.at)
         return self.model.defaults | shared | self.own_values(claim)
 
-    def helpers(self, claim: Written) -> Mapping[str, Helper]:
+    def helpers(self, claim: Written) -> HelperTable:
         """The definitions that the claim can use. Its own hide those of the file."""
         own = {name: helper for name, helper in claim.definitions.items() if helper}
-        return {**self.claims.helpers, **own}
+        return self._shared_helpers.with_own(own)
+
+    @cached_property
+    def _shared_helpers(self) -> HelperTable:
+        return HelperTable.of(self.claims.helpers)

@@ -170,7 +170,11 @@ class StatementReader:
             elif printed:
                 found = self._formula(measure, printed)
             elif right is rights[-1] and not claimed and self.is_closed_form(right):
-                used = {name: dict(h) for name, h in self.helpers.items() if name in right}
+                used = {
+                    name: dict(self.helpers.helper(key))
+                    for key, name in self.helpers.items()
+                    if name in right
+                }
                 found = self._found("formula", of=measure, printed=right, definitions=used)
             else:
                 found = Skipped(f"{left} = {right}", _UNREAD)

@@ -10,8 +10,10 @@ from typing import Any
 from derive.audit.claims import Helper
 from derive.audit.printed.formula import Printed, readings
 from derive.audit.printed.headers import Headers, state_measure
+from derive.audit.printed.helpers import NO_HELPERS, HelperTable
 from derive.audit.printed.vocabulary import symbol_in
 from derive.errors import DeriveError
+from derive.manuscript.definitions import Definitions, Nearest
 from derive.manuscript.passages import Manuscript
 from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
@@ -42,8 +44,6 @@ _SPELLINGS = (
 )
 # The regenerative point method's names. Other papers use them for helpers.
 _IF_NO_HELPER = {"A0": "availability", "T0": "mttf"}
-_LOOKS_BACK = re.compile(r"\b(?:where|with|here|in which)\b[\W_]*$", re.IGNORECASE)
-_LOOKS_AHEAD = re.compile(r"\b(?:let|define|denote|put|set|write)\b", re.IGNORECASE)
 
 
 class Glossary:
@@ -54,19 +54,19 @@ class Glossary:
         self.headers = headers
         self.values = values
         self.vocabulary = headers.vocabulary
-        self.definitions: dict[str, list[tuple[Statement, str, str]]] = {}
+        self.definitions: dict[str, Definitions] = {}
+        # The statements that no claim has used so far, by their two outer sides.
+        self._waiting: dict[tuple[str, str], list[Statement]] = {}
         self.used: set[Statement] = set()
 
     def parsed(
         self,
         text: str,
-        helpers: dict[str, Helper] | None = None,
+        helpers: HelperTable = NO_HELPERS,
         indices: dict[str, int] | None = None,
     ) -> Printed | None:
         try:
-            printed = readings(
-                Printed(self.vocabulary, text, (0,), helpers or {}, indices=indices)
-            )[0]
+            printed = readings(Printed(self.vocabulary, text, (0,), helpers, indices=indices))[0]
             printed.unknown  # noqa: B018
         except DeriveError:
             return None
@@ -113,9 +113,9 @@ class Glossary:
 
     def unused(self) -> Iterator[tuple[Statement, str | None]]:
         """The definitions that no claim uses, each with the measure that it may then be."""
-        for key, options in self.definitions.items():
+        for key, definitions in self.definitions.items():
             measure = _IF_NO_HELPER.get(key) if self.vocabulary.model.graph else None
-            yield from ((option[0], measure) for option in options if option[0] not in self.used)
+            yield from ((s, measure) for s in definitions.statements if s not in self.used)
 
     def define(self, statement: Statement) -> bool:
         """Remember a helper. A bare `A` that is a mere sum of rates is one, and no availability."""
@@ -148,40 +148,25 @@ class Glossary:
             return False  # It is the probability of some state, and no helper.
         elif re.match(r"s\s*[Pp](?![A-Za-z])", sides[0]):
             return False  # It is a transformed Kolmogorov equation.
-        self.definitions.setdefault(symbol[0], []).append((statement, sides[0], sides[-1]))
+        helper = Helper(printed=sides[-1], place=self.manuscript.place(statement.line))
+        self.definitions.setdefault(symbol[0], Definitions(self.values.section)).add(
+            statement, helper
+        )
+        self._waiting.setdefault((sides[0], sides[-1]), []).append(statement)
         return True
 
-    def helpers(self, statement: Statement) -> dict[str, Helper]:
-        """Each helper's nearest definition. One after "let" serves the formulas that follow it."""
-        section = self.values.section(statement.line)
-
-        def distance(option: tuple[Statement, str, str]) -> tuple[bool, bool, int]:
-            line, lead = option[0].line, option[0].sentence
-            ahead = bool(_LOOKS_AHEAD.search(lead)) and not _LOOKS_BACK.search(lead)
-            return (
-                self.values.section(line) != section,
-                ahead and line > statement.line,
-                abs(line - statement.line) * (1 if line >= statement.line else 3),
-            )
-
-        found = {}
-        for options in self.definitions.values():
-            defined, name, text = min(options, key=distance)
-            found[name] = Helper(printed=text, place=self.manuscript.place(defined.line))
-        return found
+    def helpers(self, statement: Statement) -> HelperTable:
+        """Each helper's nearest definition."""
+        return HelperTable(Nearest(self.definitions, statement.line))
 
     def used_by(self, *parts: Printed) -> dict[str, dict[str, Any]]:
         used = {
-            part.helper_keys[key]: part.helpers[part.helper_keys[key]]
+            part.helpers[key]: part.helpers.helper(key)
             for part in parts
             for key in part.definitions
         }
-        self.used |= {
-            s
-            for options in self.definitions.values()
-            for s, name, text in options
-            if name in used and used[name].printed == text
-        }
+        for name, helper in used.items():
+            self.used.update(self._waiting.pop((name, helper.printed), ()))
         return {name: dict(helper) for name, helper in used.items()}
 
     def used_in(self, cells: list[str], line: int) -> dict[str, dict[str, Any]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -108,6 +108,7 @@ class Names:
     from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
     `timeless` are the measures that take no time, and so must not be multiplied by one.
     `split_words` collects the runs of letters that were read as products, for a warning.
+    `helpers` spells a paper's own abbreviations, by key. One with a bracket takes a time.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -115,6 +116,7 @@ class Names:
     printed: bool = False
     split_words: list[str] = field(default_factory=list)
     timeless: frozenset[str] = frozenset()
+    helpers: Mapping[str, str] = field(default_factory=dict)
 
     def add(self, name: str) -> str:
         """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""
@@ -123,13 +125,20 @@ class Names:
     def find(self, text: str) -> str | None:
         """The first spelling of the symbol that `text` names in any markup, if it is known."""
         name = ascii_name(text)
-        return self.spellings.get(name_key(name)) if name else None
+        if not name or name not in self:
+            return None
+        key = name_key(name)
+        return self.spellings.get(key, key)
 
     def __contains__(self, name: str) -> bool:
-        return name_key(name) in self.spellings
+        key = name_key(name)
+        return key in self.spellings or key in self.helpers
 
     def takes_time(self, name: str) -> bool:
-        return name_key(name) in self.timed or self.is_state_probability(name)
+        key = name_key(name)
+        if key in self.helpers:
+            return "(" in self.helpers[key]
+        return key in self.timed or self.is_state_probability(name)
 
     def is_state_probability(self, name: str) -> bool:
         return self.printed and name not in self and state_subscript(name) is not None

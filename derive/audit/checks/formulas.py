@@ -230,7 +230,7 @@ def _right_text(context: Context, right: Expr) -> str:
 def disagreement(mender: Mender, mend: Mend | None, opening: str) -> Result:
     """The result on a wrong formula or equation: the opening sentence, and then the edits."""
     printed = mender.printed
-    used = {printed.helper_keys[key]: printed.source(key) for key in printed.definitions}
+    used = {printed.helpers[key]: printed.source(key) for key in printed.definitions}
     if limit := mended_limit(printed, mender.holds):
         edit, corrected = limit
         explanation = joined(" ", [opening, describe([edit])])

@@ -9,8 +9,9 @@ from functools import cached_property
 
 from derive import limits
 from derive.audit.claims import Helper
+from derive.audit.printed.helpers import HelperTable
 from derive.audit.printed.unknown_names import describe_names
-from derive.audit.printed.vocabulary import Vocabulary, symbol_in
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
 from derive.model.queries import AT_TIME, LONG_RUN, Query, at_time
@@ -64,23 +65,13 @@ class Printed:
     vocabulary: Vocabulary
     text: str
     sides: tuple[int, ...]
-    helpers: Mapping[str, Helper]
+    helpers: HelperTable
     timed: bool = False
     slash: Slash = "refuse"
     indices: Mapping[str, int] | None = None
 
-    @cached_property
-    def helper_keys(self) -> dict[str, str]:
-        return {found[0]: text for text in self.helpers if (found := symbol_in(text))}
-
     def _parse(self, text: str, start: int, end: int) -> Expr:
-        names = self.vocabulary.names.copy()
-        for key, spelled in self.helper_keys.items():
-            names.add(key)
-            if "(" in spelled:
-                names.timed.add(key)
-            else:
-                names.timed.discard(key)
+        names = replace(self.vocabulary.names, helpers=self.helpers, split_words=[])
         return parse(
             " " * start + without_punctuation(text[start:end]),
             names,
@@ -102,7 +93,7 @@ class Printed:
         def visit(node: Expr, path: tuple[str, ...]) -> None:
             for key in filter(None, map(self.helper_of, walk(node))):
                 if key in path:
-                    raise NotationError(f"the definition of {self.helper_keys[key]} is circular")
+                    raise NotationError(f"the definition of {self.helpers[key]} is circular")
                 if len(path) > 4 * limits.NESTING:
                     raise LimitError("the definitions are nested too deep")
                 if key not in found:
@@ -111,7 +102,7 @@ class Printed:
                         tree = self._parse(text, 0, len(text))
                     except NotationError as error:
                         raise type(error)(
-                            f"in {self.helper_keys[key]}, {error.cause}", error.problems[0].remedy
+                            f"in {self.helpers[key]}, {error.cause}", error.problems[0].remedy
                         ) from None
                     visit(tree, (*path, key))
                     found[key] = tree
@@ -122,22 +113,22 @@ class Printed:
 
     def helper_of(self, node: Expr) -> str | None:
         """The key of the helper that a node names, if it names one."""
-        if isinstance(node, Sym | Timed) and name_key(node.name) in self.helper_keys:
+        if isinstance(node, Sym | Timed) and name_key(node.name) in self.helpers:
             return name_key(node.name)
         return None
 
     def source(self, key: str) -> str:
-        return self.helpers[self.helper_keys[key]].printed if key else self.text
+        return self.helpers.helper(key).printed if key else self.text
 
     def with_sources(self, texts: Mapping[str, str]) -> Printed:
         changed = {
-            self.helper_keys[key]: Helper(
-                printed=text, place=self.helpers[self.helper_keys[key]].place
-            )
+            self.helpers[key]: Helper(printed=text, place=self.helpers.helper(key).place)
             for key, text in texts.items()
             if key
         }
-        return replace(self, text=texts.get(MAIN, self.text), helpers={**self.helpers, **changed})
+        return replace(
+            self, text=texts.get(MAIN, self.text), helpers=self.helpers.with_own(changed)
+        )
 
     def meaning(self, node: Sym | Timed | Select) -> Expr:
         """A symbol in the model's terms. A helper and an unknown name stay symbols."""
@@ -153,7 +144,7 @@ class Printed:
         node = vocabulary.starred(node)
         key = name_key(node.name)
         time = self.lowered(node.time) if isinstance(node, Timed) else None
-        if key in self.helper_keys:
+        if key in self.helpers:
             return Sym(key)
         if node.name in model.lets or (node.name in model.parameters and time is None):
             return Sym(node.name)
@@ -202,7 +193,7 @@ class Printed:
         lets = {
             name: formula
             for name, formula in self.vocabulary.model.expanded_lets.items()
-            if name_key(name) not in self.helper_keys
+            if name_key(name) not in self.helpers
         }
         return lets | {key: self.lowered(tree) for key, tree in self.definitions.items()}
 
@@ -232,11 +223,11 @@ class Printed:
         model = self.vocabulary.model
         trees = (*self.roots, *self.definitions.values())
         nodes = [node for tree in trees for node in walk(self.lowered(tree))]
-        known = {*model.parameters, *model.expanded_lets, *self.helper_keys}
+        known = {*model.parameters, *model.expanded_lets}
         known |= {"t", model.transform_variable, D_DT.name}
         known |= {node.variable for node in nodes if isinstance(node, Integral | RootSum)}
         names = dict.fromkeys(node.name for node in nodes if isinstance(node, Sym))
-        return [name for name in names if name not in known]
+        return [name for name in names if name not in known and name not in self.helpers]
 
     def describe_unknown(self) -> str:
         return describe_names(self.unknown)

@@ -54,13 +54,13 @@ def _edit(mender: Mender, change: Change) -> Edit:
     start, end = _excerpt(text, change)
     splices = [(first - start, last - start, new) for first, last, new in change.splices]
     should_be = spliced(text[start:end], splices) or ""
-    helper = printed.helper_keys.get(change.term.source, "")
+    helper = printed.helpers.get(change.term.source, "")
     return Edit(
         printed=text[start:end].strip(),
         should_be=should_be.strip(),
         kind=_kind_in_words(mender, change),
         within=helper,
-        where=printed.helpers[helper].place if helper else NOWHERE,
+        where=printed.helpers.helper(change.term.source).place if helper else NOWHERE,
         span=(start, end),
         slip=change.kind,
     )
@@ -135,7 +135,7 @@ def corrected_text(printed: Printed, mend: Mend) -> tuple[str, dict[str, str]]:
     """
     mended = mend.mended
     changed = {change.term.source for change in mend.changes} - {MAIN}
-    definitions = {printed.helper_keys[key]: mended.source(key) for key in sorted(changed)}
+    definitions = {printed.helpers[key]: mended.source(key) for key in sorted(changed)}
     spoilt = _with_users(mended, changed)
     if len(spoilt) > _MOST_HELPERS_WRITTEN_OUT:
         return mended.text, definitions

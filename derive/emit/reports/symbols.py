@@ -10,6 +10,7 @@ from functools import cached_property
 
 from derive.audit.claims import Helper
 from derive.audit.printed.formula import Printed, readings, sides_of
+from derive.audit.printed.helpers import HelperTable
 from derive.audit.printed.vocabulary import Vocabulary, symbol_in
 from derive.audit.results import Report, Result
 from derive.errors import DeriveError
@@ -102,7 +103,9 @@ class PaperSymbols:
         helpers = {name: Helper(printed="1") for name in sorted(self._helpers)}
         try:
             every_side = tuple(range(len(sides_of(text))))
-            return readings(Printed(self.vocabulary, text, every_side, helpers))[0].roots
+            return readings(Printed(self.vocabulary, text, every_side, HelperTable.of(helpers)))[
+                0
+            ].roots
         except DeriveError:
             return None
 
