@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from derive.audit.printed.formula import Printed
@@ -16,7 +16,6 @@ from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
 from derive.manuscript.passages import Display, Passage, Prose
 from derive.manuscript.products import product_rows
-from derive.manuscript.prose import statements_in
 from derive.manuscript.statements import Statement, trimmed_sides
 from derive.model.operators import variables_of
 from derive.model.queries import queries
@@ -85,7 +84,7 @@ class StatementReader:
             name: _index_values(values)
             for other in self.near
             if isinstance(other, Display | Prose)
-            for name, values in INDEX.findall(other.text)
+            for name, values in _indices_in(other.text)
             if re.search(rf"_\s*(?:{name}|\{{[^{{}}]*\b{name}\b)", bare)
         }
 
@@ -114,10 +113,10 @@ class StatementReader:
 
     def _equates_parameters(self) -> bool:
         """Whether its sentence or its display has a condition such as λ₁ = λ₂."""
-        around = statements_in(Prose(0, self.statement.sentence))
-        if not self.statement.inline:
-            around += statements_in(self.near[0])
-        return any(len(s.sides) > 1 and all(map(self.values.parameter, s.sides)) for s in around)
+        equates = self.values.equates_parameters
+        if equates(self.statement.sentence, False):
+            return True
+        return not self.statement.inline and equates(self.near[0].text, True)
 
     def _number(self, measure: str, text: str, own: dict[str, str]) -> Found:
         needed = variables_of(self.solver.model, self.solver.measure(measure))
@@ -244,6 +243,12 @@ def _matrices_in(text: str) -> list[str]:
         for found in MATRIX.finditer(text)
         if "&" in found[0] or not re.search(r"\{array\}\s*\{l\}|\\\\\s*\+", found[0])
     ]
+
+
+@lru_cache(maxsize=64)
+def _indices_in(text: str) -> tuple[tuple[str, str], ...]:
+    """Each index with its last values. They are kept, since each statement of a passage asks."""
+    return tuple(dict(INDEX.findall(text)).items())
 
 
 def _index_values(text: str) -> list[int]:

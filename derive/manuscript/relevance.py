@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,8 +17,7 @@ from derive.audit.printed.numbers import stated_number
 from derive.audit.printed.unknown_names import describe_foreign_symbols
 from derive.audit.results import CauseKind, Result, Slip
 from derive.manuscript.found import Found
-from derive.manuscript.passages import Heading, Prose, Table
-from derive.manuscript.prose import sentences_in
+from derive.manuscript.passages import Heading
 from derive.manuscript.scanning import Scanner
 from derive.model.parameters import read_value
 from derive.notation.arrays import matrix_cells
@@ -33,7 +33,7 @@ def beside_the_point(
     scanner: Scanner, claims: Sequence[Found], results: Mapping[str, Result]
 ) -> dict[str, str]:
     """The reason for each claim, by its id, that is not to be judged."""
-    right = [_heading(claim) for claim in claims if results[claim.id].verdict == "agrees"]
+    right = {_heading(claim) for claim in claims if results[claim.id].verdict == "agrees"}
     mended = {edit.where for r in results.values() if r.kind == "formula" for edit in r.edits}
     reasons = {}
     for claim in claims:
@@ -56,8 +56,9 @@ def beside_the_point(
     return reasons | _other_examples(scanner, claims, results)
 
 
-def _heading(claim: Found) -> list[object]:
-    return [claim.line, *(claim.entry.get(key) for key in ("of", "at", "rows", "columns"))]
+def _heading(claim: Found) -> str:
+    fields = [claim.entry.get(key) for key in ("of", "at", "rows", "columns")]
+    return json.dumps([claim.line, *fields], sort_keys=True)
 
 
 def with_values(claim: Found, result: Result) -> Result:
@@ -77,16 +78,7 @@ def in_doubt(scanner: Scanner, claim: Found, result: Result) -> Result:
         return result
     if cause.values.keys() & claim.entry.get("at", {}).keys():
         return result
-    sentences = [
-        (set(scanner.headers.parameters(text)), re.findall(r"\d*\.?\d+(?:[eE]-?\d+)?", text))
-        for passage in scanner.manuscript.passages
-        if isinstance(passage, Prose | Table)
-        for _, text in sentences_in(passage.text)
-    ]
-    if not all(
-        any(name in names and value in map(stated_number, found) for names, found in sentences)
-        for name, value in cause.values.items()
-    ):
+    if not scanner.mentioned_values.issuperset(cause.values.items()):
         return result
     explanation = phrase(
         "It is right for {}. The text mentions that, but not in a way that ties it to "
@@ -151,13 +143,11 @@ def _other_examples(
             result = results[claim.id]
             fits = result.verdict == "agrees" or len(result.edits) == 1
             own[subject] = own.get(subject, True) and fits
-    fitting = [own for own in verdicts.values() if all(own.values())]
+    fitting = {subject for own in verdicts.values() if all(own.values()) for subject in own}
     foreign = {
         section
         for section, own in verdicts.items()
-        if any(
-            not right and subject in other for subject, right in own.items() for other in fitting
-        )
+        if any(not right and subject in fitting for subject, right in own.items())
     }
     sections = {claim.id: scanner.values.section(claim.line) for claim in claims}
     return {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -32,8 +33,8 @@ def without_redundant_rows(claims: Sequence[Found], judge: Judge) -> list[Found]
     wrong = [c for c, verdict in verdicts if verdict == "disagrees" and c.line not in faulty]
     # A matrix with absorbing states gives rows that hold in that chain alone.
     again = judge(named := numbered(_with(c, {"absorbing": True}) for c in wrong))
-    wrong = [c for c, n in zip(wrong, named, strict=True) if again[n.id].verdict != "agrees"]
-    return [claim for claim in claims if not claim.derived or claim in wrong]
+    kept = {id(c) for c, n in zip(wrong, named, strict=True) if again[n.id].verdict != "agrees"}
+    return [claim for claim in claims if not claim.derived or id(claim) in kept]
 
 
 def reread(
@@ -76,19 +77,19 @@ def _absorbing(
     others = judge([_with(claim, {"absorbing": True}) for claim in timed])
     found: set[str] = set()
     latest: bool | None = None
-    for _, group in groupby(timed, lambda claim: sum(p.line <= claim.line for p in words)):
+    lines = [passage.line for passage in words]
+    # The line on which each section first speaks of absorbing states.
+    first_said = {section(p.line): p.line for p in reversed(words) if "absorb" in p.text.lower()}
+    for words_before, group in groupby(timed, lambda claim: bisect_right(lines, claim.line)):
         run = list(group)
         plain, stays = (
             {c.id for c in run if r[c.id].verdict == "agrees"} for r in (results, others)
         )
         line, equations = run[0].line, any(claim.kind == "equation" for claim in run)
-        said = any(
-            "absorb" in p.text.lower() and p.line <= line and section(p.line) == section(line)
-            for p in words
-        )
+        said = first_said.get(section(line), line + 1) <= line
         of_survival = any(_OF_SURVIVAL.search(claim.entry.get("of", "")) for claim in run)
         follows = not equations and (latest or (latest is None and of_survival))
-        lead = next((p.text for p in reversed(words) if p.line <= line), "").lower()[-200:]
+        lead = words[words_before - 1].text[-200:].lower() if words_before else ""
         barred = "availability" in lead and not re.search("reliability|mt[ts]f|time to", lead)
         better = stays > plain and (said or follows or len(stays - plain) > 1)
         if not barred and (

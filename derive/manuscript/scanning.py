@@ -6,6 +6,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
+from itertools import product
 
 from derive.audit.printed.headers import Headers, state_measure
 from derive.audit.printed.numbers import stated_number
@@ -16,8 +18,8 @@ from derive.manuscript.formula_claims import INDEX, StatementReader
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
 from derive.manuscript.numeric_tables import parameter_table, table_claims
-from derive.manuscript.passages import Manuscript, Table
-from derive.manuscript.prose import introduced_statements
+from derive.manuscript.passages import Manuscript, Prose, Table
+from derive.manuscript.prose import introduced_statements, sentences_in
 from derive.manuscript.rate_matrix import rate_matrix
 from derive.manuscript.stated_values import StatedValues
 from derive.manuscript.statements import Statement
@@ -25,6 +27,8 @@ from derive.model.states.graph import RATE
 from derive.model.states.names import state_key
 from derive.model.states.tables import is_rate_table
 from derive.notation.inline import INLINE
+
+_NUMBER = re.compile(r"\d*\.?\d+(?:[eE]-?\d+)?")
 
 
 class Scanner:
@@ -71,6 +75,18 @@ class Scanner:
         for statement in [s for s in near if s in self.glossary.used and len(s.sides) > 2]:
             self._keep(statement.line, reader(statement).steps())
         self.claims.sort(key=lambda found: found.line)
+
+    @cached_property
+    def mentioned_values(self) -> set[tuple[str, str | None]]:
+        """Each parameter with each number that stands in a sentence with it."""
+        found: set[tuple[str, str | None]] = set()
+        for passage in self.manuscript.passages:
+            if isinstance(passage, Prose | Table):
+                for _, sentence in sentences_in(passage.text):
+                    names = set(self.headers.parameters(sentence))
+                    numbers = map(stated_number, _NUMBER.findall(sentence)) if names else ()
+                    found.update(product(names, numbers))
+        return found
 
     def _is_rate_table(self, table: Table) -> bool:
         graph = self.model.graph
