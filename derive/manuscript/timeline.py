@@ -23,8 +23,8 @@ class Timeline:
         values = [given for _, given in ordered]
         nothing: Values = {}
         self._lines = [line for line, _ in ordered]
-        self._from_start = list(accumulate([nothing, *values], or_))
-        self._from_end = list(accumulate([nothing, *values[::-1]], or_))[::-1]
+        self._from_start: list[Values] = list(accumulate([nothing, *values], or_))
+        self._from_end: list[Values] = list(accumulate([nothing, *values[::-1]], or_))[::-1]
 
     def until(self, line: int) -> Values:
         """Each name's last value up to and on `line`."""

@@ -49,9 +49,11 @@ class PaperSymbols:
         self.report = report
         self.model = report.model
         self.vocabulary = Vocabulary(Solver(report.model), report.symbols)
-        self._helpers = {name for claim in report.claims for name in claim.definitions}
-        self._helpers |= {edit.within for claim in report.claims for edit in claim.edits}
-        self._helpers.discard("")
+        helpers = {name for claim in report.claims for name in claim.definitions}
+        helpers |= {edit.within for claim in report.claims for edit in claim.edits if edit.within}
+        # Only the helpers' names matter here, so any definition will do.
+        self._helpers = HelperTable.of({name: Helper(printed="1") for name in sorted(helpers)})
+        self._helper_names = {symbol.name for text in helpers if (symbol := symbol_tree(text))}
 
     @cached_property
     def _symbols(self) -> dict[str, Expr]:
@@ -86,26 +88,21 @@ class PaperSymbols:
                 yield from self._measures_in(side)
 
     def _measures_in(self, formula: Expr) -> Iterator[tuple[str, Expr]]:
-        helpers = {symbol.name for text in self._helpers if (symbol := symbol_tree(text))}
         for node in walk(formula):
             if not isinstance(node, Sym | Timed):
                 continue
             if isinstance(node, Timed) and node.time not in (TIME, INFINITY):
                 continue
-            if name_key(node.name) in helpers or node.name in self.model.names:
+            if name_key(node.name) in self._helper_names or node.name in self.model.names:
                 continue
             with suppress(DeriveError):
                 if measure := self.vocabulary.measure(node):
                     yield measure, node
 
     def _read(self, text: str) -> list[Expr] | None:
-        # Only the helpers' names matter here, so any definition will do.
-        helpers = {name: Helper(printed="1") for name in sorted(self._helpers)}
         try:
             every_side = tuple(range(len(sides_of(text))))
-            return readings(Printed(self.vocabulary, text, every_side, HelperTable.of(helpers)))[
-                0
-            ].roots
+            return readings(Printed(self.vocabulary, text, every_side, self._helpers))[0].roots
         except DeriveError:
             return None
 
