@@ -208,18 +208,22 @@ class WordReader:
 
     def _decorated(self, word: Word) -> Word:
         """`word` with the subscript, primes and star that follow it."""
-        while True:
-            if prime := _PRIME.match(self.text, word.end):
-                word = word._replace(end=prime.end(), marks=(*word.marks, "prime"))
-            elif star := _STAR.match(self.text, word.end):
-                word = word._replace(end=star.end(), marks=(*word.marks, "star"))
-            elif word.subscript:
-                return word
-            elif found := self._subscript(word.end):
-                subscript, end = found
-                word = word._replace(subscript=subscript, end=end)
-            else:
+        word = self._with_marks(word)
+        while not word.subscript:
+            found = self._subscript(word.end)
+            if not found:
                 return self._with_late_subscript(word)
+            subscript, end = found
+            word = self._with_marks(word._replace(subscript=subscript, end=end))
+        return word
+
+    def _with_marks(self, word: Word) -> Word:
+        marks = []
+        end = word.end
+        while mark := _PRIME.match(self.text, end) or _STAR.match(self.text, end):
+            marks.append("prime" if mark.re is _PRIME else "star")
+            end = mark.end()
+        return word._replace(end=end, marks=(*word.marks, *marks)) if marks else word
 
     def _with_late_subscript(self, word: Word) -> Word:
         superscript = _SUPERSCRIPT_FIRST.match(self.text, word.end)
