@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+
+from derive.notation.patterns import SPACES_BEFORE
 
 # In Unicode's order, which has two forms of sigma.
 _LOWER = (
@@ -54,7 +56,7 @@ def without_markup(text: str) -> str:
     text = _FONT.sub("", text).replace("\\_", "_")
     text = _COMMAND.sub(lambda command: greek_command(command[0][1:]) or command[0], text)
     text = "".join(GREEK_LETTERS.get(c, c) for c in text if c not in "${}")
-    return re.sub(r"\s*_[\s_]*", "_", text).strip()
+    return re.sub(rf"{SPACES_BEFORE}_[\s_]*", "_", text).strip()
 
 
 def ascii_name(text: str) -> str | None:
@@ -65,7 +67,7 @@ def ascii_name(text: str) -> str | None:
     """
     if IDENTIFIER.fullmatch(text):
         return text
-    plain = re.sub(r"\s*,\s*", "_", without_markup(text))
+    plain = re.sub(rf"{SPACES_BEFORE},\s*", "_", without_markup(text))
     return name_key(plain) if IDENTIFIER.fullmatch(plain) else None
 
 
@@ -107,6 +109,7 @@ class Names:
     `timeless` are the measures that take no time, and so must not be multiplied by one.
     `split_words` collects the runs of letters that were read as products, for a warning.
     `has_power_of_e` says that the `e` of some power was read as Euler's number.
+    `helpers` spells a paper's own abbreviations, by key. One with a bracket takes a time.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -115,6 +118,7 @@ class Names:
     split_words: list[str] = field(default_factory=list)
     timeless: frozenset[str] = frozenset()
     has_power_of_e: bool = False
+    helpers: Mapping[str, str] = field(default_factory=dict)
 
     def add(self, name: str) -> str:
         """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""
@@ -123,13 +127,20 @@ class Names:
     def find(self, text: str) -> str | None:
         """The first spelling of the symbol that `text` names in any markup, if it is known."""
         name = ascii_name(text)
-        return self.spellings.get(name_key(name)) if name else None
+        if not name or name not in self:
+            return None
+        key = name_key(name)
+        return self.spellings.get(key, key)
 
     def __contains__(self, name: str) -> bool:
-        return name_key(name) in self.spellings
+        key = name_key(name)
+        return key in self.spellings or key in self.helpers
 
     def takes_time(self, name: str) -> bool:
-        return name_key(name) in self.timed or self.is_state_probability(name)
+        key = name_key(name)
+        if key in self.helpers:
+            return "(" in self.helpers[key]
+        return key in self.timed or self.is_state_probability(name)
 
     def is_state_probability(self, name: str) -> bool:
         return self.printed and name not in self and state_subscript(name) is not None

@@ -18,19 +18,24 @@ from derive.manuscript.formats.numbering import Numbering
 from derive.manuscript.passages import Display, Heading, Manuscript, Passage, Prose, Table
 from derive.notation.arrays import display_rows
 from derive.notation.brackets import closing_brace
+from derive.notation.lines import Lines
+from derive.notation.patterns import OPTION, body_after, environment_body
 from derive.places import Place
 
 _INPUT = re.compile(
     r"\\(?:input|include|subfile|(?:sub)?import\*?\{([^{}]*)\})(?:\s*\{([^{}]+)\}|\s+([\w./-]+))"
 )
 _ADDRESS = re.compile(r"\\(?:url|href)\{[^{}]*\}")
-_PANEL = re.compile(r"\\begin\{(subtable|minipage)\}.*?\\end\{\1\}", re.DOTALL)
+# What follows the start of the environment that the first group names.
+_REST = rf"{environment_body()}\\end\{{\1\}}"
+_SWITCHED_OFF = body_after(r"\\iffalse\b")
+_PANEL = re.compile(rf"\\begin\{{(subtable|minipage)\}}{_REST}", re.DOTALL)
 _HIDDEN = re.compile(
-    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}.*?\\end\{\1\}"
-    r"|\\iffalse\b.*?\\fi\b|\\verb(\W).*?\2|\\end\{document\}.*",
+    rf"\\begin\{{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\}}{_REST}"
+    rf"|\\iffalse\b{_SWITCHED_OFF}\\fi\b|\\verb(\W).*?\2|\\end\{{document\}}.*",
     re.DOTALL,
 )
-_CELLS = re.compile(r"\\begin\{(tabular[*xy]?|longtable|(?:long)?tblr)\}.*?\\end\{\1\}", re.DOTALL)
+_CELLS = re.compile(rf"\\begin\{{(tabular[*xy]?|longtable|(?:long)?tblr)\}}{_REST}", re.DOTALL)
 _BLOCK = re.compile(r"\\Derive(Block|Once|)\{([^{}]*)\}\{([^{}]*)\}")
 _ONE_NUMBER, _EACH_ROW = (
     ("equation", "multline", "displaymath", "dmath"),
@@ -49,12 +54,12 @@ def read_latex(path: Path, warnings: list[Problem]) -> Manuscript:
     return Manuscript(reader.passages, origins, _argument(text, "title"), reader.unread)
 
 
-def latex_passages(text: str, path: str) -> list[Passage]:
-    return _read(text, path).passages
+def latex_passages(text: str, path: str, first_line: int = 1) -> list[Passage]:
+    return _read(text, path, first_line).passages
 
 
-def _read(text: str, path: str) -> _Reader:
-    reader = _Reader(text, path)
+def _read(text: str, path: str, first_line: int = 1) -> _Reader:
+    reader = _Reader(text, path, first_line)
     logging.getLogger("pylatexenc").setLevel(logging.ERROR)
     try:
         reader.visit(
@@ -128,7 +133,7 @@ def _uncaptioned(panel: re.Match[str]) -> str:
 
 
 def _argument(text: str, command: str) -> str:
-    found = re.search(rf"\\{command}\*?\s*(?:\[[^\]]*\])?\s*(?=\{{)", text)
+    found = re.search(rf"\\{command}\*?\s*+(?:\[{OPTION}\])?\s*+(?=\{{)", text)
     close = found and closing_brace(text, found.end())
     return " ".join(text[found.end() + 1 : close].split()) if found and close else ""
 
@@ -143,18 +148,13 @@ class _Float(NamedTuple):
 class _Reader:
     """Whatever is no display, table or heading is prose."""
 
-    def __init__(self, text: str, path: str) -> None:
+    def __init__(self, text: str, path: str, first_line: int) -> None:
         self.text, self.path = text, path
         self.passages: list[Passage] = []
         self.unread: list[Passage] = []
         self.done, self.numbering = 0, Numbering()
-        self._counted = (0, 1)
+        self.line = Lines(text, first_line).at
         self.float: _Float | None = None
-
-    def line(self, position: int) -> int:
-        start, line = self._counted if position >= self._counted[0] else (0, 1)
-        self._counted = (position, line + self.text.count("\n", start, position))
-        return self._counted[1]
 
     def flush(self, end: int, resume: int = 0) -> None:
         for paragraph in re.compile(r"\S(?:[^\n]|\n(?!\s*\n))*+").finditer(
