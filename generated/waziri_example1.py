@@ -25,8 +25,10 @@ import functools
 import inspect
 import math
 import sys
+import threading
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
@@ -175,6 +177,21 @@ def instantaneous_availability(
 
 # The formulas end here. The rest checks their arguments, and keeps their results accurate.
 
+class _ThreadPrecision(threading.local):
+    """Stands for `mpmath.mp`, with a separate context in each thread.
+
+    A number computes at the precision of the context that made it, so a caller's number must be
+    converted on its way in, and a result on its way out.
+    """
+
+    def __init__(self) -> None:
+        self.context = mpmath.MPContext()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.context, name)
+
+
+_mp = _ThreadPrecision()
 _SYMBOLS = "symbols"
 _KIND: ContextVar[Any] = ContextVar("kind", default=float)
 _LEAST_SHARE: ContextVar[Any] = ContextVar("least share", default=0)
@@ -233,8 +250,8 @@ def _convert(value: Any) -> Any:
     if kind is _SYMBOLS:
         return _callers_sympy().sympify(value, strict=True)
     if isinstance(value, Fraction):
-        return mpmath.mpf(value.numerator) / value.denominator
-    return mpmath.mpf(value)
+        return _mp.mpf(value.numerator) / value.denominator
+    return _mp.mpf(value)
 
 
 def _number(numerator: int, denominator: int = 1) -> Any:
@@ -268,15 +285,15 @@ def _special_in_sympy(name: str, *arguments: Any) -> Any:
 
 def _special_in_mpmath(name: str, *arguments: Any) -> Any:
     if not arguments:
-        return +getattr(mpmath, name)  # The sign rounds a constant to the working precision.
+        return +getattr(_mp, name)  # The sign rounds a constant to the working precision.
     first = arguments[0]
     if name in ("exp", "expm1") and abs(first) > 1e300 and not first.imag:
         # mpmath would spend hours on the exponent of such a number.
-        arguments = (first * mpmath.inf,)
+        arguments = (first * _mp.inf,)
     if name == "lowergamma":
         arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
     mpmath_name, _ = _LIBRARY_NAMES[name]
-    function = getattr(mpmath, mpmath_name)
+    function = getattr(_mp, mpmath_name)
     try:
         return function(*arguments)
     except ValueError as error:  # mpmath's word for a pole.
@@ -347,6 +364,13 @@ def _has_arrays(values: Mapping[str, Any]) -> bool:
     return any(np.ndim(value) for value in values.values())
 
 
+def _as_argument(value: Any) -> Any:
+    """A sequence as an array, and a Decimal as a float, which no decimal context can affect."""
+    if isinstance(value, list | tuple | range):
+        return np.asarray(value)
+    return float(value) if isinstance(value, Decimal) else value
+
+
 class _Calculation:
     """A formula that checks its arguments and answers in their kind of number.
 
@@ -369,10 +393,7 @@ class _Calculation:
 
     def __call__(self, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
         """The value. Only the `given` arguments decide its kind; `defaults` are exact."""
-        given = {
-            name: np.asarray(value) if isinstance(value, list | tuple | range) else value
-            for name, value in given.items()
-        }
+        given = {name: _as_argument(value) for name, value in given.items()}
         values = {**defaults, **given}
         if any(getattr(value, "free_symbols", None) for value in given.values()):
             return self.symbolically(values)
@@ -380,8 +401,9 @@ class _Calculation:
             _require(abs(value) < math.inf, f"{name} is not a finite number")
         if _has_arrays(given):
             return self.broadcast(values)
-        if any(hasattr(value, "_mpf_") for value in given.values()):
-            return +self.precisely(values)  # The plus rounds to the caller's precision.
+        for value in given.values():
+            if hasattr(value, "_mpf_"):
+                return self.in_context(getattr(value, "context", mpmath.mp), values)
         kinds = {type(value) for value in given.values()}
         if Fraction in kinds and kinds <= {Fraction, int}:
             with contextlib.suppress(ArithmeticError):
@@ -421,35 +443,41 @@ class _Calculation:
             raise TypeError("this function is numerical, and takes no symbols")
         return self.compute(_SYMBOLS, values)
 
+    def in_context(self, context: Any, values: Mapping[str, Any]) -> Any:
+        """The value as a number of the caller's mpmath context, at its precision."""
+        bits = context.prec
+        with _mp.workprec(bits):
+            return context.mpf(self.precisely(values), prec=bits)
+
     def with_enough_digits(self, values: Mapping[str, Any]) -> Any:
         """The value in mpmath, with more and more digits until no difference cancels."""
         for extra in _EXTRA_DIGITS:
-            with mpmath.extradps(extra), contextlib.suppress(_CancellationError):
-                least_share = mpmath.mpf(10) ** -(extra + _SPARE_GUARD_DIGITS)
+            with _mp.extradps(extra), contextlib.suppress(_CancellationError):
+                least_share = _mp.mpf(10) ** -(extra + _SPARE_GUARD_DIGITS)
                 return self.compute(mpmath.mpf, values, least_share)
         # What is still left over is a true zero, or far below any float.
-        with mpmath.extradps(_LAST_EXTRA_DIGITS):
+        with _mp.extradps(_LAST_EXTRA_DIGITS):
             return self.compute(mpmath.mpf, values)
 
     def precisely(self, values: Mapping[str, Any]) -> Any:
         """The value as an mpmath number. Raises ZeroDivisionError where it is undefined."""
-        with mpmath.extradps(_GUARD_DIGITS):
+        with _mp.extradps(_GUARD_DIGITS):
             try:
                 result = self.with_enough_digits(values)
             except ZeroDivisionError:
-                result = self.limit_at_start(values) if values.get("t") == 0 else mpmath.nan
-        if isinstance(result, mpmath.mpc) or mpmath.isnan(result):
+                result = self.limit_at_start(values) if values.get("t") == 0 else _mp.nan
+        if isinstance(result, _mp.mpc) or _mp.isnan(result):
             raise ZeroDivisionError("the measure is undefined at these values")
-        return mpmath.mpf(result)
+        return _mp.mpf(result)
 
     def limit_at_start(self, values: Mapping[str, Any]) -> Any:
         """The limit as t falls to 0, where a hazard such as t**-0.5 has no value."""
-        two = mpmath.mpf(2)
+        two = _mp.mpf(2)
         nearby = self.precisely({**values, "t": two**-_NEAR_ZERO_BITS})
         if abs(nearby) < two**-_LIMIT_RANGE_BITS:
-            return mpmath.mpf(0)
+            return _mp.mpf(0)
         if abs(nearby) > two**_LIMIT_RANGE_BITS:
-            return nearby * mpmath.inf
+            return nearby * _mp.inf
         return nearby
 
     def single(self, values: Mapping[str, Any]) -> float:
@@ -460,7 +488,7 @@ class _Calculation:
                 return result
         except ArithmeticError:
             pass
-        with mpmath.workdps(_FLOAT_DIGITS):
+        with _mp.workdps(_FLOAT_DIGITS):
             return float(self.precisely(values))
 
     def broadcast(self, values: Mapping[str, Any]) -> Any:
