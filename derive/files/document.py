@@ -123,7 +123,7 @@ def _syntax_error(path: Path, text: str, message: str) -> DeriveError:
     remedy = (
         "Put text and formulas in straight quotes, commas between entries, and give each key once."
     )
-    if re.match(r"[^=\"'#]*[^\x00-\x7f][^=]*=", shown):
+    if re.match(r"[^=\"'#\x80-\U0010ffff]*[^\x00-\x7f][^=]*=", shown):
         remedy = 'Put a name with Greek letters in quotes, as in "λ" = 0.1.'
     if shown:
         remedy = f"  {shown}\n  {remedy}"

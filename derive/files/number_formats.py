@@ -16,7 +16,7 @@ from functools import lru_cache
 # Excel accepts no longer code, and that bounds the work of the patterns below.
 _LONGEST_CODE = 255
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^][]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
-_CONDITION = re.compile(r"\[(<>|[<>]=?|=) *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\]")
+_CONDITION = re.compile(r"\[(<>|[<>]=?|=) *([-+]?(?:\d++\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\]")
 _COLOUR_OR_LOCALE = re.compile(
     r"\[(?:black|blue|cyan|green|magenta|red|white|yellow|color ?\d+|\$[^]]*)\]", re.IGNORECASE
 )
@@ -33,7 +33,7 @@ _TEXT = "T"
 _GENERAL = "G"
 _UNKNOWN = "!"
 _DECIMAL = re.compile(
-    r"(?P<whole>[0#?]+(?:[, ]+[0#?]+)*)?(?P<early_commas>,*)"
+    r"(?P<whole>[0#?]+(?:[, ]+[0#?]+)*)?(?P<early_commas>,*+)"
     r"(?:\.(?P<places>[0#? ]*))?(?P<commas>,*)(?P<exponent>E[0#]+)?"
 )
 _FRACTION = re.compile(r"(?:[0#?,]+ +)?[0#?]+ */ *(?:(?P<fixed>[1-9]\d*)|(?P<free>[0#?]+))")

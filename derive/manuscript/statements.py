@@ -60,7 +60,7 @@ _FROM_ZERO = re.compile(
 )
 # What may follow a formula: its domain, its unit, or a bound or an approximation.
 _REMARK = re.compile(
-    rf"(?:[,;]|\\q?quad)(?=[^=]{{0,60}}{_ORDER}[^=]{{0,40}}$)"
+    rf"(?:[,;]|\\q?quad)(?=[^=]{{0,110}}+$)(?=[^=]{{0,60}}{_ORDER}[^=]{{0,40}}$)"
     r"|\\(?:text|mbox|mathrm)\s*\{\s*\(?(?:per )?(?:hours?|hrs?|days?|years?|time units?)\)?\s*\}$"
     rf"|(?P<bound>{_APPROXIMATELY}|{_ORDER})"
     r"|(?P<opens>[({\[]|\\begin)|(?P<closes>[)}\]]|\\end)"

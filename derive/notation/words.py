@@ -220,8 +220,8 @@ class WordReader:
     def _with_marks(self, word: Word) -> Word:
         marks = []
         end = word.end
-        while mark := _PRIME.match(self.text, end) or _STAR.match(self.text, end):
-            marks.append("prime" if mark.re is _PRIME else "star")
+        while mark := (prime := _PRIME.match(self.text, end)) or _STAR.match(self.text, end):
+            marks.append("prime" if prime else "star")
             end = mark.end()
         return word._replace(end=end, marks=(*word.marks, *marks)) if marks else word
 
