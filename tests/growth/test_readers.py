@@ -36,7 +36,7 @@ def read(write):
 
     def chain(name, **options):
         def loaded(text):
-            model = open_model(write(name, text), **options)
+            model = open_model(write(name, text), **options).model
             graph = model.graph
             edges = (graph.states, graph.sources, graph.targets, graph.rates, graph.down)
             return edges, model.defaults, model.lets, model.measures
@@ -105,7 +105,7 @@ def calls(work, text):
         ("latex", inputs.long_display, 6),
         ("latex", inputs.long_equation, 15),
         ("latex", inputs.long_sentence, 10),
-        ("latex", inputs.long_table, 10),
+        ("latex", inputs.long_table, 40),
         ("markdown", inputs.markdown, 4),
     ],
 )

@@ -17,6 +17,7 @@ from derive.notation.printing import to_latex, to_text
 from derive.notation.symbolic import from_sympy, to_sympy
 from derive.notation.tree import Call, Sym, number
 from derive.runtime.functions import LIBRARY_NAMES, special
+from derive.runtime.precision import mp
 
 POINT = {"a": Fraction(5, 2), "x": Fraction(7, 10)}
 WITHOUT_DERIVATIVE = {"digamma"}
@@ -60,7 +61,7 @@ def test_what_is_printed_is_read_back(name, printer):
 def test_all_kinds_of_number_agree(name):
     call = call_of(name)
     floats = [float(POINT[argument.name]) for argument in call.arguments]
-    with mpmath.workdps(30):
+    with mpmath.workdps(30), mp.workdps(30):
         expected = sympy_value(call)
         assert abs(precise_value(call, POINT) / expected - 1) < 1e-25
     assert special(name, *floats) == pytest.approx(float(expected), rel=1e-13)
@@ -81,7 +82,7 @@ def test_derivatives_are_difference_quotients(name):
     call = call_of(name)
     step = Fraction(1, 10**7)
     for variable in (argument.name for argument in call.arguments):
-        with mpmath.workdps(20):
+        with mp.workdps(20):
             after = precise_value(call, POINT | {variable: POINT[variable] + step})
             before = precise_value(call, POINT | {variable: POINT[variable] - step})
             expected = float(after - before) / float(2 * step)

@@ -48,11 +48,10 @@ def test_several_closed_classes_in_floats():
     chain = LargeChain(
         4, [(0, 1, 0), (0, 2, 1), (1, 3, 0), (3, 1, 1)], [1.0, 3.0], {0: 1.0}, frozenset([2])
     )
-    assert (chain.share([3]), chain.until_down([0, 1, 3]), chain.until_down([0])) == (
-        pytest.approx(1 / 16),
-        np.inf,
-        pytest.approx(1 / 4),
-    )
+    assert chain.share([3]) == pytest.approx(1 / 16)
+    assert chain.until_down([0, 1, 3]) == np.inf
+    # As in PRISM, a reward until a failure that may never come is infinite.
+    assert chain.until_down([0]) == np.inf
 
 
 def test_digits_that_cannot_be_verified_are_refused():

@@ -8,6 +8,7 @@ from sympy.abc import a, b, l, m, s, t
 
 import derive
 from derive.audit.printed.at_point import value_at
+from derive.runtime.precision import mp
 from tests.models import chain, generator, random_transitions, same
 
 
@@ -94,7 +95,7 @@ def test_closed_forms_and_numbers_against_the_matrix_exponential(seed):
         for name, pair in (("a", (3, 7)), ("b", (11, 13)), ("t", (3, 2)))
         if name in (*model.parameters, "t")
     }
-    with mpmath.workdps(40):
+    with mpmath.workdps(40), mp.workdps(40):
         matrix = mpmath.matrix(generator(transitions, count).subs(point).evalf(50).tolist())
         alive = mpmath.expm(matrix[: count - 1, : count - 1] * 1.5)[0, :]
         expected = {
