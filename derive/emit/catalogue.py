@@ -149,7 +149,9 @@ def description(model: Definition, text: str, measure: Expr) -> str:
     if text in about:
         return about[text].description
     match measure:
-        case Query(kind=kind, states=states, by=()) if kind == LONG_RUN and len(states) == 1:
+        case Query(kind=kind, states=states, subject="", by=()) if (
+            kind == LONG_RUN and len(states) == 1
+        ):
             return f"Long-run probability of the state {model.states[min(states)]}"
     return f"The measure {text}"
 

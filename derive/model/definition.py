@@ -56,6 +56,10 @@ class System(Protocol):
     def measure(self, name: str) -> Expr:
         """A built-in measure as a formula of queries."""
 
+    def at_infinity(self, query: Query) -> Expr:
+        """The limit of a query at t as t grows, or the query itself if none is known."""
+        return query
+
     def why_not(self, name: str) -> Problem | None:
         """Advice on a measure that it lacks, though people ask for it."""
 

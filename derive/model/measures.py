@@ -7,20 +7,15 @@ from dataclasses import replace
 
 from derive.errors import DeriveError, suggest
 from derive.model.definition import BuiltIn, Definition
-from derive.model.operators import accumulated, derivative, elasticity, laplace
+from derive.model.operators import accumulated, at_time, derivative, elasticity, laplace
 from derive.model.parameters import Parameter
-from derive.model.queries import (
-    AT_TIME,
-    LONG_RUN,
-    UNTIL_DOWN,
-    UNTIL_TIME,
-    Query,
-    at_time,
-)
+from derive.model.queries import AT_TIME, LONG_RUN, UNTIL_DOWN, UNTIL_TIME, Query
 from derive.model.states.graph import IN_STATES
+from derive.model.states.passage import ever, frequency, time_to
 from derive.model.states.selection import select
 from derive.notation.expansion import check_size
-from derive.notation.names import Names, name_key
+from derive.notation.functions import YIELDING_OPERATORS
+from derive.notation.names import SET_COUNTS, Names, name_key
 from derive.notation.parser import parse
 from derive.notation.tree import (
     INFINITY,
@@ -38,7 +33,14 @@ from derive.notation.tree import (
 
 # These yield to a parameter or measure of the same name, so that adding one breaks no model.
 YIELDING = frozenset(
-    {"unreliability", "expected_up_time", "expected_profit", "failure_density", "repair_density"}
+    {
+        "unreliability",
+        "expected_up_time",
+        "expected_profit",
+        "failure_density",
+        "repair_density",
+        "expected_failures",
+    }
 )
 
 
@@ -85,6 +87,7 @@ def know_measures(names: Names, measures: Mapping[str, BuiltIn]) -> None:
         else:
             timeless.append(name)
     names.timeless = frozenset(timeless)
+    names.operators = frozenset({*SET_COUNTS, *YIELDING_OPERATORS})
 
 
 def read_measure(model: Definition, text: str) -> Expr:
@@ -97,7 +100,7 @@ def lower(model: Definition, node: Expr) -> Expr:
     if isinstance(node, Sym):
         return _named(model, node.name)
     if isinstance(node, Timed):
-        return at_time(_named(model, node.name), lower(model, node.time))
+        return at_time(model, _named(model, node.name), lower(model, node.time))
     if isinstance(node, Select):
         return _selected(model, node)
     if isinstance(node, Group):
@@ -138,14 +141,17 @@ def _named(model: Definition, name: str) -> Expr:
 
 
 def _selected(model: Definition, node: Select) -> Expr:
-    """The query for P(...), time_in(...), reward(...) or reward_until_down(...)."""
+    """The formula of a function of states, such as P(...) or ever(...), or of a reward."""
     graph = model.required_graph("states")
+    if node.function in _OF_SETS:
+        return _OF_SETS[node.function](graph, *(select(graph, text) for text in node.selectors))
     time = None if node.time is None or node.time == INFINITY else lower(model, node.time)
     kind = LONG_RUN if time is None else AT_TIME
     if node.function == "P":
         return Query(kind, select(graph, node.selector), time=time)
     if node.function == "time_in":
-        return Query(UNTIL_TIME, select(graph, node.selector), time=time or TIME)
+        until_t = Query(UNTIL_TIME, select(graph, node.selector), time=TIME)
+        return at_time(model, until_t, lower(model, node.time or TIME))
     reward = node.selector
     if reward not in graph.reward_names:
         raise DeriveError(
@@ -159,6 +165,11 @@ def _selected(model: Definition, node: Select) -> Expr:
     return Query(kind, subject=reward, time=time)
 
 
+_OF_SETS: dict[str, Callable[..., Expr]] = {
+    "ever": ever,
+    "time_to": time_to,
+    "frequency": frequency,
+}
 _OPERATORS: dict[str, Callable[..., Expr]] = {
     "derivative": derivative,
     "elasticity": elasticity,

@@ -13,10 +13,12 @@ from derive.model.queries import (
     SURVIVING,
     UNTIL_TIME,
     Query,
+    map_queries,
     queries,
 )
 from derive.notation.calculus import differentiate
 from derive.notation.tree import (
+    INFINITY,
     TIME,
     ZERO,
     Add,
@@ -29,6 +31,7 @@ from derive.notation.tree import (
     divide,
     map_children,
     multiply,
+    substitute,
     symbols,
 )
 
@@ -142,3 +145,23 @@ def steps_ahead(model: Definition, query: Query) -> int | None:
     if not query.is_state_probability:
         return None
     return 0 if query.time is None else model.system.time.steps_ahead(query.time)
+
+
+def at_time(model: Definition, node: Expr, time: Expr) -> Expr:
+    """A measure at a given time. At infinity, each of its queries becomes its limit."""
+    if time != INFINITY or "t" not in symbols(node):
+        return substitute(node, {"t": time})
+
+    def settled(query: Query) -> Expr:
+        is_at_t = query.time == TIME and query.is_in_time and "t" not in query.by
+        if not is_at_t:
+            return query
+        limit = model.system.at_infinity(replace(query, by=()))
+        for name in query.by:
+            limit = derivative(model, limit, Sym(name))
+        return limit
+
+    limit = map_queries(node, settled)
+    if "t" in symbols(limit):
+        raise DeriveError("this measure has no long-run form here", "Give a finite time.")
+    return limit

@@ -7,12 +7,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from derive.model.queries import Query, queries
-from derive.model.states.graph import FAILURES, StateGraph
+from derive.model.queries import FLOW, UNTIL_STOP, Query, queries
+from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr
 
 # Beyond this, tuples of Python's integers take too much time and memory.
 _MOST_LISTED_TRANSITIONS = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class Supplied:
+    """A reward that a method of the runtime works out, from some sets of states."""
+
+    method: str
+    sets: tuple[frozenset[int], ...] = ()
+
+
+# A set of states, an amount for each state, or a reward of the runtime's own.
+Argument = frozenset[int] | Mapping[int, Expr] | Supplied
 
 
 @dataclass(frozen=True)
@@ -29,11 +41,15 @@ class Program:
     def can_answer(self, measure: Expr) -> bool:
         return all(query.is_plain for query in queries(measure))
 
-    def reward(self, query: Query) -> frozenset[int] | Mapping[int, Expr] | None:
-        """A set of states, or an amount for each; None for the runtime's own `failures`."""
-        if query.subject == FAILURES:
-            return None
-        return self.graph.rewards[query.subject] if query.subject else query.states
+    def arguments(self, query: Query) -> list[Argument]:
+        """What the runtime's method for a query takes, before any time."""
+        if query.subject == FLOW:
+            reward: Argument = Supplied("flow", (query.states, query.targets))
+        elif query.subject:
+            reward = self.graph.rewards[query.subject]
+        else:
+            reward = query.states
+        return [reward, query.stop] if query.kind == UNTIL_STOP else [reward]
 
     def start(self, value: Callable[[Expr], Any]) -> Any:
         """The runtime's chain, with the number that `value` gives for each formula."""
@@ -44,16 +60,10 @@ class Program:
 
     def run(self, chain: Any, query: Query, value: Callable[[Expr], Any], time: Any) -> Any:
         """The answer of a chain that `start` has made."""
-        reward = self.reward(query)
-        if reward is None:
-            reward = chain.failures
-        elif isinstance(reward, Mapping):
-            # A large chain has few distinct amounts, and they are slow to compare.
-            distinct = {id(amount): amount for amount in reward.values()}
-            numbers = {key: value(amount) for key, amount in distinct.items()}
-            reward = {state: numbers[id(amount)] for state, amount in reward.items()}
-        method = getattr(chain, query.kind)
-        return method(reward) if time is None else method(reward, time)
+        arguments = [_in_numbers(argument, chain, value) for argument in self.arguments(query)]
+        if time is not None:
+            arguments.append(time)
+        return getattr(chain, query.kind)(*arguments)
 
     @cached_property
     def _transitions(self) -> Any:
@@ -63,3 +73,14 @@ class Program:
         import numpy as np
 
         return np.column_stack([graph.sources, graph.targets, graph.rate_ids])
+
+
+def _in_numbers(argument: Argument, chain: Any, value: Callable[[Expr], Any]) -> Any:
+    if isinstance(argument, Supplied):
+        return getattr(chain, argument.method)(*argument.sets)
+    if not isinstance(argument, Mapping):
+        return argument
+    # A large chain has few distinct amounts, and they are slow to compare.
+    distinct = {id(amount): amount for amount in argument.values()}
+    numbers = {key: value(amount) for key, amount in distinct.items()}
+    return {state: numbers[id(amount)] for state, amount in argument.items()}

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from derive.errors import DeriveError
-from derive.notation.tree import INFINITY, TIME, Expr, map_children, substitute, symbols, walk
+from derive.notation.tree import Expr, map_children, walk
 
 # What is asked of a system with states. Each is also the name of a method in the runtime.
 LONG_RUN = "share"
 UNTIL_DOWN = "until_down"
-EVER_DOWN = "ever_down"
+UNTIL_STOP = "until"
 AT_TIME = "at"
 SURVIVING = "surviving"
 UNTIL_TIME = "time_in"
+
+# A reward that any graph has: the rate from each of a query's `states` into its `targets`.
+FLOW = "(flow)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,8 +27,8 @@ class Query(Expr):
     reward named `subject`:
 
     - `LONG_RUN`: in the long run;
-    - `UNTIL_DOWN`: in total, before the first down state;
-    - `EVER_DOWN`: in the long run, if the down states are never left;
+    - `UNTIL_DOWN`: in total, before the first down state, and infinite if that may never come;
+    - `UNTIL_STOP`: in total, before the first state of `stop`;
     - `AT_TIME`: at `time`;
     - `SURVIVING`: at `time`, if the down states are never left;
     - `UNTIL_TIME`: in total, before `time`.
@@ -41,6 +43,8 @@ class Query(Expr):
     time: Expr | None = None
     transformed: bool = False
     by: tuple[str, ...] = ()
+    targets: frozenset[int] = frozenset()
+    stop: frozenset[int] = frozenset()
 
     @property
     def is_in_time(self) -> bool:
@@ -63,22 +67,6 @@ def probability(state: int) -> Query:
     return Query(LONG_RUN, frozenset([state]))
 
 
-def at_time(node: Expr, time: Expr) -> Expr:
-    """A measure at a given time. At infinity, a probability becomes its long-run value."""
-    if time != INFINITY or "t" not in symbols(node):
-        return substitute(node, {"t": time})
-
-    def settled(query: Query) -> Query:
-        if query.kind == AT_TIME and query.time == TIME:
-            return replace(query, kind=LONG_RUN, time=None)
-        return query
-
-    limit = map_queries(node, settled)
-    if "t" in symbols(limit):
-        raise DeriveError("this measure has no long-run form here", "Give a finite time.")
-    return limit
-
-
 def queries(node: Expr) -> list[Query]:
     """The distinct queries in a formula, in order of appearance."""
     if isinstance(node, Query) and node.time is None:
@@ -91,3 +79,10 @@ def map_queries(node: Expr, change: Callable[[Query], Expr]) -> Expr:
     if isinstance(node, Query):
         return change(node)
     return map_children(node, lambda child: map_queries(child, change))
+
+
+def flow(
+    kind: str, sources: frozenset[int], targets: frozenset[int], time: Expr | None = None
+) -> Query:
+    """A query that counts the changes from `sources` to `targets`."""
+    return Query(kind, sources, FLOW, time, targets=targets)

@@ -14,7 +14,7 @@ from derive import limits
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.notation import tree
 from derive.notation.evaluate import constant_value, whole_number
-from derive.notation.functions import ARITY
+from derive.notation.functions import ARITY, YIELDING_OPERATORS
 from derive.notation.names import Names, split_name
 from derive.notation.numerals import read_integer
 from derive.notation.scanner import Lexeme, error_at
@@ -264,8 +264,10 @@ class Builder:
         if name == "log10" and len(arguments) == 1:
             return Div(Call("log", arguments), Call("log", (tree.number(10),)), span=span)
         arity = ARITY.get(name, 1)
-        if len(arguments) != arity:
-            cause = f"{name} takes {arity} argument(s), not {len(arguments)}"
+        least, most = YIELDING_OPERATORS.get(name, (arity, arity))
+        if not least <= len(arguments) <= most:
+            count = f"{least}" if least == most else f"at least {least}"
+            cause = f"{name} takes {count} argument(s), not {len(arguments)}"
             raise error_at(self.text, span[0], cause)
         return Call(name, arguments, span=span)
 
@@ -274,9 +276,9 @@ class Builder:
         return Timed(self._spelled(name.value), self.build(time), span=span)
 
     def _select(self, parts: list[Any], span: Span) -> Expr:
-        function, selector = parts[0].value
+        function, selector, *further = parts[0].value
         time = self.build(parts[2]) if len(parts) > 2 else None
-        return Select(function, selector, time, span=span)
+        return Select(function, selector, time, tuple(further), span=span)
 
     def _big(self, parts: list[Any], span: Span) -> Expr:
         """A sum or a product over an index, written out."""

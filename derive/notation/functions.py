@@ -200,6 +200,12 @@ FUNCTIONS = {function.name: function for function in _TABLE}
 # These are written as calls too, but act on measures. The model gives them their meaning.
 _OPERATOR_ARITY = {"derivative": 2, "elasticity": 2, "laplace": 1, "accumulated": 1}
 ARITY = {function.name: function.arity for function in _TABLE} | _OPERATOR_ARITY
+# These are calls only in a formula of measures, and only where the model has no such name of its
+# own. Each has the least and the most arguments that it takes.
+YIELDING_OPERATORS: dict[str, tuple[int, float]] = {
+    "life": (1, 1),
+}
+OPERATORS = frozenset({*_OPERATOR_ARITY, *YIELDING_OPERATORS})
 # Each way to write a call, and the name that it stands for.
 CALL_NAMES = {
     **{name: name for name in ARITY},

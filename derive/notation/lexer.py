@@ -13,7 +13,7 @@ import unicodedata
 from derive.notation.arrays import LINE_BREAK
 from derive.notation.calculus_signs import CalculusSigns
 from derive.notation.functions import CALL_NAMES, CONSTANTS
-from derive.notation.names import SELECTORS, Names
+from derive.notation.names import SELECTORS, SET_COUNTS, Names
 from derive.notation.numerals import exact_decimal, read_integer
 from derive.notation.scanner import BRACKET_SIZE, Lexeme, Scanner
 from derive.notation.times import check_no_time, is_at_a_time
@@ -154,6 +154,8 @@ class _Lexer(Scanner):
             self._function(name, word.end, bracket)
         elif name in SELECTORS and bracket == "(" and self._is_selection(name, inside):
             self._selection(name, inside)
+        elif bracket == "(" and self.names.is_operator(name):
+            self._of_measures(name, word.end, inside)
         elif is_at_a_time(self.text, name, word.end, self.names, has_bracket=bracket == "("):
             self.emit("TIMED", word, word.end)
         elif name in CONSTANTS and name not in self.names:
@@ -197,17 +199,40 @@ class _Lexer(Scanner):
         return content is not None and (content["word"] or "") not in self.names
 
     def _selection(self, function: str, inside: int) -> None:
-        match = _SELECTOR.match(self.text, inside)
+        selector, end = self._selector(function, inside)
+        self.open("(", end, "SELECT", (function, selector))
+
+    def _of_measures(self, name: str, end: int, inside: int) -> None:
+        if name in SET_COUNTS:
+            self._sets_of_states(name, inside)
+        else:
+            self.emit("FUNCTION", name, end)
+
+    def _sets_of_states(self, function: str, inside: int) -> None:
+        """A function such as `ever(X, Y)`, all of whose arguments are states."""
+        selector, end = self._selector(function, inside)
+        selectors = [selector]
+        while self.text[end] == ",":
+            if len(selectors) == SET_COUNTS[function]:
+                cause = f"{function} takes at most {len(selectors)} set(s) of states, and no time"
+                raise self.error(cause, "Join states with 'or', as in ever(S1 or S2).", end)
+            selector, end = self._selector(function, end + 1)
+            selectors.append(selector)
+        self.open("(", end, "SELECT", (function, *selectors))
+
+    def _selector(self, function: str, start: int) -> tuple[str, int]:
+        """The text that names some states, and the place of the comma or bracket after it."""
+        match = _SELECTOR.match(self.text, start)
         if not match:
             cause = f"{function}( needs a name and a closing bracket"
-            raise self.error(cause, 'Write P(S1) or P("2 up").', inside - 1)
+            raise self.error(cause, f'Write {function}(S1) or {function}("2 up").', start - 1)
         if match["double_quoted"] is not None:
             selector = re.sub(r'\\(["\\])', r"\1", match["double_quoted"])
         elif match["single_quoted"] is not None:
             selector = match["single_quoted"]
         else:
             selector = match["bare"].strip().removesuffix("\\right").strip()
-        self.open("(", match.end(), "SELECT", (function, selector))
+        return selector, match.end()
 
     def _rare_sign(self) -> None:
         text, start = self.text, self.position

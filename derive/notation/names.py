@@ -28,6 +28,8 @@ ACCENTS = ("bar", "hat", "tilde")
 
 # What takes states or a reward in its brackets, and not a formula.
 SELECTORS = ("P", "time_in", "reward", "reward_until_down")
+# What takes sets of states and no time, with the most sets that it takes.
+SET_COUNTS = {"ever": 2, "time_to": 1, "frequency": 2}
 
 _FONT = re.compile(
     r"\\(?:text(?:rm|it|bf|sf|normal)?|math(?:rm|it|bf|sf|cal)|operatorname|boldsymbol|bm|rm"
@@ -107,6 +109,7 @@ class Names:
     `timed` holds the keys of the names that take a time in brackets. With `printed`, the text comes
     from a paper: `P_0(t)` is a state probability, derivatives are read, and `ab` may be a product.
     `timeless` are the measures that take no time, and so must not be multiplied by one.
+    `operators` are words such as `ever`, which act on a bracket unless they name a symbol.
     `split_words` collects the runs of letters that were read as products, for a warning.
     `has_power_of_e` says that the `e` of some power was read as Euler's number.
     `helpers` spells a paper's own abbreviations, by key. One with a bracket takes a time.
@@ -117,6 +120,7 @@ class Names:
     printed: bool = False
     split_words: list[str] = field(default_factory=list)
     timeless: frozenset[str] = frozenset()
+    operators: frozenset[str] = frozenset()
     has_power_of_e: bool = False
     helpers: Mapping[str, str] = field(default_factory=dict)
 
@@ -135,6 +139,9 @@ class Names:
     def __contains__(self, name: str) -> bool:
         key = name_key(name)
         return key in self.spellings or key in self.helpers
+
+    def is_operator(self, name: str) -> bool:
+        return name in self.operators and name not in self
 
     def takes_time(self, name: str) -> bool:
         key = name_key(name)

@@ -117,7 +117,7 @@ class TextPrinter:
             return f"{self.symbol(node.name)}({self(node.time)})"
         if isinstance(node, Select):
             time = "" if node.time is None else f", {self(node.time)}"
-            return f"{node.function}({quoted(node.selector)}{time})"
+            return f"{node.function}({', '.join(map(quoted, node.selectors))}{time})"
         if isinstance(node, Integral):
             return (
                 f"integral({self(node.body)}, {node.variable} from {self(node.lower)} to "
@@ -214,7 +214,8 @@ class LatexPrinter(TextPrinter):
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
         if isinstance(node, Select):
-            inside = ",".join(re.findall("[A-Za-z0-9]+", node.selector))
+            sets = [",".join(re.findall("[A-Za-z0-9]+", text)) for text in node.selectors]
+            inside = "; ".join(sets)
             if node.time is not None:
                 inside += f", {self(node.time)}"
             return f"{latex_name(node.function)}({inside})"

@@ -82,11 +82,16 @@ class Timed(Expr):
 
 @dataclass(frozen=True, slots=True)
 class Select(Expr):
-    """`P(S1)`, `P(S1, t)` or `reward(cost)`. The model reads the selector, which is any text."""
+    """`P(S1)`, `P(S1, t)`, `ever(S1, S2)` or `reward(cost)`. The model reads the selectors."""
 
     function: str
     selector: str
     time: Expr | None = None
+    further: tuple[str, ...] = ()
+
+    @property
+    def selectors(self) -> tuple[str, ...]:
+        return (self.selector, *self.further)
 
 
 @dataclass(frozen=True, slots=True)

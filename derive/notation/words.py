@@ -169,6 +169,8 @@ class WordReader:
             return True
         if name in CALL_NAMES or name in SELECTORS or name in ("mu", "pi"):
             return True
+        if self.names.is_operator(name):
+            return True
         # Greek names of two letters, such as `xi`, are too easily a product.
         base = name.rstrip(string.digits)
         return (base in GREEK and len(base) > 2) or (base == "mu" and not self.is_tex)

@@ -7,7 +7,7 @@ measure with other functions, such as the derivative of a rate sqrt(x), needs Sy
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -17,8 +17,9 @@ import sympy
 
 from derive import limits
 from derive.model.proofs import NotProvedError, Parts, RefutedError
-from derive.model.queries import EVER_DOWN, SURVIVING, UNTIL_DOWN, Query, queries
-from derive.model.states.graph import FAILURES, StateGraph
+from derive.model.queries import FLOW, UNTIL_DOWN, UNTIL_STOP, Query, queries
+from derive.model.states.graph import StateGraph
+from derive.model.states.passage import stop_of
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import Expr, Sym, symbols
 from derive.proof.balance import Balance, Vector
@@ -44,9 +45,10 @@ class ChainProver:
         self.field = self.variables.field
         self.value = Rationals(self.variables, self._answer)
         self._answers: dict[Query, Value] = {}
+        self._chains: dict[frozenset[int], Balance] = {}
         self._transforms: dict[Balance, Vector] = {}
         # What has run out of work once is not tried again for each measure that needs it.
-        self._failures: dict[tuple[str, bool], OutOfWorkError] = {}
+        self._failures: dict[Hashable, OutOfWorkError] = {}
 
     def derive(self, measure: Expr) -> None:
         for query in queries(measure):
@@ -117,7 +119,7 @@ class ChainProver:
         if query.is_in_time:
             raise NotProvedError("a chain's forms in t are not proved, though laplace(...) can be")
         plain = replace(query, by=(), time=None)
-        equations = (query.kind, query.transformed)
+        equations = (query.kind, query.transformed, query.stop)
         if plain in self._answers:
             return self._answers[plain]
         if equations in self._failures:
@@ -131,34 +133,32 @@ class ChainProver:
         return self._answers[plain]
 
     def _expected(self, query: Query) -> Value:
-        ends_at_failure = query.kind in (UNTIL_DOWN, EVER_DOWN, SURVIVING)
-        chain = self._stopped_chain if ends_at_failure else self._chain
+        stop = stop_of(self.graph, query)
+        chain = self._stopped_at(stop)
         reward = self._reward(query)
         if query.transformed:
             if chain not in self._transforms:
                 self._transforms[chain] = chain.transforms(self.value(self.transform_variable))
             return self._dot(self._transforms[chain], reward)
         if query.kind == UNTIL_DOWN:
-            return self._total_until_down(reward)
+            # A closed class of up states is never left, so the system may never fail.
+            may_never_fail = any(states - stop for states in chain.closed_classes)
+            return sympy.oo if may_never_fail else self._dot(chain.transient_times, reward)
+        if query.kind == UNTIL_STOP:
+            earning = {state for state, amount in reward.items() if amount} - stop
+            is_earned_for_ever = any(states & earning for states in chain.closed_classes)
+            return sympy.oo if is_earned_for_ever else self._dot(chain.transient_times, reward)
         return self.field.total(
             self.field.multiply(factor, self._dot(weights, reward))
             for factor, weights in chain.long_run
         )
 
-    def _total_until_down(self, reward: Vector) -> Value:
-        chain = self._stopped_chain
-        # A closed class of up states is never left, so the system may never fail.
-        if any(states - self.graph.down for states in chain.closed_classes):
-            return sympy.oo
-        return self._dot(chain.transient_times, reward)
-
     def _reward(self, query: Query) -> Vector:
-        down = self.graph.down
-        if query.subject == FAILURES:
+        if query.subject == FLOW:
             return {
-                state: self.field.total(rate for target, rate in row.items() if target in down)
+                state: self.field.total(rate for to, rate in row.items() if to in query.targets)
                 for state, row in self._rates.items()
-                if state not in down
+                if state in query.states
             }
         if query.subject:
             amounts = self.graph.rewards[query.subject]
@@ -187,12 +187,9 @@ class ChainProver:
         shares = {state: self.value(share) for state, share in self.graph.initial.items()}
         return {state: share for state, share in shares.items() if share}
 
-    @cached_property
-    def _chain(self) -> Balance:
-        return Balance(self.field, self._rates, self._start)
-
-    @cached_property
-    def _stopped_chain(self) -> Balance:
-        """The chain in which the down states are never left."""
-        rates = {state: row for state, row in self._rates.items() if state not in self.graph.down}
-        return Balance(self.field, rates, self._start)
+    def _stopped_at(self, stop: frozenset[int]) -> Balance:
+        """The chain in which these states are never left."""
+        if stop not in self._chains:
+            rates = {state: row for state, row in self._rates.items() if state not in stop}
+            self._chains[stop] = Balance(self.field, rates, self._start)
+        return self._chains[stop]

@@ -14,7 +14,7 @@ from derive.runtime.elimination import (
     Division,
     Rows,
     Weights,
-    failure_rates,
+    flows,
     long_run,
     may_never_stop,
     rows_of,
@@ -55,10 +55,9 @@ class NumericChain:
         """Each state's rates to other states, without those that are zero."""
         return rows_of(self.count, self.table, [rate or None for rate in self.rates])
 
-    @cached_property
-    def failures(self) -> Weights:
-        """Each up state's rate of going down, as a reward."""
-        return failure_rates(self.rows, self.down)
+    def flow(self, sources: Any, targets: Any) -> Weights:
+        """The rate from each of the sources into the targets, as a reward."""
+        return flows(self.rows, sources, targets)
 
     def column(self, reward: Any) -> Weights:
         """The reward as a mapping with no zeros."""
@@ -73,11 +72,16 @@ class NumericChain:
 
     def until_down(self, reward: Any) -> Any:
         """The expected total before the first down state, or infinity if that may never come."""
-        if may_never_stop(self.rows, self.start, self.down):
-            return math.inf
-        (total,) = until_stopped(
-            self.rows, self.start, [self.column(reward)], self.down, Division()
-        )
+        return math.inf if self.may_never_fail else self.until(reward, self.down)
+
+    @cached_property
+    def may_never_fail(self) -> bool:
+        return may_never_stop(self.rows, self.start, self.down)
+
+    def until(self, reward: Any, stop: Any) -> Any:
+        """The expected total before a state of `stop`. It is infinite if it is earned for ever."""
+        columns = [self.column(reward)]
+        (total,) = until_stopped(self.rows, self.start, columns, frozenset(stop), Division())
         return total or number(0)
 
     def at(self, reward: Any, t: Any) -> Any:

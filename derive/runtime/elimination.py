@@ -219,12 +219,11 @@ def rows_of(count: int, transitions: Iterable[Sequence[int]], rates: Sequence[An
     return rows
 
 
-def failure_rates(rows: Rows, down: Any) -> dict[int, Any]:
-    """Each up state's rate of going down."""
+def flows(rows: Rows, sources: Iterable[int], targets: Iterable[int]) -> dict[int, Any]:
+    """The total rate from each of the sources into the targets, where it is not zero."""
+    wanted = frozenset(targets)
     found: dict[int, Any] = {}
-    for state, row in rows.items():
-        if state not in down:
-            for target, rate in row.items():
-                if target in down:
-                    found[state] = found[state] + rate if state in found else rate
+    for state in sorted(sources):
+        if rates := [rate for target, rate in rows[state].items() if target in wanted]:
+            found[state] = sum_of(rates)
     return found

@@ -190,11 +190,11 @@ class LargeChain(NumericChain):
         rates.eliminate_zeros()
         return rates
 
-    @cached_property
-    def failures(self) -> Weights:
-        """Each up state's rate of going down, as a reward."""
-        down = self.vector(self.down)
-        return dict(enumerate((self.matrix @ down) * (1 - down)))
+    def flow(self, sources: Any, targets: Any) -> Weights:
+        """The rate from each of the sources into the targets, as a reward."""
+        if KIND.get() is not float:
+            return super().flow(sources, targets)
+        return dict(enumerate((self.matrix @ self.vector(targets)) * self.vector(sources)))
 
     def vector(self, reward: Any) -> Any:
         """The reward as an array of floats."""
@@ -277,16 +277,21 @@ class LargeChain(NumericChain):
             entered_later = self.before_closed(self.matrix, transients, self.matrix @ means)
             return self.checked(started_within + entered_later)
 
-    def until_down(self, reward: Any) -> Any:
-        """The expected total before the first down state, or infinity if that may never come."""
+    @cached_property
+    def may_never_fail(self) -> bool:
+        _, closed = self.classes(self.stopped(self.down))
+        return not self.vector(self.down)[np.concatenate(closed)].all()
+
+    def until(self, reward: Any, stop: Any) -> Any:
+        """The expected total before a state of `stop`. It is infinite if it is earned for ever."""
         if KIND.get() is not float:
-            return super().until_down(reward)
-        amounts = self.vector(reward) * (1 - self.vector(self.down))
-        rates = self.stopped(self.down)
+            return super().until(reward, stop)
+        amounts = self.vector(reward) * (1 - self.vector(stop))
+        rates = self.stopped(stop)
         self.error = 0.0
         self.is_bounded = True
         transients, closed = self.classes(rates)
-        if not self.vector(self.down)[np.concatenate(closed)].all():
+        if amounts[np.concatenate(closed)].any():
             return np.float64(math.inf)
         with np.errstate(all="ignore"):
             return self.checked(self.before_closed(rates, transients, amounts))

@@ -14,7 +14,8 @@ from derive.audit.printed.unknown_names import describe_names
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.model.measures import lower
-from derive.model.queries import AT_TIME, LONG_RUN, Query, at_time
+from derive.model.operators import at_time
+from derive.model.queries import AT_TIME, LONG_RUN, Query
 from derive.notation.brackets import ANY_BRACKET, spans_between
 from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
@@ -167,7 +168,7 @@ class Printed:
             return measure
         if text.startswith("laplace"):
             return substitute(measure, {self.vocabulary.model.transform_variable: argument})
-        return at_time(measure, argument)
+        return at_time(self.vocabulary.model, measure, argument)
 
     def _probability(self, state: int, time: Expr | None) -> Query:
         if time == INFINITY or (not self.timed and time in (None, TIME)):

@@ -24,6 +24,7 @@ from derive.emit.widths import width
 from derive.errors import NoClosedFormError
 from derive.model.measures import built_ins, lower
 from derive.model.queries import LONG_RUN, SURVIVING, Query
+from derive.notation.functions import OPERATORS
 from derive.notation.printing import quoted
 from derive.notation.tree import (
     ONE,
@@ -48,7 +49,6 @@ _STEP = re.compile(r"w\d+")
 _WIDEST_LEFT = 18
 # P(...) of up to this many states is a sum of probabilities that each have their own formula.
 _MOST_LISTED_STATES = 12
-_OPERATORS = ("derivative", "elasticity", "laplace", "accumulated")
 _TRANSFORMED = ("reliability", "point_availability")
 
 
@@ -227,7 +227,7 @@ class Measures:
             return self._at_a_time(node)
         if isinstance(node, Select):
             return self._selected(node)
-        is_operator = isinstance(node, Call) and node.arguments and node.name in _OPERATORS
+        is_operator = isinstance(node, Call) and node.arguments and node.name in OPERATORS
         if is_operator or isinstance(node, Integral):
             raise NoSystemError
         return map_children(node, self._in_symbols)

@@ -14,16 +14,18 @@ from derive.emit.latex.chain_symbols import LONG_RUN_MEANING, ChainSymbols
 from derive.emit.latex.glossary import Equation, Term
 from derive.model.queries import (
     AT_TIME,
+    FLOW,
     LONG_RUN,
     SURVIVING,
     UNTIL_DOWN,
+    UNTIL_STOP,
     UNTIL_TIME,
     Query,
     map_queries,
     queries,
 )
 from derive.model.states.equations import StateEquations
-from derive.model.states.graph import FAILURES
+from derive.model.states.passage import stop_of
 from derive.notation.tree import (
     ONE,
     TIME,
@@ -59,6 +61,7 @@ class StateSystems:
         self.states = range(len(self.graph.states))
         self._solver = solver
         self._defined: set[str] = set()
+        self._totals: dict[Query, int] = {}
 
     def written(self, query: Query) -> Expr:
         """The query as a sum over states. Raises NoSystemError if it is no such sum."""
@@ -66,8 +69,8 @@ class StateSystems:
             raise NoSystemError
         if query.transformed:
             return self._transformed(query)
-        if query.kind == UNTIL_DOWN:
-            return self._until_down(query)
+        if query.kind in (UNTIL_DOWN, UNTIL_STOP):
+            return self._by_first_step(query)
         if query.kind == LONG_RUN:
             return self._weighted(query, self._reached, self.long_run)
         time = query.time
@@ -88,12 +91,12 @@ class StateSystems:
         """What the query earns in each state."""
         if not query.subject:
             return dict.fromkeys(query.states, ONE)
-        if query.subject != FAILURES:
+        if query.subject != FLOW:
             return self.graph.rewards[query.subject]
-        down = self.graph.down
+        exits = self.chain.exits
         return {
-            state: collected(rate for to, rate in self.chain.exits[state].items() if to in down)
-            for state in self.graph.up
+            state: collected(rate for to, rate in exits[state].items() if to in query.targets)
+            for state in query.states
         }
 
     def _check_up_only(self, query: Query) -> None:
@@ -239,23 +242,19 @@ class StateSystems:
         self.glossary.define(mean.name, Term(uses=["at"]))
         return mean
 
-    # Until the first failure.
+    # Until the first failure, or another stop.
 
-    def _until_down(self, query: Query) -> Expr:
-        """By the first step: a stay in a state earns its amount, and leads on to another state."""
-        down = self.graph.down
-        states = reached(self._targets, self.graph.initial, down) - down
-        if any(down.isdisjoint(reached(self._targets, [state], down)) for state in states):
-            raise NoSystemError  # Failure is not certain, so the equations do not fix the answer.
-        if not query.subject and query.states != self.graph.up:
-            raise NoSystemError
-        family = f"until down {query.subject}"
+    def _by_first_step(self, query: Query) -> Expr:
+        """A stay in a state earns its amount, and leads on to another state."""
+        states = self._earning_states(query)
+        family = f"first step {self._totals.setdefault(query, len(self._totals))}"
 
         def unknown(state: int) -> Expr:
             return Sym(f"{family}[{state}]")
 
         if self._is_new(family):
-            letter = self.glossary.free_letter("W" if query.subject else "T")
+            usual_letter, what = self._total_meaning(query)
+            letter = self.glossary.free_letter(usual_letter)
             self._declare(family, letter)
             amounts = self._amounts(query)
             equations = []
@@ -264,11 +263,46 @@ class StateSystems:
                 onward = [multiply([rate, unknown(to)]) for to, rate in exits if to in states]
                 left = multiply([self.chain.short_totals[state], unknown(state)])
                 equations.append(Equation(left, add([amounts.get(state, ZERO), *onward])))
-            what = "reward until" if query.subject else "time to"
-            meaning = f"${letter}_i$ is the mean {what} failure from state $S_i$"
+            meaning = f"${letter}_i$ is the {what} from state $S_i$"
             self.glossary.define(family, Term(meaning, equations))
         start = sorted(self.graph.initial.items())
         return add(multiply([share, unknown(i)]) for i, share in start if i in states)
+
+    def _earning_states(self, query: Query) -> set[int]:
+        """The states in which something is still to be earned. The chain must surely leave them."""
+        stop = stop_of(self.graph, query)
+        before = reached(self._targets, self.graph.initial, stop) - stop
+        ahead = {state: reached(self._targets, [state], stop) for state in before}
+        states = before
+        if query.kind == UNTIL_STOP:
+            earning = {state for state, amount in self._amounts(query).items() if amount != ZERO}
+            states = {state for state in before if ahead[state] & earning}
+        if any(ahead[state] <= states for state in states):
+            raise NoSystemError  # The total is infinite, and the equations have no solution.
+        return states
+
+    def _total_meaning(self, query: Query) -> tuple[str, str]:
+        """The usual letter of a total, and what it is."""
+        if query.kind == UNTIL_DOWN:
+            return (
+                ("W", "mean reward until failure")
+                if query.subject
+                else ("T", "mean time to failure")
+            )
+        if not query.stop and query.subject:
+            return "N", f"mean number of changes to {self._listed(query.targets)}"
+        if not query.stop:
+            return "T", f"mean total time in {self._listed(query.states)}"
+        if not query.subject:
+            return "T", f"mean time to reach {self._listed(query.stop)}"
+        what = f"probability of reaching {self._listed(query.targets)}"
+        avoided = query.stop - query.targets
+        return "H", f"{what} before {self._listed(avoided)}" if avoided else what
+
+    def _listed(self, states: Collection[int]) -> str:
+        """A set of states in LaTeX, in pieces between which a line may break."""
+        names = ", ".join(f"${self.chain.symbol('S', state)}$" for state in sorted(states))
+        return names if len(states) == 1 else rf"$\{{${names}$\}}$"
 
     # Transforms.
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from derive.algebra.cancellation import DIFFERENCE
 from derive.model.definition import Definition
-from derive.model.program import Program
+from derive.model.program import Argument, Program, Supplied
 from derive.model.queries import Query, queries
 from derive.notation.evaluate import constant_value
 from derive.notation.printing import ATOM, PRODUCT, TextPrinter
@@ -99,21 +99,22 @@ class PythonPrinter(TextPrinter):
                 f"{self.value(node.lower)}, {self.value(node.upper)})"
             )
         assert isinstance(node, Query)
-        arguments = [self._reward(node)]
+        assert self.program is not None
+        arguments = [self._argument(argument) for argument in self.program.arguments(node)]
         if node.time is not None:
             arguments.append(self.value(node.time))
         return f"{self.chain}.{node.kind}({', '.join(arguments)})"
 
-    def _reward(self, query: Query) -> str:
+    def _argument(self, argument: Argument) -> str:
         assert self.program is not None
-        reward = self.program.reward(query)
-        if reward is None:
-            return f"{self.chain}.failures"
-        if isinstance(reward, Mapping):
-            amounts = [f"{state}: {self.value(amount)}" for state, amount in reward.items()]
+        if isinstance(argument, Supplied):
+            sets = ", ".join(map(self._argument, argument.sets))
+            return f"{self.chain}.{argument.method}({sets})"
+        if isinstance(argument, Mapping):
+            amounts = [f"{state}: {self.value(amount)}" for state, amount in argument.items()]
             return "{" + ", ".join(amounts) + "}"
         named = {self.program.graph.down: "_DOWN", self.program.graph.up: "_UP"}
-        return named.get(reward) or str(sorted(reward))
+        return named.get(argument) or str(sorted(argument))
 
 
 def quoted(text: str) -> str:

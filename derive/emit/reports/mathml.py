@@ -181,7 +181,7 @@ class MathMLPrinter(TextPrinter):
         if isinstance(node, Timed):
             return self.symbol(node.name) + self.bracket(self(node.time), node)
         if isinstance(node, Select):
-            inner = f"<mtext>{html.escape(node.selector)}</mtext>"
+            inner = f"<mtext>{html.escape(', '.join(node.selectors))}</mtext>"
             if node.time:
                 inner += f"<mo>,</mo>{self(node.time)}"
             return self.symbol(node.function) + self.bracket(inner, node)

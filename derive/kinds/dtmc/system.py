@@ -20,10 +20,9 @@ from derive.kinds.dtmc.symbolic import PowerForms
 from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition
 from derive.model.methods import Answers, Forms, Methods
-from derive.model.queries import at_time
 from derive.model.states.equations import MatrixForm, StateEquations, remainder
 from derive.model.states.graph import RATE, StateGraph, Weight
-from derive.notation.tree import ONE, TIME, Expr, Neg, add, negate, symbols
+from derive.notation.tree import ONE, TIME, Expr, Neg, add, negate, substitute, symbols
 from derive.solve.graphs.measures import GRAPH_MEASURES
 from derive.solve.graphs.system import GraphMethods, GraphSystem
 
@@ -52,6 +51,7 @@ _DESCRIPTIONS = {
     "failure_frequency": "Long-run number of system failures per step",
     "failure_rate": "Probability that the system first fails in step t, given no failure before",
     "expected_up_time": "Expected number of the steps 0 to t - 1 in which the system is up",
+    "expected_failures": "Expected number of system failures in the steps 1 to t",
     "expected_profit": "Expected profit of the steps 0 to t - 1",
 }
 STEP_MEASURES = {
@@ -75,7 +75,7 @@ class DiscreteChain(GraphSystem):
         formula = super().measure(name)
         if name == "failure_rate":
             # Step t fails from the state that the step before it has reached.
-            return at_time(formula, add([TIME, Neg(ONE)]))
+            return substitute(formula, {"t": add([TIME, Neg(ONE)])})
         return formula
 
     def conditions(self) -> Sequence[Condition]:

@@ -17,13 +17,14 @@ from derive.model.conditions import Condition, certain_fault
 from derive.model.parameters import Parameter, read_value
 from derive.model.reading.schema import ModelFile, ParameterEntry
 from derive.notation.expansion import check_size, extent
+from derive.notation.functions import OPERATORS
 from derive.notation.latex_symbols import is_plain_symbol
 from derive.notation.names import Names, ascii_name, name_key
 from derive.notation.parser import parse, simple_rate
 from derive.notation.tree import Call, Expr, Mul, Select, Sym, Timed, substitute, symbols, walk
 from derive.places import Place
 
-_OF_MEASURES = ("derivative", "elasticity", "laplace", "accumulated", "inf")
+_OF_MEASURES = frozenset({*OPERATORS, "inf"})
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]+")
 _FLAT_SUBSCRIPT = re.compile(r"([α-ωµ])([A-Z]+)")
 

@@ -10,8 +10,6 @@ from derive.errors import DeriveError
 from derive.model.states.names import state_key
 from derive.notation.tree import Expr, add, substitute, symbols
 
-# The reward that is each up state's rate of going down.
-FAILURES = "(failures)"
 # After the name of a reward that transitions earn too, this names the part that states earn.
 IN_STATES = " (in states)"
 
@@ -79,8 +77,12 @@ class StateGraph:
             )
 
     @cached_property
+    def everywhere(self) -> frozenset[int]:
+        return frozenset(range(len(self.states)))
+
+    @cached_property
     def up(self) -> frozenset[int]:
-        return frozenset(range(len(self.states))) - self.down
+        return self.everywhere - self.down
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -91,11 +93,17 @@ class StateGraph:
         """The symbols of the rates and the start."""
         return frozenset(symbols(*self.rates, *self.initial.values()))
 
+    def parameters_before(self, stop: frozenset[int]) -> frozenset[str]:
+        """Those that matter until a state of `stop` is entered."""
+        if stop not in self._parameters_before:
+            used = {rate for source, _, rate in self.transitions() if source not in stop}
+            names = symbols(*(self.rates[rate] for rate in used), *self.initial.values())
+            self._parameters_before[stop] = frozenset(names)
+        return self._parameters_before[stop]
+
     @cached_property
-    def up_parameters(self) -> frozenset[str]:
-        """Those that matter before the first failure."""
-        used = {rate for source, _, rate in self.transitions() if source not in self.down}
-        return frozenset(symbols(*(self.rates[rate] for rate in used), *self.initial.values()))
+    def _parameters_before(self) -> dict[frozenset[int], frozenset[str]]:
+        return {frozenset(): self.parameters}
 
     @property
     def amounts(self) -> list[Expr]:

@@ -78,7 +78,7 @@ def _satisfying(chain: StateGraph, condition: Predicate) -> frozenset[int]:
         case And(parts=parts):
             return frozenset.intersection(*map(states_of, parts))
         case Not(operand=operand):
-            return (chain.up | chain.down) - states_of(operand)
+            return chain.everywhere - states_of(operand)
         case Bracketed(inner=inner):
             return states_of(inner)
         case Comparison() if chain.variables:

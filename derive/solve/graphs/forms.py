@@ -14,7 +14,6 @@ from derive.algebra.ratios import Ratio, TooLargeError
 from derive.errors import NoClosedFormError
 from derive.model.queries import (
     AT_TIME,
-    EVER_DOWN,
     LONG_RUN,
     UNTIL_DOWN,
     UNTIL_TIME,
@@ -23,6 +22,7 @@ from derive.model.queries import (
     queries,
 )
 from derive.model.states.graph import StateGraph
+from derive.model.states.passage import ever
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
 from derive.notation.tidying import tidied
@@ -77,7 +77,7 @@ class GraphForms(ABC):
     def note(self, measure: Expr) -> str:
         if measure != Query(UNTIL_DOWN, self.graph.up) or self.body(measure) != INFINITY:
             return ""
-        chance = self.parts.formula(self.body(Query(EVER_DOWN, self.graph.down)))
+        chance = self.parts.formula(self.body(ever(self.graph, self.graph.down)))
         is_short = len(chance.parts) <= _MOST_PARTS_IN_A_NOTE
         text = to_text(chance.whole()) if is_short else "less than 1"
         return f"The system fails at all with probability {text}."

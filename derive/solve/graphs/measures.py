@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from derive.model.definition import BuiltIn
-from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, UNTIL_DOWN, UNTIL_TIME, Query
-from derive.model.states.graph import FAILURES, StateGraph
+from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, UNTIL_DOWN, UNTIL_TIME, Query, flow
+from derive.model.states.graph import StateGraph
 from derive.notation.tree import ONE, TIME, Call, Div, Expr, Sym
 
 GRAPH_MEASURES = {
@@ -34,22 +34,32 @@ GRAPH_MEASURES = {
         True,
         Call("accumulated", (Sym("profit"),)),
     ),
+    "expected_failures": BuiltIn(
+        "Expected number of system failures until t", r"N_{\mathrm{fail}}(t)", True
+    ),
 }
 
 
-_FREQUENCY = Query(LONG_RUN, subject=FAILURES)
-_FAILURE_DENSITY = Query(SURVIVING, subject=FAILURES, time=TIME)
+def _failures(graph: StateGraph, kind: str = LONG_RUN, time: Expr | None = None) -> Query:
+    return flow(kind, graph.up, graph.down, time)
+
+
+def _reliability(graph: StateGraph) -> Query:
+    return Query(SURVIVING, graph.up, time=TIME)
+
+
 FORMULAS: dict[str, Callable[[StateGraph], Expr]] = {
     "availability": lambda graph: Query(LONG_RUN, graph.up),
     "unavailability": lambda graph: Query(LONG_RUN, graph.down),
     "mttf": lambda graph: Query(UNTIL_DOWN, graph.up),
-    "failure_frequency": lambda graph: _FREQUENCY,
-    "mean_up_time": lambda graph: Div(Query(LONG_RUN, graph.up), _FREQUENCY),
-    "mean_down_time": lambda graph: Div(Query(LONG_RUN, graph.down), _FREQUENCY),
-    "mtbf": lambda graph: Div(ONE, _FREQUENCY),
-    "reliability": lambda graph: Query(SURVIVING, graph.up, time=TIME),
+    "failure_frequency": _failures,
+    "mean_up_time": lambda graph: Div(Query(LONG_RUN, graph.up), _failures(graph)),
+    "mean_down_time": lambda graph: Div(Query(LONG_RUN, graph.down), _failures(graph)),
+    "mtbf": lambda graph: Div(ONE, _failures(graph)),
+    "reliability": _reliability,
     "unreliability": lambda graph: Query(SURVIVING, graph.down, time=TIME),
-    "failure_rate": lambda graph: Div(_FAILURE_DENSITY, Query(SURVIVING, graph.up, time=TIME)),
+    "failure_rate": lambda graph: Div(_failures(graph, SURVIVING, TIME), _reliability(graph)),
     "point_availability": lambda graph: Query(AT_TIME, graph.up, time=TIME),
     "expected_up_time": lambda graph: Query(UNTIL_TIME, graph.up, time=TIME),
+    "expected_failures": lambda graph: _failures(graph, UNTIL_TIME, TIME),
 }

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
-from derive.model.states.graph import FAILURES, StateGraph
+from derive.model.queries import FLOW, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
+from derive.model.states.graph import StateGraph
+from derive.model.states.passage import stop_of
 from derive.notation.tree import ONE, Expr
 from derive.runtime.elimination import (
     Division,
     Rows,
     Weights,
-    failure_rates,
+    flows,
     long_run,
     may_never_stop,
     rows_of,
@@ -28,9 +29,9 @@ Shortcut = Callable[
 
 def batches(queries: Iterable[Query]) -> list[list[Query]]:
     """The queries that one elimination can answer together."""
-    groups: dict[tuple[str, Expr | None], list[Query]] = {}
+    groups: dict[Hashable, list[Query]] = {}
     for query in queries:
-        groups.setdefault((query.kind, query.time), []).append(query)
+        groups.setdefault((query.kind, query.time, query.stop), []).append(query)
     return list(groups.values())
 
 
@@ -61,8 +62,8 @@ class Questions:
 
     def column(self, query: Query) -> Weights:
         """The reward that a query asks about, in each state that earns some."""
-        if query.subject == FAILURES:
-            return failure_rates(self.rows, self.graph.down)
+        if query.subject == FLOW:
+            return flows(self.rows, query.states, query.targets)
         if not query.subject:
             return dict.fromkeys(query.states, self.one)
         reward = self.graph.rewards[query.subject]
@@ -74,13 +75,13 @@ class Questions:
     def answer(
         self, batch: Sequence[Query], arithmetic: Division, shortcut: Shortcut | None = None
     ) -> list[Any]:
-        """Long-run values, totals until down, or transforms; None for zero."""
+        """Long-run values, totals until a stop, or transforms; None for zero."""
         kind = batch[0].kind
         rows = self.rows
         start: Weights = self.start
-        stop = self.graph.down if kind == UNTIL_DOWN else frozenset[int]()
+        stop = frozenset[int]() if kind == SURVIVING else stop_of(self.graph, batch[0])
         columns = [self.column(query) for query in batch]
-        if kind in (SURVIVING, EVER_DOWN):
+        if kind == SURVIVING:
             rows = {state: {} if state in self.graph.down else row for state, row in rows.items()}
         if batch[0].time is not None:
             # The transform at s is the total reward before an end that comes at the rate s.
@@ -91,7 +92,7 @@ class Questions:
             stop = frozenset([end])
         if shortcut:
             rows, start, columns, stop = shortcut(rows, start, columns, stop)
-        if kind in (LONG_RUN, EVER_DOWN):
+        if kind == LONG_RUN:
             return long_run(rows, start, columns, self.one, arithmetic)
         # The time itself shows this by being earned in every state, but a named reward may not.
         if (

@@ -16,9 +16,19 @@ from derive.model.definition import BuiltIn, Definition, System
 from derive.model.methods import Methods
 from derive.model.program import Program
 from derive.model.proofs import Prover
-from derive.model.queries import AT_TIME, EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
+from derive.model.queries import (
+    AT_TIME,
+    FLOW,
+    LONG_RUN,
+    SURVIVING,
+    UNTIL_DOWN,
+    UNTIL_STOP,
+    UNTIL_TIME,
+    Query,
+)
 from derive.model.states.graph import StateGraph
-from derive.notation.tree import Expr, symbols
+from derive.model.states.passage import ever, stop_of
+from derive.notation.tree import ONE, Add, Expr, Neg, symbols
 from derive.solve.graphs.exact import ExactSolver
 from derive.solve.graphs.measures import FORMULAS, GRAPH_MEASURES
 
@@ -43,6 +53,19 @@ class GraphSystem(System):
         self.graph.require_down()
         return FORMULAS[name](self.graph)
 
+    def at_infinity(self, query: Query) -> Expr:
+        graph = self.graph
+        if query.kind == AT_TIME:
+            return replace(query, kind=LONG_RUN, time=None)
+        # A named reward may have both signs, and its total then need not have a limit.
+        if query.kind == UNTIL_TIME and query.subject in ("", FLOW):
+            return replace(query, kind=UNTIL_STOP, time=None)
+        if query == self.measure("unreliability"):
+            return ever(graph, graph.down)
+        if query == self.measure("reliability"):
+            return Add((ONE, Neg(ever(graph, graph.down))))
+        return query
+
     def why_not(self, name: str) -> Problem | None:
         if name != "mttr":
             return None
@@ -52,13 +75,14 @@ class GraphSystem(System):
         )
 
     def is_probability(self, query: Query) -> bool:
+        if query.kind == UNTIL_STOP and query.subject == FLOW:
+            return query.is_plain and query.targets <= query.stop
         has_no_reward = query.is_plain and not query.subject
         return has_no_reward and query.kind in (LONG_RUN, AT_TIME, SURVIVING)
 
     def parameters_of(self, query: Query) -> Collection[str]:
         graph = self.graph
-        ends_at_failure = query.kind in (UNTIL_DOWN, EVER_DOWN, SURVIVING)
-        of_rates = graph.up_parameters if ends_at_failure else graph.parameters
+        of_rates = graph.parameters_before(stop_of(graph, query))
         amounts = set(graph.rewards.get(query.subject, {}).values())
         return of_rates.union(symbols(*amounts))
 
@@ -113,7 +137,7 @@ class GraphMethods(Methods):
         if measure != Query(UNTIL_DOWN, self.graph.up) or value != math.inf:
             return []
         try:
-            chance = value_of(Query(EVER_DOWN, self.graph.down))
+            chance = value_of(ever(self.graph, self.graph.down))
         except NoClosedFormError:
             return []
         return [f"the system fails at all with probability {chance}"]

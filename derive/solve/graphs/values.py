@@ -16,7 +16,8 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf, to_float
 from derive.errors import DeriveError, NoClosedFormError
 from derive.model.estimates import Estimate
-from derive.model.queries import EVER_DOWN, LONG_RUN, SURVIVING, UNTIL_TIME, Query
+from derive.model.queries import LONG_RUN, UNTIL_TIME, Query
+from derive.model.states.passage import stop_of
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
 from derive.runtime.functions import NoValueError, unrounded
@@ -161,7 +162,7 @@ class GraphAnswers(ABC):
         if time == 0:
             at_start = (share * column[s] for s, share in questions.start.items() if s in column)
             return ZERO if is_total else sum(at_start, ZERO)
-        stop = self.graph.down if query.kind == SURVIVING else frozenset()
+        stop = stop_of(self.graph, query)
         live = reached(questions.rows, questions.start, stop)
         states = [state for state in sorted(live) if state not in stop or state in column]
         index = {state: i for i, state in enumerate(states)}
@@ -186,7 +187,7 @@ class GraphAnswers(ABC):
         return self.methods.large_program.start(self._float)
 
     def _in_floats(self, query: Query, time: Any) -> Any:
-        if query.transformed or query.kind == EVER_DOWN:
+        if query.transformed:
             raise NoClosedFormError(
                 "the chain is too large for this measure", "Ask for the measure in the time."
             )
