@@ -55,7 +55,7 @@ def workbook(write):
         ("kinds.lifetime.calculus.closed_integral", lifetime_form),
         ("notation.symbolic.from_sympy", lifetime_form),
         ("kinds.lifetime.calculus.precise_value", lifetime_form),
-        ("runtime.functions.walk_out", quadrature),
+        ("runtime.quadrature.walk_out", quadrature),
         ("audit.printed.at_point.AtPoint.symbol", audit_of("formula", RIGHT)),
         ("audit.printed.algebra.Algebra.measure", audit_of("formula", RIGHT)),
         ("audit.repair.near_misses.NearMisses._trials", audit_of("formula", f"2*{RIGHT}")),

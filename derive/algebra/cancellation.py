@@ -8,9 +8,31 @@ from __future__ import annotations
 from dataclasses import replace
 
 from derive.algebra.formula import Formula
-from derive.notation.tree import ONE, TIME, Add, Call, Expr, Neg, add, map_children, walk
+from derive.notation.tree import (
+    ONE,
+    Add,
+    Call,
+    Cases,
+    Div,
+    Expr,
+    Group,
+    Integral,
+    Mul,
+    Neg,
+    Pow,
+    Sym,
+    add,
+    map_children,
+    walk,
+)
 
+# Two functions of the runtime, which give up where their value has lost its digits.
 DIFFERENCE = "difference"
+NONZERO = "nonzero"
+# These underflow where an exponential beside them is huge.
+_DECAYING = ("erfc", "uppergamma", "E1")
+# Any other node, such as a question to a model, is not evaluated by the runtime.
+_OF_FORMULAS = (Add, Call, Cases, Div, Group, Integral, Mul, Neg, Pow)
 
 
 def guarded_formula(formula: Formula) -> Formula:
@@ -19,10 +41,22 @@ def guarded_formula(formula: Formula) -> Formula:
     return replace(formula, body=guarded(formula.body), parts=parts)
 
 
-def guarded(node: Expr) -> Expr:
-    """Each subtraction of computed values becomes a function that keeps or checks its digits."""
-    node = map_children(node, guarded)
-    if not isinstance(node, Add) or _has_only_parameters(node):
+def guarded(node: Expr, times: tuple[str, ...] = ("t",)) -> Expr:
+    """Each subtraction of computed values becomes a function that keeps or checks its digits.
+
+    `times` are the time, and the variables of the integrals around the node.
+    """
+    if not isinstance(node, _OF_FORMULAS):
+        return node
+    if isinstance(node, Integral):
+        times = (*times, node.variable)
+    node = map_children(node, lambda child: guarded(child, times))
+    if isinstance(node, Mul) and any(_is_call(factor, "exp") for factor in node.factors):
+        return map_children(node, _without_underflow)
+    match node:
+        case Call("log", (Add((one, *excess)),)) if one == ONE:
+            return Call("log1p", (add(excess),))
+    if not isinstance(node, Add) or _is_exact(node, times):
         return node
     added = [term for term in node.terms if not isinstance(term, Neg)]
     subtracted = [term.operand for term in node.terms if isinstance(term, Neg)]
@@ -38,6 +72,19 @@ def guarded(node: Expr) -> Expr:
     return Call(DIFFERENCE, (add(added), add(subtracted)))
 
 
-def _has_only_parameters(node: Expr) -> bool:
-    """Parameters are exact, so their difference is too, and needs no guard."""
-    return not any(part == TIME or isinstance(part, Call) for part in walk(node))
+def _is_call(node: Expr, *names: str) -> bool:
+    return isinstance(node, Call) and node.name in names
+
+
+def _without_underflow(factor: Expr) -> Expr:
+    return Call(NONZERO, (factor,)) if _is_call(factor, *_DECAYING) else factor
+
+
+def _is_exact(total: Add, times: tuple[str, ...]) -> bool:
+    """Parameters are exact, so their difference is too. So is that of the time and a parameter."""
+    computed = [term for term in total.terms if not isinstance(term, Sym)]
+    for term in computed:
+        for part in walk(term):
+            if isinstance(part, Call) or (isinstance(part, Sym) and part.name in times):
+                return False
+    return True

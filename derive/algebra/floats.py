@@ -8,12 +8,14 @@ from typing import Any
 
 import mpmath
 
-from derive.algebra.cancellation import DIFFERENCE
+from derive.algebra.cancellation import DIFFERENCE, NONZERO
 from derive.errors import UndefinedError
+from derive.notation.calculus import kinks
 from derive.notation.evaluate import Evaluator, whole_number
-from derive.notation.tree import Call, Expr, Integral, Pow
-from derive.runtime.functions import KIND, convert, difference, integral, quotient, special
+from derive.notation.tree import Call, Cases, Expr, Integral, Pow
+from derive.runtime.functions import KIND, cases, convert, difference, nonzero, quotient, special
 from derive.runtime.precision import mp
+from derive.runtime.quadrature import integral
 
 
 class Floating(Evaluator):
@@ -58,7 +60,14 @@ class Floating(Evaluator):
         arguments = [self(argument) for argument in node.arguments]
         if node.name == DIFFERENCE:
             return difference(*arguments)
+        if node.name == NONZERO:
+            return nonzero(*arguments)
         return special(node.name, *arguments)
+
+    def cases(self, node: Cases) -> Any:
+        """The case that holds. For arrays, it must be the same at every point."""
+        holds = self(node.left) < self(node.right)
+        return cases(holds, lambda: self(node.then), lambda: self(node.otherwise))
 
     def other(self, node: Expr) -> Any:
         """An integral by quadrature, or a query by `answer`."""
@@ -74,7 +83,8 @@ class Floating(Evaluator):
         def integrand(point: Any) -> Any:
             return Floating({**self.values, node.variable: point}, self.answer)(node.body)
 
-        return integral(integrand, self(node.lower), self(node.upper))
+        places = map(self, kinks(node.body, node.variable))
+        return integral(integrand, self(node.lower), self(node.upper), *places)
 
 
 def precise_value(

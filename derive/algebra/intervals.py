@@ -10,12 +10,13 @@ import mpmath
 from flint import arb, ctx, fmpq
 
 from derive import limits
+from derive.algebra.cancellation import guarded
 from derive.algebra.floats import precise_value
 from derive.algebra.infinite import Infinite, extended_quotient
 from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
-from derive.notation.tree import Call, Expr, Integral, Pow
+from derive.notation.tree import Call, Cases, Expr, Integral, Pow
 from derive.runtime.functions import NoValueError
 from derive.runtime.precision import mp
 
@@ -94,12 +95,25 @@ class Intervals(Evaluator):
         if any(isinstance(argument, Infinite) for argument in arguments):
             if node.name == "exp":
                 return ZERO if arguments[0].sign < 0 else arguments[0]
+            if node.name == "expm1":
+                return fmpq(-1) if arguments[0].sign < 0 else arguments[0]
             raise UndefinedError(f"{node.name} has an infinite argument", "Check the formula.")
         function = FUNCTIONS[node.name]
         for argument, value in function.exact.items():
             if isinstance(arguments[0], fmpq) and arguments[0] == argument:
                 return fmpq(value)
         return function.interval(*map(arb, arguments))
+
+    def cases(self, node: Cases) -> Any:
+        """Where the intervals leave the test open, the result holds both cases."""
+        holds = _is_less(self(node.left), self(node.right))
+        if holds is not None:
+            return self(node.then if holds else node.otherwise)
+        then = self(node.then)
+        otherwise = self(node.otherwise)
+        if isinstance(then, Infinite) or isinstance(otherwise, Infinite):
+            return arb.nan()
+        return arb(then).union(arb(otherwise))
 
     def other(self, node: Expr) -> Any:
         return self._integral(node) if isinstance(node, Integral) else self.answer(node, self)
@@ -113,7 +127,7 @@ class Intervals(Evaluator):
         with mp.workdps(digits):
             try:
                 values = {name: to_mpf(value) for name, value in self.values.items()}
-                value = precise_value(node, values, self._answer_in_mpmath)
+                value = precise_value(guarded(node), values, self._answer_in_mpmath)
             except (DeriveError, NoValueError, ArithmeticError) as error:
                 raise UndefinedError(
                     f"an integral cannot be evaluated: {error}",
@@ -125,6 +139,17 @@ class Intervals(Evaluator):
         """A query inside an integral, at the point that the quadrature has reached."""
         values = {name: from_mpf(value, 0) for name, value in integrand.values.items()}
         return to_mpf(Intervals(values, self.answer)(query))
+
+
+def _is_less(left: Any, right: Any) -> bool | None:
+    """None if they are intervals that overlap."""
+    if isinstance(left, Infinite):
+        return left.sign < 0 and left != right
+    if isinstance(right, Infinite):
+        return right.sign > 0
+    if left < right:
+        return True
+    return False if left >= right else None
 
 
 def _power_of_zero(exponent: Any) -> Any:

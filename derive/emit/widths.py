@@ -7,6 +7,9 @@ import re
 from derive.notation.brackets import closing_brace
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
+_CASES_START = r"\begin{cases}"
+_CASES_END = r"\end{cases}"
+_CASES_MARK = re.compile(r"\\(?:begin|end)\{cases\}|&|\\\\")
 
 # All widths are in ems. That of an operator includes the space around it.
 _TOKENS_BY_WIDTH = {
@@ -24,6 +27,7 @@ _DIGIT_WIDTH = 0.5
 _CAPITAL_WIDTH = 0.82
 _LETTER_WIDTH = 0.6
 _FRACTION_PADDING = 0.3
+_CASES_PADDING = 2.0
 _SCRIPT_SCALE = 0.8
 _SCRIPT_PADDING = 0.07
 
@@ -39,6 +43,9 @@ def width(latex: str) -> float:
             numerator, position = _argument(latex, position)
             denominator, position = _argument(latex, position)
             total += max(width(numerator), width(denominator)) + _FRACTION_PADDING
+        elif latex.startswith(_CASES_START, match.start()):
+            cases, position = _cases_width(latex, match.start() + len(_CASES_START))
+            total += cases
         elif token in ("_", "^"):
             script, position = _argument(latex, position)
             widest = width(script)
@@ -50,6 +57,25 @@ def width(latex: str) -> float:
         else:
             total += _token_width(token)
     return total
+
+
+def _cases_width(latex: str, position: int) -> tuple[float, int]:
+    """The width of the rows of cases that start at a position, and the position after their end."""
+    cells = []
+    depth = 0
+    for mark in _CASES_MARK.finditer(latex, position):
+        if mark[0] == _CASES_START:
+            depth += 1
+        elif depth == 0:
+            cells.append(width(latex[position : mark.start()]))
+            position = mark.end()
+            if mark[0] == _CASES_END:
+                break
+        elif mark[0] == _CASES_END:
+            depth -= 1
+    values = max(cells[::2], default=0.0)
+    conditions = max(cells[1::2], default=0.0)
+    return values + conditions + _CASES_PADDING, position
 
 
 def _argument(latex: str, position: int) -> tuple[str, int]:

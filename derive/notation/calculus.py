@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from derive.errors import NoClosedFormError
 from derive.notation.evaluate import whole_number
 from derive.notation.functions import FUNCTIONS
+from derive.notation.tidying import tidied
 from derive.notation.tree import (
     INFINITY,
     ONE,
     ZERO,
     Add,
     Call,
+    Cases,
     Div,
     Expr,
     Group,
@@ -25,10 +27,13 @@ from derive.notation.tree import (
     Sym,
     add,
     divide,
+    map_children,
     multiply,
     negate,
     power,
     substitute,
+    symbols,
+    walk,
 )
 
 
@@ -44,6 +49,30 @@ def differentiate(
     """
 
     return _Derivative(name, known)(node)
+
+
+def kinks(formula: Expr, variable: str) -> dict[Expr, Cases]:
+    """The values of the variable at which a formula changes its case, each with the test.
+
+    Only tests that are linear in the variable are solved.
+    """
+    found = {}
+    for node in walk(formula):
+        if not isinstance(node, Cases) or variable not in symbols(node.left, node.right):
+            continue
+        gap = add([node.right, negate(node.left)])
+        slope = tidied(differentiate(gap, variable))
+        if slope != ZERO and variable not in symbols(slope):
+            at_zero = substitute(gap, {variable: ZERO})
+            found[tidied(negate(divide(at_zero, slope)))] = node
+    return found
+
+
+def _taking(formula: Expr, test: Cases, holds: bool) -> Expr:
+    """The formula where a test is known to hold, or known to fail."""
+    if isinstance(formula, Cases) and (formula.left, formula.right) == (test.left, test.right):
+        return _taking(formula.then if holds else formula.otherwise, test, holds)
+    return map_children(formula, lambda child: _taking(child, test, holds))
 
 
 class _Derivative:
@@ -78,7 +107,14 @@ class _Derivative:
                 return self._leibniz_rule(node)
             case Call():
                 return self._chain_rule(node)
+            case Cases():
+                return self._by_cases(node)
         raise self._no_closed_form()
+
+    def _by_cases(self, node: Cases) -> Expr:
+        """At a kink, it is the derivative of the case that holds there."""
+        slopes = replace(node, then=self(node.then), otherwise=self(node.otherwise))
+        return ZERO if slopes.then == slopes.otherwise == ZERO else slopes
 
     def _product_rule(self, factors: tuple[Expr, ...]) -> Expr:
         return add(
@@ -105,7 +141,20 @@ class _Derivative:
         from_body = ZERO if body == ZERO else replace(node, body=body)
         from_upper = self._from_limit(node, node.upper)
         from_lower = self._from_limit(node, node.lower)
-        return add([from_upper, negate(from_lower), from_body])
+        return add([from_upper, negate(from_lower), from_body, *self._from_jumps(node)])
+
+    def _from_jumps(self, node: Integral) -> Iterator[Expr]:
+        """A jump of the body that moves between the limits adds its height times its speed."""
+        for place, test in kinks(node.body, node.variable).items():
+            speed = self(place)
+            if speed == ZERO:
+                continue
+            holds_before = node.variable in symbols(test.left)
+            before = _taking(node.body, test, holds_before)
+            after = _taking(node.body, test, not holds_before)
+            height = substitute(add([before, negate(after)]), {node.variable: place})
+            change = multiply([speed, height])
+            yield Cases(node.lower, place, Cases(place, node.upper, change, ZERO), ZERO)
 
     def _from_limit(self, node: Integral, limit: Expr) -> Expr:
         if limit == INFINITY:

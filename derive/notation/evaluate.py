@@ -8,7 +8,7 @@ from typing import Any
 
 from derive import limits
 from derive.errors import LimitError
-from derive.notation.tree import Add, Call, Div, Expr, Group, Mul, Neg, Num, Pow, Sym
+from derive.notation.tree import Add, Call, Cases, Div, Expr, Group, Mul, Neg, Num, Pow, Sym
 
 
 class Evaluator:
@@ -36,6 +36,8 @@ class Evaluator:
             return self.power(node)
         if isinstance(node, Call):
             return self.call(node)
+        if isinstance(node, Cases):
+            return self.cases(node)
         return self.other(node)
 
     def number(self, value: Fraction) -> Any:
@@ -54,6 +56,9 @@ class Evaluator:
         return self(node.base) ** self(node.exponent)
 
     def call(self, node: Call) -> Any:
+        return self.other(node)
+
+    def cases(self, node: Cases) -> Any:
         return self.other(node)
 
     def other(self, node: Expr) -> Any:

@@ -15,6 +15,7 @@ from derive.notation.numerals import exact_text
 from derive.notation.tree import (
     Add,
     Call,
+    Cases,
     Div,
     Expr,
     Integral,
@@ -74,6 +75,8 @@ class TextPrinter:
             return self.power(node)
         if isinstance(node, Call):
             return self.call(node)
+        if isinstance(node, Cases):
+            return self.cases(node)
         return self.other(node)
 
     def _sum(self, terms: tuple[Expr, ...]) -> str:
@@ -112,6 +115,17 @@ class TextPrinter:
             return node.name
         return f"{node.name}({', '.join(map(self, node.arguments))})"
 
+    def cases(self, node: Cases) -> str:
+        tests, last = tree.branches(node)
+        rows = [f"{self(test.then)} if {self.condition(test)}" for test in tests]
+        return f"cases({'; '.join(rows)}; else {self(last)})"
+
+    def condition(self, node: Cases) -> str:
+        """The test of a case, with the time on the left as people write it."""
+        if node.right == tree.TIME:
+            return f"{self(node.right)} > {self(node.left)}"
+        return f"{self(node.left)} < {self(node.right)}"
+
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
@@ -149,7 +163,9 @@ class LatexPrinter(TextPrinter):
         return POWER if isinstance(node, Call) and node.name == "exp" else super().binding(node)
 
     def bracket(self, text: str, node: Expr) -> str:
-        return f"\\left({text}\\right)" if re.search(r"\\(frac|sum|int)", text) else f"({text})"
+        return (
+            f"\\left({text}\\right)" if re.search(r"\\(frac|sum|int|begin)", text) else f"({text})"
+        )
 
     def symbol(self, name: str) -> str:
         if name == tree.D_DT.name:
@@ -202,13 +218,20 @@ class LatexPrinter(TextPrinter):
         inner = ", ".join(map(self, node.arguments))
         if node.name == "sqrt":
             return f"\\sqrt{{{inner}}}"
-        is_short = "\\frac" not in inner and len(inner) < _LONGEST_EXPONENT
+        is_flat = "\\frac" not in inner and "\\begin" not in inner
+        is_short = is_flat and len(inner) < _LONGEST_EXPONENT
         # e^{2} would be read back as a square where e is a parameter.
         if node.name == "exp" and is_short and constant_value(node.arguments[0]) is None:
             return f"e^{{{inner}}}"
         function = FUNCTIONS.get(node.name)
         command = function.latex if function else None
         return (command or f"\\operatorname{{{node.name}}}") + self.bracket(inner, node)
+
+    def cases(self, node: Cases) -> str:
+        tests, last = tree.branches(node)
+        rows = [f"{self(test.then)} & {self.condition(test)}" for test in tests]
+        rows.append(f"{self(last)} & \\text{{otherwise}}")
+        return "\\begin{cases} " + " \\\\ ".join(rows) + " \\end{cases}"
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
@@ -245,8 +268,10 @@ to_latex = LatexPrinter()
 
 
 def with_plain_exponentials(node: Expr) -> Expr:
-    """`expm1` keeps digits in code, but people write `1 - exp(x)`."""
+    """`expm1` and `log1p` keep digits in code, but people write `1 - exp(x)` and `log(1 + x)`."""
     match node:
+        case Call("log1p", (excess,)):
+            return Call("log", (tree.add([tree.ONE, with_plain_exponentials(excess)]),))
         case Call("expm1", (exponent,)):
             return Add((Call("exp", (with_plain_exponentials(exponent),)), Neg(tree.ONE)))
         case Neg(Call("expm1", (exponent,))):

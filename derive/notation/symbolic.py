@@ -14,7 +14,7 @@ from derive.notation import tree
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
 from derive.notation.names import Names, ascii_name
-from derive.notation.tree import Call, Expr, Integral, Mul, Pow, RootSum, Sym
+from derive.notation.tree import Call, Cases, Expr, Integral, Mul, Pow, RootSum, Sym
 
 _CONSTANTS = {"inf": sympy.oo, "pi": sympy.pi}
 _FUNCTIONS: dict[str, Any] = {
@@ -50,6 +50,10 @@ class _ToSympy(Evaluator):
         if function and function.definition:
             return self(function.definition(*node.arguments))
         return self.other(node)
+
+    def cases(self, node: Cases) -> Any:
+        holds = self(node.left) < self(node.right)
+        return sympy.Piecewise((self(node.then), holds), (self(node.otherwise), True))
 
     def other(self, node: Expr) -> Any:
         if isinstance(node, Integral):

@@ -12,9 +12,11 @@ from derive.notation.tree import (
     INFINITY,
     ONE,
     PI,
+    TIME,
     ZERO,
     Add,
     Call,
+    Cases,
     Div,
     Expr,
     Mul,
@@ -67,7 +69,22 @@ def tidied(node: Expr) -> Expr:
             return ONE
         case Call("Gamma", (Num(whole),)) if whole in range(1, _LARGEST_FACTORIAL):
             return number(math.factorial(int(whole) - 1))
+        case Cases():
+            return _decided(node)
     return node
+
+
+def _decided(node: Cases) -> Expr:
+    """The case that holds, if the test has the same outcome at all values and times."""
+    if node.left == node.right or node.then == node.otherwise:
+        return node.otherwise
+    if node.left == TIME and node.right == ZERO:
+        return node.otherwise
+    left = constant_value(node.left)
+    right = constant_value(node.right)
+    if left is None or right is None:
+        return node
+    return node.then if left < right else node.otherwise
 
 
 def _with_powers(product: Expr) -> Expr:

@@ -111,6 +111,18 @@ class RootSum(Expr):
     polynomial: Expr
 
 
+@dataclass(frozen=True, slots=True)
+class Cases(Expr):
+    """`then` where `left` < `right`, and `otherwise` elsewhere. Only the one that holds needs a
+    value. Derive writes these for laws with kinks or jumps, and the parser reads none.
+    """
+
+    left: Expr
+    right: Expr
+    then: Expr
+    otherwise: Expr
+
+
 ZERO, ONE = Num(Fraction(0)), Num(Fraction(1))
 INFINITY, PI = Call("inf"), Call("pi")
 TIME = Sym("t")
@@ -205,6 +217,20 @@ def ungrouped(node: Expr) -> Expr:
     while isinstance(node, Group):
         node = node.inner
     return node
+
+
+def has_cases(node: Expr) -> bool:
+    return any(isinstance(part, Cases) for part in walk(node))
+
+
+def branches(node: Cases) -> tuple[list[Cases], Expr]:
+    """The tests of a chain of cases in their order, and the value where none of them holds."""
+    tests = []
+    rest: Expr = node
+    while isinstance(rest, Cases):
+        tests.append(rest)
+        rest = rest.otherwise
+    return tests, rest
 
 
 def number(value: Fraction | int) -> Expr:

@@ -19,6 +19,7 @@ from derive.runtime.functions import (
     LEAST_SHARE,
     SYMBOLS,
     CancellationError,
+    MixedCasesError,
     callers_sympy,
     convert,
 )
@@ -218,6 +219,9 @@ class Calculation:
             return self.in_groups(values, varying, count)
         try:
             results[:] = self.compute(float, values)
+        except MixedCasesError as mixed:
+            for points in (mixed.holds, ~mixed.holds):
+                results[points] = self.many(values_at(values, points), int(points.sum()))
         except ArithmeticError:
             # Halving finds the few points that need care, and leaves the rest vectorised.
             half = count // 2

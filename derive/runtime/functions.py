@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import numpy as np
 
 from derive.runtime.precision import mp
@@ -25,6 +23,7 @@ LIBRARY_NAMES = {
     "exp": ("exp", "exp"),
     "expm1": ("expm1", "expm1"),
     "log": ("log", "log"),
+    "log1p": ("log1p", "log1p"),
     "sqrt": ("sqrt", "sqrt"),
     "abs": ("fabs", "abs"),
     "Gamma": ("gamma", "gamma"),
@@ -59,6 +58,13 @@ class NeedsOtherKindError(FloatingPointError):
 
 class CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
+
+
+class MixedCasesError(FloatingPointError):
+    """A test `holds` at only some points of an array, so the caller must take them apart."""
+
+    def __init__(self, holds: Any) -> None:
+        self.holds = holds
 
 
 def callers_sympy() -> Any:
@@ -105,6 +111,8 @@ def special(name: str, *arguments: Any) -> Any:
 def special_in_sympy(name: str, *arguments: Any) -> Any:
     if name == "expm1":
         return callers_sympy().exp(*arguments) - 1
+    if name == "log1p":
+        return callers_sympy().log(1 + arguments[0])
     found = getattr(callers_sympy(), SYMPY_NAMES.get(name, name))
     return found(*arguments) if arguments else found
 
@@ -158,6 +166,24 @@ def difference(left: Any, right: Any) -> Any:
     return result
 
 
+def nonzero(value: Any) -> Any:
+    """A value that is zero only by underflow, which a huge factor beside it would make matter."""
+    if KIND.get() is float and np.any(value == 0):
+        raise NeedsOtherKindError
+    return value
+
+
+def cases(holds: Any, then: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
+    """One of two values. The other is not computed, since it may not exist."""
+    if KIND.get() is SYMBOLS:
+        return callers_sympy().Piecewise((then(), holds), (otherwise(), True))
+    if np.all(holds):
+        return then()
+    if np.any(holds):
+        raise MixedCasesError(holds)
+    return otherwise()
+
+
 def is_positive(value: Any) -> bool:
     """Whether it is so at every point. A formula in rates counts as positive unless it is 0."""
     return bool(value != 0 if KIND.get() is SYMBOLS else np.all(value > 0))
@@ -170,100 +196,6 @@ def quotient(numerator: Any, denominator: Any) -> Any:
             raise NeedsOtherKindError  # The zero may be an underflow.
         return callers_sympy().oo if KIND.get() is SYMBOLS else mp.inf
     return numerator / denominator
-
-
-def integral(body: Callable[[Any], Any], lower: Any, upper: Any) -> Any:
-    """An integral over times. In log time, one method finds the mass at any scale."""
-    if KIND.get() is SYMBOLS:
-        variable = callers_sympy().Dummy("u", positive=True)
-        return callers_sympy().Integral(body(variable), (variable, lower, upper))
-    if KIND.get() is not mpmath.mpf:
-        raise NeedsOtherKindError
-    if lower == upper:
-        return mp.mpf(0)
-    width = upper - lower
-
-    def stretched(x: Any) -> Any:
-        u = mp.exp(x)
-        # Where the integrand cancels to nearly nothing, it adds nearly nothing.
-        token = LEAST_SHARE.set(0)
-        try:
-            if width == mp.inf:
-                return body(lower + u) * u
-            return body(lower + width * u / (1 + u)) * width * u / (1 + u) ** 2
-        finally:
-            LEAST_SHARE.reset(token)
-
-    goal = mp.mpf(10) ** -mp.dps
-    with mp.extradps(10):
-        heights = walk_out(stretched, goal)
-        top = max(heights.values())
-        if top == 0 or top == mp.inf:
-            return top
-        places = sorted(heights)
-        kept = [i for i, x in enumerate(places) if heights[x] > top * goal / 1000]
-        points = places[max(kept[0] - 1, 0) : kept[-1] + 2]
-        return adaptive_quadrature(lambda x: stretched(x) / top, points, goal) * top
-
-
-def adaptive_quadrature(body: Callable[[Any], Any], points: list[Any], goal: Any) -> Any:
-    """Gauss-Legendre between each two points. A piece whose error passes `goal` is halved."""
-    most_pieces = 600
-    degree = 3 + mp.dps // 25
-    pieces = list(itertools.pairwise(points))
-    total = mp.mpf(0)
-    for _ in range(most_pieces):
-        if not pieces:
-            return total
-        start, end = pieces.pop()
-        value, error = mp.quad(
-            body, [start, end], error=True, method="gauss-legendre", maxdegree=degree
-        )
-        if error > goal:
-            middle = (start + end) / 2
-            pieces += [(start, middle), (middle, end)]
-        else:
-            total += value
-    raise NoValueError("the quadrature did not converge")
-
-
-def walk_out(body: Callable[[Any], Any], goal: Any) -> dict[Any, Any]:
-    """Heights from 0 outwards in both directions, until they have died away."""
-    search_width = 40  # How far to look while every height is zero.
-    farthest = 1e5
-    origin = mp.mpf(0)
-    heights = {origin: abs(body(origin))}
-    for sign in (-1, 1):
-        x = origin
-        while True:
-            previous = heights[x]
-            x += sign * max(1, abs(x) / 6)
-            height = heights[x] = abs(body(x))
-            top = max(heights.values())
-            has_died_away = height <= previous and height <= top * goal / 1000
-            if has_died_away and (top or abs(x) > search_width):
-                break
-            if abs(x) > farthest:
-                if height < previous * (1 - goal):
-                    raise NoValueError("the integrand dies away too slowly for quadrature")
-                return {x: mp.inf}
-    return with_peak_resolved(body, heights)
-
-
-def with_peak_resolved(body: Callable[[Any], Any], heights: dict[Any, Any]) -> dict[Any, Any]:
-    """More heights around the highest, since a narrow peak may stand between the steps."""
-    most_halvings = 40
-    steepest = 1e6
-    for _ in range(most_halvings):
-        places = sorted(heights)
-        peak = max(heights, key=heights.__getitem__)
-        at = places.index(peak)
-        beside = places[max(at - 1, 0) : at + 2]
-        if min(heights[x] for x in beside) * steepest >= heights[peak]:
-            break
-        middles = [(x + peak) / 2 for x in beside]
-        heights = heights | {x: abs(body(x)) for x in middles}
-    return heights
 
 
 def finite_if(holds: Any, value: Any) -> Any:

@@ -9,14 +9,17 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from derive.algebra.cancellation import guarded
 from derive.algebra.floats import Floating
 from derive.errors import DeriveError, raised_by
 from derive.model.parameters import read_value
 from derive.model.queries import Query
+from derive.notation.calculus import kinks
 from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
 from derive.notation.tree import Expr, Integral, RootSum, symbols
-from derive.runtime.functions import KIND, NoValueError, convert, integral, quotient
+from derive.runtime.functions import KIND, NoValueError, convert, quotient
 from derive.runtime.precision import mp
+from derive.runtime.quadrature import integral
 from derive.solve.evaluation import evaluate
 from derive.solve.solver import Solver
 
@@ -58,11 +61,7 @@ class AtPoint(Floating):
 
     def other(self, node: Expr) -> Any:
         if isinstance(node, Integral):
-            return integral(
-                lambda u: self._with(node.variable, u)(node.body),
-                self(node.lower),
-                self(node.upper),
-            )
+            return self._quadrature(node)
         if isinstance(node, RootSum):
             polynomial = list(_Coefficients(self, node.variable)(node.polynomial).coeffs)
             roots = mp.polyroots(polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mp.prec)
@@ -72,6 +71,12 @@ class AtPoint(Floating):
         if node not in self._queries:
             self._queries[node] = self._answer(node)
         return self._queries[node]
+
+    def _quadrature(self, node: Integral) -> Any:
+        body = guarded(node.body, (node.variable,))
+        changes = kinks(self.solver.methods.spelled_out(node.body), node.variable)
+        places = map(self, [node.lower, node.upper, *changes])
+        return integral(lambda u: self._with(node.variable, u)(body), *places)
 
     def _with(self, variable: str, value: Any) -> AtPoint:
         return AtPoint(self.solver, {**self.point, variable: value}, self.parts)

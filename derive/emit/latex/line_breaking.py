@@ -11,6 +11,7 @@ from derive.emit.widths import width
 from derive.notation.printing import ATOM, PRODUCT, LatexPrinter
 from derive.notation.tree import (
     Add,
+    Cases,
     Div,
     Expr,
     Integral,
@@ -39,6 +40,8 @@ _FRACTION_PADDING = 0.3
 _WIDEST_UNDER_SUM = 7
 # An integral has a line to itself if it gets a name, less this for the name and the equals sign.
 _NAME_WIDTH = 4
+# What the brace and the conditions of cases take.
+_CONDITION_WIDTH = 8
 # A longer whole number is written as a sum of shorter ones times powers of ten.
 _MOST_DIGITS = 36
 _DIGITS_PER_TERM = 24
@@ -48,7 +51,7 @@ _UNBROKEN_SHARE = 0.6
 _LEAST_FILL = 0.5
 # A break between factors is as bad as one between terms this many levels deeper.
 _PRODUCT_PENALTY = 3
-_TALL = re.compile(r"\\(frac|sum|int)")
+_TALL = re.compile(r"\\(frac|sum|int|begin)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,10 +99,19 @@ class Breaker:
             numerator = self._named_if_wider(node.numerator, "N", room - _FRACTION_PADDING)
             denominator = self._named_if_wider(node.denominator, "D", room - _FRACTION_PADDING)
             return Div(numerator, denominator)
+        if isinstance(node, Cases):
+            return self._with_named_cases(node, room - _CONDITION_WIDTH)
         if isinstance(node, Integral):
             fits_own_line = self._width(node) < self.line - _NAME_WIDTH
             return self.name(node, "I") if fits_own_line else node
         return map_children(node, lambda child: self._named_if_wider(child, "K", room / 3))
+
+    def _with_named_cases(self, node: Expr, room: float) -> Expr:
+        """A chain of cases, with a name for each value that is too wide."""
+        if not isinstance(node, Cases):
+            return self._named_if_wider(node, "K", room)
+        then = self._named_if_wider(node.then, "K", room)
+        return replace(node, then=then, otherwise=self._with_named_cases(node.otherwise, room))
 
     def _width(self, node: Expr) -> float:
         """The estimated width of a formula on one line."""

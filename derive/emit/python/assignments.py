@@ -15,6 +15,7 @@ from derive.model.definition import Definition
 from derive.notation.names import Names, fresh_name
 from derive.notation.tree import (
     Add,
+    Cases,
     Div,
     Expr,
     Integral,
@@ -127,7 +128,7 @@ class Assignments:
 
     def _shallow(self, node: Expr) -> Expr:
         """The formula with names for runs of operands, where a sum or a product has very many."""
-        if isinstance(node, Integral):
+        if isinstance(node, Integral | Cases):
             return node
         node = map_children(node, self._shallow)
         if not isinstance(node, Add | Mul) or len(children(node)) <= _MOST_OPERANDS:

@@ -6,14 +6,16 @@ import keyword
 from collections.abc import Mapping
 from fractions import Fraction
 
-from derive.algebra.cancellation import DIFFERENCE
+from derive.algebra.cancellation import DIFFERENCE, NONZERO
 from derive.model.definition import Definition
 from derive.model.program import Argument, Program, Supplied
 from derive.model.queries import Query, queries
+from derive.notation.calculus import kinks
 from derive.notation.evaluate import constant_value
 from derive.notation.printing import ATOM, PRODUCT, TextPrinter
 from derive.notation.tree import (
     Call,
+    Cases,
     Div,
     Expr,
     Integral,
@@ -25,7 +27,7 @@ from derive.notation.tree import (
 _MOST_DECIMAL_BITS = 10_000
 _SMALLEST_FLOAT = 1e-300
 # These have a function of their own in the runtime. All others go by their names.
-_OWN_FUNCTIONS = ("exp", "expm1", DIFFERENCE)
+_OWN_FUNCTIONS = ("exp", "expm1", DIFFERENCE, NONZERO)
 
 
 def python_name(name: str) -> str:
@@ -92,12 +94,16 @@ class PythonPrinter(TextPrinter):
             return f"_{node.name}({', '.join(arguments)})"
         return f"_special({', '.join([quoted(node.name), *arguments])})"
 
+    def cases(self, node: Cases) -> str:
+        then = self.value(node.then)
+        otherwise = self.value(node.otherwise)
+        return f"_cases({self.condition(node)}, lambda: {then}, lambda: {otherwise})"
+
     def other(self, node: Expr) -> str:
         if isinstance(node, Integral):
-            return (
-                f"_integral(lambda {python_name(node.variable)}: {self.value(node.body)}, "
-                f"{self.value(node.lower)}, {self.value(node.upper)})"
-            )
+            body = f"lambda {python_name(node.variable)}: {self.value(node.body)}"
+            places = [node.lower, node.upper, *kinks(node.body, node.variable)]
+            return f"_integral({body}, {', '.join(map(self.value, places))})"
         assert isinstance(node, Query)
         assert self.program is not None
         arguments = [self._argument(argument) for argument in self.program.arguments(node)]

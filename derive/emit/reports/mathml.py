@@ -14,6 +14,7 @@ from derive.notation.tree import (
     D_DT,
     Add,
     Call,
+    Cases,
     Div,
     Expr,
     Integral,
@@ -26,6 +27,7 @@ from derive.notation.tree import (
     Span,
     Sym,
     Timed,
+    branches,
     size,
     ungrouped,
 )
@@ -176,6 +178,16 @@ class MathMLPrinter(TextPrinter):
         if node.name == "sqrt":
             return f"<msqrt>{inner}</msqrt>"
         return f"<mi>{_LETTERS.get(node.name, node.name)}</mi>{self.bracket(inner, node)}"
+
+    def cases(self, node: Cases) -> str:
+        tests, last = branches(node)
+        rows = [(self(test.then), self.condition(test)) for test in tests]
+        rows.append((self(last), "<mtext>otherwise</mtext>"))
+        cells = "".join(f"<mtr><mtd>{value}</mtd><mtd>{where}</mtd></mtr>" for value, where in rows)
+        return f'<mo stretchy="true">{{</mo><mtable>{cells}</mtable>'
+
+    def condition(self, node: Cases) -> str:
+        return f"{self(node.left)}<mo>&lt;</mo>{self(node.right)}"
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
