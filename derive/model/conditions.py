@@ -6,8 +6,10 @@ generated modules all check that list, so they refuse the same values.
 
 from __future__ import annotations
 
+import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -16,7 +18,7 @@ from flint import arb, ctx
 
 from derive.algebra.infinite import Infinite
 from derive.errors import DeriveError, Problem, UndefinedError
-from derive.model.trial_points import extreme_points
+from derive.model.trial_points import Point, extreme_points
 from derive.notation.evaluate import exact_value
 from derive.notation.numerals import exact_text
 from derive.notation.printing import to_text
@@ -30,7 +32,8 @@ class Condition:
     """`formula` must lie from `low` to `high`, and if `strict`, above `low`.
 
     `noun` says what the formula is, as in "the rate". With `changes_graph`, a value of zero is
-    allowed but removes a transition, so that a closed form may no longer hold.
+    allowed but removes a transition, so that a closed form may no longer hold. With `whole`, it
+    must be a whole number.
     """
 
     formula: Expr
@@ -39,6 +42,7 @@ class Condition:
     high: Fraction | None = None
     strict: bool = False
     changes_graph: bool = False
+    whole: bool = False
 
     @property
     def subject(self) -> str:
@@ -47,9 +51,11 @@ class Condition:
     @property
     def complaint(self) -> str:
         """What to say where it is only known that the condition fails."""
+        if self.whole:
+            return f"{self.subject} is not a whole number"
         if self.strict:
             return f"{self.subject} is negative or zero"
-        if self.changes_graph:
+        if self.changes_graph or (self.noun and self.low == 0 and self.high is None):
             return f"{self.subject} is negative"
         if self.noun and self.high is not None:
             return f"{self.subject} is not from {exact_text(self.low)} to {exact_text(self.high)}"
@@ -71,13 +77,17 @@ class Condition:
             return "is zero"
         if self.high is not None and value > self.high:
             return f"is more than {exact_text(self.high)}"
+        if self.whole and value.denominator != 1:
+            return "is not a whole number"
         return ""
 
     def holds(self, value: Any) -> Any:
         """Whether a value of the formula is allowed: for a float, or for each in an array."""
-        from derive.runtime.conditions import between
+        from derive.runtime.conditions import between, is_whole
         from derive.runtime.functions import convert
 
+        if self.whole:
+            return is_whole(value)
         if self.strict:
             return value > convert(self.low)
         return between(value, convert(self.low), None if self.high is None else convert(self.high))
@@ -119,6 +129,29 @@ def check_conditions(conditions: Iterable[Condition], values: Values) -> None:
             problems.append(Problem(cause, "Correct the value."))
     if problems:
         raise DeriveError(dict.fromkeys(problems))
+
+
+def adjusted(conditions: Iterable[Condition], point: Values, free: Collection[str]) -> Point:
+    """The point with `free` names moved, so that formulas are whole or positive where they must.
+
+    Each condition that fails moves its first free name, in which it is taken to be linear. That
+    serves for a count of stages and for times in order. The caller must still check the result.
+    """
+    moved = dict(point)
+    for condition in conditions:
+        if not (condition.whole or condition.strict) or not condition.fault_at(moved):
+            continue
+        names = [name for name in symbols(condition.formula) if name in free]
+        if not names:
+            continue
+        name = names[0]
+        with suppress(ZeroDivisionError):
+            value = exact_value(condition.formula, moved)
+            further = exact_value(condition.formula, moved | {name: moved[name] + 1})
+            if value is not None and further is not None:
+                wanted = math.ceil(value) if condition.whole else condition.low + 1
+                moved[name] += (wanted - value) / (further - value)
+    return moved
 
 
 def certain_fault(condition: Condition, defaults: Values) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import ClassVar, Protocol
 
 from derive.errors import DeriveError, Problem
-from derive.model.conditions import Condition
+from derive.model.conditions import Condition, adjusted
 from derive.model.exhibits import Exhibit
 from derive.model.methods import Methods
 from derive.model.parameters import Parameter
@@ -23,12 +23,16 @@ from derive.notation.tree import Expr
 
 @dataclass(frozen=True, slots=True)
 class BuiltIn:
-    """A measure that a kind of model has. A `definition` is a formula of other measures."""
+    """A measure that a kind of model has. A `definition` is a formula of other measures.
+
+    With `proof_is_optional`, a proof of all measures succeeds without it, and says so.
+    """
 
     description: str
     latex: str
     timed: bool = False
     definition: Expr | None = None
+    proof_is_optional: bool = False
 
 
 class System(Protocol):
@@ -159,4 +163,8 @@ class Definition:
 
     @cached_property
     def _fallbacks(self) -> dict[str, Fraction]:
-        return {name: p.harmless for name, p in self.parameters.items()} | self.defaults
+        harmless = {name: p.harmless for name, p in self.parameters.items()}
+        free = harmless.keys() - self.defaults.keys()
+        if self.graph:  # A chain's conditions are many, and small values meet them.
+            return harmless | self.defaults
+        return adjusted(self.conditions, harmless | self.defaults, free)

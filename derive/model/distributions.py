@@ -1,162 +1,186 @@
-"""The named families of distributions, each with its formulas in `t`."""
+"""The law of a time: a named family, one formula in `t`, or a combination of other laws."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from fractions import Fraction
+from itertools import pairwise
 
 from derive.errors import DeriveError, suggest
-from derive.notation.evaluate import constant_value, whole_number
+from derive.model.conditions import Condition
+from derive.model.families import FAMILIES, MOST_WRITTEN_STAGES, Text, in_stages
+from derive.notation.evaluate import whole_number
 from derive.notation.parser import parse
-from derive.notation.tree import Expr, substitute, symbols
+from derive.notation.tree import ONE, TIME, Add, Cases, Expr, Neg, add, negate, substitute, symbols
 from derive.places import NOWHERE, Place
 
-
-def _by_hazard(hazard: str, cumulative: str, mean: str) -> dict[str, str]:
-    return {
-        "hazard": hazard,
-        "survival": f"exp(-{cumulative})",
-        "cdf": f"-expm1(-{cumulative})",
-        "pdf": f"{hazard}*exp(-{cumulative})",
-        "mean": mean,
-    }
+# All other parameters of a family must be positive.
+_OF_ANY_SIGN = (("lognormal", "mu"), ("normal", "mean"))
 
 
-def _gamma(x: str, per_time: str, mean: str) -> dict[str, str]:
-    kernel = f"{per_time}*({x})^(shape - 1)*exp(-{x})"
-    return {
-        "pdf": f"{kernel}/Gamma(shape)",
-        "survival": f"uppergamma(shape, {x})/Gamma(shape)",
-        "cdf": f"lowergamma(shape, {x})/Gamma(shape)",
-        "hazard": f"{kernel}/uppergamma(shape, {x})",
-        "mean": mean,
-    }
+class Law(Enum):
+    """How a lifetime is given, and what its fields then hold."""
 
-
-def _erlang(stages: int, by_rate: bool) -> dict[str, str]:
-    """The formulas of a gamma distribution that are elementary if its shape is a whole number."""
-    x, above, below = ("rate*t", "rate", 1) if by_rate else ("t/scale", 1, "scale")
-    series = " + ".join(f"({x})^{k}/{math.factorial(k)}" for k in range(stages))
-    above, below = f"{above}*({x})^{stages - 1}", f"{math.factorial(stages - 1)}*{below}"
-    return {
-        "pdf": f"{above}*exp(-{x})/({below})",
-        "survival": f"({series})*exp(-{x})",
-        "hazard": f"{above}/({below}*({series}))",
-    }
-
-
-_MOST_STAGES = 6
-
-
-_SCORE = "(log(t) - mu)/(sigma*sqrt(2))"
-
-
-_BELL = "exp(-(log(t) - mu)^2/(2*sigma^2))"
-
-
-# Each family has one or more forms, told apart by the names of their parameters.
-FAMILIES: dict[str, dict[tuple[str, ...], dict[str, str]]] = {
-    "exponential": {
-        ("rate",): _by_hazard("rate", "rate*t", "1/rate"),
-        ("mean",): _by_hazard("1/mean", "t/mean", "mean"),
-    },
-    "weibull": {
-        ("shape", "scale"): _by_hazard(
-            "shape/scale*(t/scale)^(shape - 1)", "(t/scale)^shape", "scale*Gamma(1 + 1/shape)"
-        ),
-        ("shape", "rate"): _by_hazard(
-            "rate*shape*(rate*t)^(shape - 1)", "(rate*t)^shape", "Gamma(1 + 1/shape)/rate"
-        ),
-        ("shape", "coefficient"): _by_hazard(
-            "coefficient*shape*t^(shape - 1)",
-            "coefficient*t^shape",
-            "Gamma(1 + 1/shape)/coefficient^(1/shape)",
-        ),
-    },
-    "gamma": {
-        ("shape", "rate"): _gamma("rate*t", "rate", "shape/rate"),
-        ("shape", "scale"): _gamma("t/scale", "1/scale", "shape*scale"),
-    },
-    "lognormal": {
-        ("mu", "sigma"): {
-            "pdf": f"{_BELL}/(t*sigma*sqrt(2*pi))",
-            "survival": f"erfc({_SCORE})/2",
-            "cdf": f"erfc(-{_SCORE})/2",
-            "hazard": f"2*{_BELL}/(t*sigma*sqrt(2*pi)*erfc({_SCORE}))",
-            "mean": "exp(mu + sigma^2/2)",
-        }
-    },
-    "rayleigh": {("sigma",): _by_hazard("t/sigma^2", "t^2/(2*sigma^2)", "sigma*sqrt(pi/2)")},
-    "gompertz": {
-        ("rate", "growth"): _by_hazard(
-            "rate*exp(growth*t)",
-            "rate*expm1(growth*t)/growth",
-            "exp(rate/growth)*E1(rate/growth)/growth",
-        )
-    },
-    "loglogistic": {
-        ("shape", "scale"): {
-            "pdf": "shape*(t/scale)^(shape - 1)/(scale*(1 + (t/scale)^shape)^2)",
-            "survival": "1/(1 + (t/scale)^shape)",
-            "cdf": "(t/scale)^shape/(1 + (t/scale)^shape)",
-            "hazard": "shape*(t/scale)^(shape - 1)/(scale*(1 + (t/scale)^shape))",
-            "mean": "pi*scale/(shape*sin(pi/shape))",
-            "finite_if_positive": "shape - 1",
-        }
-    },
-}
-
-
-def named_distribution(text: str, arguments: dict[str, Expr]) -> Lifetime:
-    family = re.sub(r"[-_ ]", "", text.lower())
-    if family not in FAMILIES:
-        raise DeriveError(
-            f"'{text}' is not a known distribution", suggest(family, FAMILIES, "distributions")
-        )
-    form = next(
-        (form for keys, form in FAMILIES[family].items() if set(keys) == set(arguments)), None
-    )
-    if form is None:
-        forms = "; or ".join(" and ".join(keys) for keys in FAMILIES[family])
-        raise DeriveError(
-            f"the {family} distribution does not take {' and '.join(arguments) or 'no parameters'}",
-            f"Give {forms}.",
-        )
-    if family == "gamma" and 0 < (stages := whole_number(arguments["shape"]) or 0) <= _MOST_STAGES:
-        form = form | _erlang(stages, "rate" in arguments)
-    formulas = {kind: substitute(parse(formula), arguments) for kind, formula in form.items()}
-    if (
-        "finite_if_positive" in formulas
-        and (margin := constant_value(formulas["finite_if_positive"])) is not None
-        and margin <= 0
-    ):
-        formulas["mean"] = parse("inf")
-    return Lifetime(formulas, tuple(value for key, value in arguments.items() if key != "mu"))
+    # `formulas` has all that the family knows.
+    NAMED = auto()
+    # `formulas` has one of pdf, cdf, survival and hazard.
+    FORMULA = auto()
+    # Its one part, later by its one argument.
+    SHIFTED = auto()
+    # One of its parts, drawn with the arguments as weights.
+    MIXTURE = auto()
+    # The first of its independent parts to end.
+    COMPETING = auto()
+    # The hazard of each part in turn. The arguments are the times at which they change.
+    PIECEWISE = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class Lifetime:
-    """The formulas in `t` that are known of a distribution, by kind: `pdf`, `cdf`, `mean`, ...
+    """A distribution as a model gives it. It exists where its `conditions` and its parts' hold."""
 
-    A named family knows them all. `positive` lists what must be positive for it to exist.
-    """
-
-    formulas: Mapping[str, Expr]
-    positive: tuple[Expr, ...]
+    law: Law
+    formulas: Mapping[str, Expr] = field(default_factory=dict)
+    conditions: tuple[Condition, ...] = ()
+    parts: tuple[Lifetime, ...] = ()
+    arguments: tuple[Expr, ...] = ()
     place: Place = NOWHERE
+
+    def with_parts(self) -> Iterator[Lifetime]:
+        """Itself, and its parts at any depth."""
+        yield self
+        for part in self.parts:
+            yield from part.with_parts()
 
     @property
     def parameters(self) -> list[str]:
-        return [name for name in symbols(*self.formulas.values()) if name != "t"]
+        formulas: list[Expr] = []
+        for life in self.with_parts():
+            formulas += [*life.formulas.values(), *life.arguments]
+        return [name for name in symbols(*formulas) if name != "t"]
 
     @property
-    def margin(self) -> Expr | None:
-        """What must be positive for the mean to be finite."""
-        return self.formulas.get("finite_if_positive")
+    def all_conditions(self) -> list[Condition]:
+        return [condition for life in self.with_parts() for condition in life.conditions]
+
+    @property
+    def positive(self) -> list[Expr]:
+        """The formulas that must be positive."""
+        return [condition.formula for condition in self.all_conditions if condition.strict]
+
+    @property
+    def surely_ends(self) -> bool:
+        """Whether the survival is known to fall to 0. A hazard may die away too fast for that."""
+        if self.law is Law.FORMULA:
+            return "hazard" not in self.formulas
+        if self.law is Law.COMPETING:
+            return any(part.surely_ends for part in self.parts)
+        if self.law is Law.PIECEWISE:
+            return self.parts[-1].surely_ends
+        return all(part.surely_ends for part in self.parts)
 
     def substituted(self, values: Mapping[str, Expr]) -> Lifetime:
-        formulas = {kind: substitute(formula, values) for kind, formula in self.formulas.items()}
-        positive = tuple(substitute(formula, values) for formula in self.positive)
-        return Lifetime(formulas, positive, self.place)
+        return replace(
+            self,
+            formulas={kind: substitute(formula, values) for kind, formula in self.formulas.items()},
+            conditions=tuple(
+                replace(condition, formula=substitute(condition.formula, values))
+                for condition in self.conditions
+            ),
+            parts=tuple(part.substituted(values) for part in self.parts),
+            arguments=tuple(substitute(argument, values) for argument in self.arguments),
+        )
+
+
+def named_distribution(text: str, arguments: Mapping[str, Expr]) -> Lifetime:
+    """A law of `FAMILIES`. Its name may be written as in `Log-logistic` or `Fréchet`."""
+    family = _family_named(text)
+    forms = [form for keys, form in FAMILIES[family].items() if set(keys) == set(arguments)]
+    if not forms:
+        choices = "; or ".join(" and ".join(keys) for keys in FAMILIES[family])
+        raise DeriveError(
+            f"the {family} distribution does not take {' and '.join(arguments) or 'no parameters'}",
+            f"Give {choices}.",
+        )
+    form = dict(forms[0])
+    if family in ("gamma", "erlang"):
+        stages = whole_number(arguments["shape"]) or 0
+        if 0 < stages <= MOST_WRITTEN_STAGES:
+            form |= in_stages(stages, "rate" in arguments)
+    formulas = {kind: substitute(_parsed(formula), arguments) for kind, formula in form.items()}
+    return Lifetime(Law.NAMED, formulas, _conditions_of(family, arguments))
+
+
+def _family_named(text: str) -> str:
+    def letters(name: str) -> str:
+        return re.sub(r"[-_ ]", "", name.lower().replace("é", "e"))
+
+    for family in FAMILIES:
+        if letters(family) == letters(text):
+            return family
+    remedy = suggest(letters(text), FAMILIES, "distributions")
+    raise DeriveError(f"'{text}' is not a known distribution", remedy)
+
+
+def _parsed(text: Text) -> Expr:
+    if isinstance(text, str):
+        return parse(text)
+    ends = [parse(end) for end in text if end != "inf"]
+    return in_spans(ends, [parse(formula) for formula in text.values()])
+
+
+def in_spans(ends: Sequence[Expr], formulas: Sequence[Expr]) -> Expr:
+    """Each formula before its end, and the last one from the last end on."""
+    whole = formulas[-1]
+    for end, formula in reversed(list(zip(ends, formulas[:-1], strict=True))):
+        whole = Cases(TIME, end, formula, whole)
+    return whole
+
+
+def _conditions_of(family: str, arguments: Mapping[str, Expr]) -> tuple[Condition, ...]:
+    if family == "uniform":
+        low, high = arguments["low"], arguments["high"]
+        width = add([high, negate(low)])
+        return Condition(low, "the uniform's low"), Condition(width, "the width", strict=True)
+    conditions = [
+        Condition(value, strict=True)
+        for key, value in arguments.items()
+        if (family, key) not in _OF_ANY_SIGN
+    ]
+    if family == "erlang":
+        conditions.append(Condition(arguments["shape"], "the Erlang shape", whole=True))
+    return tuple(conditions)
+
+
+def shifted(lifetime: Lifetime, shift: Expr) -> Lifetime:
+    conditions = (Condition(shift, "the shift"),)
+    return Lifetime(Law.SHIFTED, {}, conditions, (lifetime,), (shift,))
+
+
+def mixture(parts: Sequence[Lifetime], weights: Sequence[Expr]) -> Lifetime:
+    """The caller must have seen to it that the weights sum to 1."""
+    conditions = tuple(map(_condition_of_weight, weights))
+    return Lifetime(Law.MIXTURE, {}, conditions, tuple(parts), tuple(weights))
+
+
+def _condition_of_weight(weight: Expr) -> Condition:
+    """In floats, 1 - 0.9 - 0.1 is negative. So the bound is put on what is taken from 1."""
+    if isinstance(weight, Add):
+        first, *rest = weight.terms
+        if first == ONE and all(isinstance(term, Neg) for term in rest):
+            return Condition(add(map(negate, rest)), "the weight", high=Fraction(1))
+    return Condition(weight, "the weight", high=Fraction(1))
+
+
+def competing(parts: Sequence[Lifetime]) -> Lifetime:
+    return Lifetime(Law.COMPETING, parts=tuple(parts))
+
+
+def piecewise(parts: Sequence[Lifetime], ends: Sequence[Expr]) -> Lifetime:
+    """`ends` has a time for each part but the last."""
+    lengths = [*ends[:1], *(add([end, negate(start)]) for start, end in pairwise(ends))]
+    conditions = tuple(Condition(length, "a piece's length", strict=True) for length in lengths)
+    return Lifetime(Law.PIECEWISE, {}, conditions, tuple(parts), tuple(ends))

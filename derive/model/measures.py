@@ -40,6 +40,9 @@ YIELDING = frozenset(
         "failure_density",
         "repair_density",
         "expected_failures",
+        "ttf_variance",
+        "residual_life",
+        "cumulative_hazard",
     }
 )
 

@@ -86,12 +86,16 @@ class Methods(Protocol):
         """The measure with formulas in place of the queries that the model defines by them."""
         return measure
 
+    def everywhere(self, measure: Expr, formula: Formula) -> Formula:
+        """A measure's closed form, with cases for where it does not hold as it is written."""
+        return formula
+
     def for_floats(self, formula: Formula) -> Formula:
         """A closed form, rewritten where rounding could spoil it."""
         return formula
 
     def margins(self, measure: Expr) -> list[Expr]:
-        """Formulas that must be positive for the closed form to hold. If not, it is infinite."""
+        """Formulas that must be positive for the closed form to hold. A moment may be infinite."""
         return []
 
     def check(self, measure: Expr | None, values: Values) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from derive import limits
 from derive.errors import DeriveError, LimitError, Problem, suggest
-from derive.model.conditions import Values, check_conditions
+from derive.model.conditions import Values, adjusted, check_conditions
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
 from derive.model.parameters import Parameter, read_value
@@ -114,6 +114,7 @@ def sample_points(model: Definition, fixed: Values) -> Iterator[Point]:
     """Seeded values of several sizes for all variables, at which the model makes sense."""
     spans, time = model.system.usual_spans, model.system.time
     variable = model.transform_variable
+    counts = [condition for condition in model.conditions if condition.whole]
     random = Random(0)
     for attempt in range(_SAMPLE_ATTEMPTS):
         point = {}
@@ -124,7 +125,7 @@ def sample_points(model: Definition, fixed: Values) -> Iterator[Point]:
             point[name] = low + generic_share(name, attempt) * (high - low)
         point["t"] = time.trial_time(point["t"])
         point[variable] = time.trial_transform_variable(point[variable])
-        point |= fixed
+        point = adjusted(counts, {**point, **fixed}, model.parameters.keys() - fixed.keys())
         try:
             check_values(model, point)
         except DeriveError:

@@ -1,4 +1,4 @@
-"""The mean of a lifetime, as an integral that SymPy works out after a substitution."""
+"""A moment of a lifetime, as an integral that SymPy works out after a substitution."""
 
 from __future__ import annotations
 
@@ -9,30 +9,35 @@ import sympy
 
 
 class _Substitution(NamedTuple):
-    """The time as an increasing function of `variable`, which runs from `lower` to infinity."""
+    """The time as a function of `variable`, which runs from `lower` to infinity.
+
+    Its `direction` is 1 if it increases, and -1 if it decreases.
+    """
 
     time: Any
     variable: Any
     lower: Any
+    direction: int = 1
 
 
-def mean_of(survival: Any, time: Any) -> Any:
-    """The area under the survival, or None if SymPy finds no formula that always holds."""
-    if not survival.has(sympy.uppergamma, sympy.lowergamma, sympy.erf, sympy.erfc):
-        return _area(survival, time)
-    # These functions are integrals themselves, so the density is simpler. It gives the same mean
-    # if no probability is left at infinity.
+def moment_of(survival: Any, time: Any, order: int) -> Any:
+    """The mean of t^order, or None if SymPy finds no formula that always holds."""
+    has_integral = survival.has(sympy.uppergamma, sympy.lowergamma, sympy.erf, sympy.erfc)
+    if not has_integral and _inverse_power(survival, time) is None:
+        return _area(order * time ** (order - 1) * survival, time)
+    # These functions are integrals themselves, and the terms of a Fréchet law's survival have no
+    # area apart. The density gives the same moment if no probability is left at infinity.
     density = -survival.diff(time)
     total = _area(density, time)
     if total is None or sympy.simplify(total) != 1:
         return None
-    return _area(time * density, time)
+    return _area(time**order * density, time)
 
 
 def _area(formula: Any, time: Any) -> Any:
     """The integral from 0 to infinity."""
-    for new_time, variable, lower in _substitutions(formula, time):
-        integrand = formula.subs(time, new_time) * new_time.diff(variable)
+    for new_time, variable, lower, direction in _substitutions(formula, time):
+        integrand = direction * formula.subs(time, new_time) * new_time.diff(variable)
         integrand = sympy.powdenest(sympy.expand_power_base(integrand))
         area = _integral(integrand, variable, lower)
         if not area.has(sympy.Integral, sympy.Piecewise, sympy.nan, sympy.meijerg):
@@ -56,11 +61,14 @@ def _integral(integrand: Any, variable: Any, lower: Any) -> Any:
 
 
 def _substitutions(formula: Any, time: Any) -> Iterator[_Substitution]:
-    """u = ln t, u = (t/c)^k and u = exp(g·t) where the formula holds those, and last u = t."""
+    """u = ln t, u = c/t^k, u = (t/c)^k and u = exp(g·t) where it holds those, and last u = t."""
     positive = sympy.Dummy("u", positive=True)
     if formula.has(sympy.log(time)):
         real = sympy.Dummy("u", real=True)
         yield _Substitution(sympy.exp(real), real, -sympy.oo)
+    if inverse := _inverse_power(formula, time):
+        coefficient, degree = inverse
+        yield _Substitution((coefficient / positive) ** (1 / degree), positive, 0, -1)
     inner = [call.exp for call in formula.atoms(sympy.exp)] or [formula]
     for part in sympy.ordered(sympy.Tuple(*inner).atoms(sympy.Pow, sympy.exp)):
         base, exponent = part.as_base_exp()
@@ -71,6 +79,16 @@ def _substitutions(formula: Any, time: Any) -> Iterator[_Substitution]:
         if base == sympy.E and _is_positive_constant(growth, time):
             yield _Substitution(sympy.log(positive) / growth, positive, 1)
     yield _Substitution(positive, positive, 0)
+
+
+def _inverse_power(formula: Any, time: Any) -> tuple[Any, Any] | None:
+    """The positive c and k, if the formula holds exp(-c/t^k)."""
+    for call in sympy.ordered(formula.atoms(sympy.exp)):
+        coefficient, power = sympy.expand_power_base(-call.exp).as_independent(time, as_Add=False)
+        base, exponent = sympy.powdenest(power).as_base_exp()
+        if base == time and coefficient.is_positive and _is_positive_constant(-exponent, time):
+            return coefficient, -exponent
+    return None
 
 
 def _is_positive_constant(formula: Any, time: Any) -> bool:

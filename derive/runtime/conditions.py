@@ -15,3 +15,8 @@ def between(value: Any, low: Any, high: Any = None) -> Any:
         return value >= low
     slack = 0 if isinstance(value, Fraction) else abs(high) * ROUNDING_SLACK
     return (value >= low) & (value <= high + slack)
+
+
+def is_whole(value: Any) -> Any:
+    """Whether the value is a whole number. A formula in symbols may be one."""
+    return bool(getattr(value, "free_symbols", None)) or value % 1 == 0

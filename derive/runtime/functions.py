@@ -124,6 +124,8 @@ def special_in_mpmath(name: str, *arguments: Any) -> Any:
     if name in ("exp", "expm1") and abs(first) > 1e300 and not first.imag:
         # mpmath would spend hours on the exponent of such a number.
         arguments = (first * mp.inf,)
+    if name == "erfc" and abs(first) > 1e150 and not first.imag:
+        arguments = (first * mp.inf,)  # mpmath would take its square as a float.
     if name == "lowergamma":
         arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
     mpmath_name, _ = LIBRARY_NAMES[name]
@@ -196,12 +198,3 @@ def quotient(numerator: Any, denominator: Any) -> Any:
             raise NeedsOtherKindError  # The zero may be an underflow.
         return callers_sympy().oo if KIND.get() is SYMBOLS else mp.inf
     return numerator / denominator
-
-
-def finite_if(holds: Any, value: Any) -> Any:
-    """`value` where the condition holds, and infinity elsewhere."""
-    if KIND.get() is SYMBOLS:
-        return callers_sympy().Piecewise((value, holds), (special("inf"), True))
-    if np.ndim(holds):
-        return np.where(holds, value, np.inf)
-    return value if holds else float("inf")

@@ -21,7 +21,7 @@ from derive.model.conditions import Values
 from derive.model.estimates import Estimate
 from derive.model.operators import variables_of
 from derive.model.values import check_values
-from derive.notation.tree import Expr
+from derive.notation.tree import Expr, Integral, map_children
 from derive.runtime.precision import mp
 from derive.solve.computed import Computed
 from derive.solve.point import AtValues
@@ -55,6 +55,8 @@ def evaluate(
         raise LimitError(f"cannot give {wanted} digits", f"Ask for 1 to {limits.DIGITS:,}.")
     if checked:
         require_values(solver, measure, {**solver.model.defaults, **values})
+    if solver.model.system.explicit_in_time:
+        measure = _with_explicit_integrands(solver, measure)
     exact = {name: to_flint(value) for name, value in solver.model.completed(values).items()}
     needed = int(wanted * math.log2(10)) + _GUARD_BITS
     bits = needed + _SPARE_BITS
@@ -83,6 +85,13 @@ def evaluate(
             else:
                 zero = _zero_or_undefined(value, bits)
                 return Computed(zero, wanted, estimates | {Estimate.TAKEN_AS_ZERO})
+
+
+def _with_explicit_integrands(solver: Solver, node: Expr) -> Expr:
+    """Quadrature must see a lifetime's formulas, to find their kinks."""
+    if isinstance(node, Integral):
+        return solver.methods.spelled_out(node)
+    return map_children(node, partial(_with_explicit_integrands, solver))
 
 
 def _too_few_digits(reached: int) -> LimitError:

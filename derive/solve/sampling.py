@@ -21,7 +21,7 @@ from derive.model.program import Program
 from derive.model.queries import Query
 from derive.notation.tree import Expr
 from derive.runtime.calling import Calculation
-from derive.runtime.functions import NoValueError, finite_if
+from derive.runtime.functions import NoValueError
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate, require_values
 from derive.solve.solver import Solver
@@ -106,9 +106,11 @@ class Sampler:
         if self.count > _MOST_STATES_FOR_A_FORM:
             return None
         try:
-            formula = self.solver.methods.for_floats(Writer(self.solver).write(self.measure))
+            written = Writer(self.solver).write(self.measure)
         except (NoClosedFormError, UndefinedError):
             return None
+        methods = self.solver.methods
+        formula = methods.for_floats(methods.everywhere(self.measure, written))
         return Calculation(
             lambda **values: self.from_formula(formula, values),
             self._validate,
@@ -132,10 +134,7 @@ class Sampler:
         floating = Floating(values)
         for name, part in formula.parts:
             floating.values[name] = floating(part)
-        value = floating(formula.body)
-        for margin in self.solver.methods.margins(self.measure):
-            value = finite_if(floating(margin) > 0, value)
-        return value
+        return floating(formula.body)
 
     def from_program(self, **values: Any) -> Any:
         program = self.program

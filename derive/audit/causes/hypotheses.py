@@ -80,7 +80,9 @@ class Hypothesis:
         formula = Formula(self.measure)
         if queries(self.measure):
             try:
-                formula = Writer(solver).write(self.measure)
+                formula = solver.methods.everywhere(
+                    self.measure, Writer(solver).write(self.measure)
+                )
             except (LimitError, UndefinedError):
                 return None
         return None if any(isinstance(node, Integral) for node in walk(formula.body)) else formula

@@ -37,6 +37,7 @@ from derive.notation.tree import (
     Sym,
     Timed,
     add,
+    has_cases,
     map_children,
 )
 from derive.solve.closed_forms import Writer
@@ -272,6 +273,7 @@ def measure_block(layout: Layout, stem: str, statement: Statement) -> Block:
     if statement.equation is None:
         return Block(entry.key, omitted=entry.reason or "its form in t would fill pages")
     (lines,) = layout.numbered([statement.equation])
+    in_cases = bool(entry.formula and has_cases(entry.formula.body))
     own = [layout.glossary.term(f"{part} {entry.text}") for part in ("meaning", "value")]
     return Block(
         entry.key,
@@ -280,5 +282,6 @@ def measure_block(layout: Layout, stem: str, statement: Statement) -> Block:
         needs=layout.needs(lines.names),
         defines=[term for term in own if term],
         note=statement.closed_form.note if statement.closed_form else "",
-        is_claim=not statement.by_states,
+        # An audit reads no cases.
+        is_claim=not (statement.by_states or in_cases),
     )

@@ -17,6 +17,7 @@ from derive.model.operators import variables_of
 from derive.model.program import Program
 from derive.model.queries import queries
 from derive.notation.names import fresh_name
+from derive.notation.tree import has_cases
 from derive.solve.solver import Solver
 
 # A longer form is left out of the docstring.
@@ -67,11 +68,14 @@ class FunctionWriter:
 
     def _closed(self, entry: Entry, formula: Formula) -> Function:
         methods = self.solver.methods
-        formula, shared = with_shared(formula, self.shared)
-        assignments = Assignments(self.model, methods.for_floats(formula), shared)
+        computed = methods.everywhere(entry.measure, formula)
+        shared: list[Shared] = []
+        # A shared denominator is computed first, even where its case does not hold.
+        if computed is formula and not has_cases(formula.body):
+            formula, shared = with_shared(formula, self.shared)
+            computed = formula
+        assignments = Assignments(self.model, methods.for_floats(computed), shared)
         result = assignments.result
-        for margin in methods.margins(entry.measure):
-            result = f"_finite_if({assignments.printer(margin)} > 0, {result})"
         checks = []
         if self._can_solve(entry) and queries(entry.measure):
             printer = PythonPrinter(self.model, self.program, "_chain(**p)", 'p["{}"]')

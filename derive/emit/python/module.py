@@ -85,8 +85,9 @@ def _probability(model: Definition) -> dict[str, str]:
 def _checks(model: Definition, functions: Sequence[Function]) -> dict[str, Any]:
     used = symbols(*(condition.formula for condition in model.system.conditions()))
     guarded = [name for name in model.parameters if name in used]
+    fallbacks = model.completed({})
     harmless = [
-        f'"{python_name(name)}": {default_literal(model.parameters[name].harmless)}'
+        f'"{python_name(name)}": {default_literal(fallbacks[name])}'
         for name in guarded
         if name not in model.defaults
     ]
@@ -115,6 +116,8 @@ def _conditions(model: Definition, guarded: Collection[str]) -> list[str]:
         bounds = [bound for bound in (condition.low, condition.high) if bound is not None]
         ends = ", ".join(printer.value(number(bound)) for bound in bounds)
         holds = f"{code} > {ends}" if condition.strict else f"_between({code}, {ends})"
+        if condition.whole:
+            holds = f"_is_whole({code})"
         lines.append(statement("", f"_require({holds}, {quoted(condition.complaint)})"))
     return [*lines, statement("return ", f"_nonnegative({_listed(vanishing, '{}')})")]
 

@@ -5,15 +5,19 @@ The formula is sampled at powers of two, so a fault that lies between them goes 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from derive.algebra.cancellation import guarded
 from derive.algebra.floats import precise_value
-from derive.errors import LimitError, UndefinedError
+from derive.errors import DeriveError, LimitError, UndefinedError
+from derive.kinds.lifetime.calculus import trial_points
 from derive.kinds.lifetime.integrals import area_under
-from derive.notation.tree import INFINITY, ZERO, Expr
+from derive.model.conditions import Values
+from derive.model.distributions import Law, Lifetime
+from derive.notation.parser import parse
+from derive.notation.tree import INFINITY, ZERO, Expr, substitute, symbols
 from derive.runtime.functions import NoValueError
 from derive.runtime.precision import mp
 
@@ -26,10 +30,61 @@ _STEP_TOLERANCE = 1e-10
 _ZERO_TOLERANCE = 1e-11
 _NEGLIGIBLE = 1e-300
 _ENORMOUS = 1e300
+# As t runs over all times, these run over a span from a, or from a to b. They keep clear of its
+# ends, where a hazard may have a pole.
+_AFTER_START = "1.000001*a + t"
+_BETWEEN_ENDS = "a + (b - a)*(t + 0.000001)/(1.000001*t + 1)"
 
 
-def fault_of(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | None:
+def check_distribution(lifetime: Lifetime, values: Values, in_general: bool) -> None:
+    """Refuse a formula that is no distribution at these values, or `in_general` near them."""
+    if lifetime.law is Law.PIECEWISE:
+        _check_pieces(lifetime, values)
+        return
+    for part in lifetime.parts:
+        check_distribution(part, values, in_general)
+    if lifetime.law is not Law.FORMULA:
+        return
+    ((kind, formula),) = lifetime.formulas.items()
+    fault = _fault_of(kind, formula, values) if _has_values(formula, values) else None
+    if fault is None and in_general:
+        fault = _general_fault(kind, formula, values)
+    if fault:
+        raise DeriveError(
+            fault, "Correct the formula. It must hold for all t from 0 to infinity.", lifetime.place
+        )
+
+
+def _has_values(formula: Expr, values: Values) -> bool:
+    return all(name in values for name in symbols(formula) if name != "t")
+
+
+def _check_pieces(lifetime: Lifetime, values: Values) -> None:
+    """A piece's formula need only be a hazard within its own span."""
+    spans = pairwise([ZERO, *lifetime.arguments, INFINITY])
+    for piece, (start, end) in zip(lifetime.parts, spans, strict=True):
+        if piece.law is not Law.FORMULA:
+            continue
+        within = _AFTER_START if end == INFINITY else _BETWEEN_ENDS
+        time = substitute(parse(within), {"a": start, "b": end})
+        hazard = substitute(piece.formulas["hazard"], {"t": time})
+        if _has_values(hazard, values) and (fault := _fault_of("hazard", hazard, values)):
+            remedy = "Correct the formula. Its t counts from 0, and not from the piece's start."
+            raise DeriveError(f"in one piece, {fault}", remedy, piece.place)
+
+
+def _general_fault(kind: str, formula: Expr, values: Values) -> str | None:
+    """A fault that shows at every trial point. One point alone may lie outside the family."""
+    faults = (_fault_of(kind, formula, point) for point in trial_points(formula, values))
+    first = next(faults)
+    if first and all(faults):
+        return f"{first} for general values of its parameters"
+    return None
+
+
+def _fault_of(kind: str, formula: Expr, values: Values) -> str | None:
     """What is wrong with a formula of this kind at these values, if anything."""
+    formula = guarded(formula)
     try:
         with mp.workdps(_DIGITS):
             if kind == "pdf":
@@ -50,7 +105,7 @@ def fault_of(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> str | 
     return None
 
 
-def _heights(kind: str, formula: Expr, values: Mapping[str, Fraction]) -> list[Any]:
+def _heights(kind: str, formula: Expr, values: Values) -> list[Any]:
     """The formula at growing times, until its limit shows. Later times could overflow."""
     heights = []
     for exponent in _EXPONENTS_OF_TIME:

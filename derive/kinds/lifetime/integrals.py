@@ -32,7 +32,11 @@ def closed_integral(sympy: Any, area: Any) -> Any:
     decays = [(factor, sympy.powsimp(decay)) for factor, decay in split]
 
     def is_exponential(decay: Any) -> bool:
-        return isinstance(decay, sympy.exp) and not (decay.exp / variable).expand().has(variable)
+        """Whether it is exp(c u), or that times a whole power of u."""
+        power, rest = decay.as_independent(sympy.exp, as_Add=False)
+        if not (power.is_polynomial(variable) and isinstance(rest, sympy.exp)):
+            return False
+        return not (rest.exp / variable).expand().has(variable)
 
     if len(decays) < 2 or not all(is_exponential(decay) for _, decay in decays):
         return sympy.simplify(area.doit())

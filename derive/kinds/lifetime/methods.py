@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,23 +15,45 @@ from derive.algebra.formula import Formula
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals
 from derive.algebra.named_parts import NamedParts
-from derive.errors import UndefinedError
-from derive.kinds.lifetime.calculus import Distribution, check_distribution
+from derive.errors import NoClosedFormError, UndefinedError
+from derive.kinds.lifetime.by_formula import ByFormula
+from derive.kinds.lifetime.calculus import Calculus
+from derive.kinds.lifetime.combinations import Competing, Mixture, Shifted
+from derive.kinds.lifetime.distribution import Distribution
+from derive.kinds.lifetime.faults import check_distribution
+from derive.kinds.lifetime.piecewise import Piecewise
+from derive.kinds.lifetime.provisos import Proviso, provisos
 from derive.model.conditions import Values
 from derive.model.definition import Definition
-from derive.model.distributions import Lifetime
+from derive.model.distributions import Law, Lifetime
 from derive.model.estimates import Estimate
 from derive.model.methods import Answers, Forms, Methods, Rationals
 from derive.model.proofs import Prover
 from derive.model.queries import Query, map_queries, queries
-from derive.notation.calculus import differentiate
-from derive.notation.printing import to_text
+from derive.notation.calculus import differentiate, kinks
 from derive.notation.tidying import tidied, without_pi
-from derive.notation.tree import TIME, Expr, Sym, substitute, symbols
+from derive.notation.tree import INFINITY, TIME, Expr, Integral, Sym, substitute, symbols, walk
 
 # A limit at 0 is taken at this power of two. A value beyond the other counts as 0 or infinite.
 _NEAR_ZERO_EXPONENT = -(10**6)
 _EXTREME_EXPONENT = 5_000
+
+
+def _distribution_of(lifetime: Lifetime, calculus: Calculus) -> Distribution:
+    parts = [_distribution_of(part, calculus) for part in lifetime.parts]
+    match lifetime.law:
+        case Law.NAMED:
+            return Distribution(lifetime.formulas)
+        case Law.FORMULA:
+            return ByFormula(lifetime.formulas, calculus)
+        case Law.SHIFTED:
+            return Shifted(parts[0], lifetime.arguments[0])
+        case Law.MIXTURE:
+            return Mixture(parts, lifetime.arguments)
+        case Law.COMPETING:
+            return Competing(parts, calculus)
+        case Law.PIECEWISE:
+            return Piecewise(parts, lifetime.arguments, calculus)
 
 
 class LifetimeMethods(Methods):
@@ -39,7 +61,8 @@ class LifetimeMethods(Methods):
         self.model = model
         self.lifetimes = lifetimes
         self.distributions = {
-            part: Distribution(life, model.defaults) for part, life in lifetimes.items()
+            part: _distribution_of(life, Calculus(life, model.defaults))
+            for part, life in lifetimes.items()
         }
 
     @cached_property
@@ -56,29 +79,81 @@ class LifetimeMethods(Methods):
         # SymPy is slow to load, and a named family needs it only for a proof.
         from derive.proof.lifetimes import LifetimeProver
 
-        def survival(part: str) -> Expr:
-            return self.distributions[part]["survival"]
+        def candidate(subject: str, path: Sequence[int], kind: str) -> Expr:
+            distribution = self.distributions[subject]
+            for index in path:
+                distribution = distribution.parts[index]
+            return distribution[kind]
+
+        def margins(subject: str, kind: str) -> list[Expr]:
+            return self.margins(Query(kind, subject=subject))
 
         names = [*self.model.parameters, self.model.transform_variable]
-        return LifetimeProver(self.lifetimes, names, survival)
+        return LifetimeProver(self.lifetimes, names, candidate, margins)
 
     def spelled_out(self, measure: Expr) -> Expr:
-        def formula(query: Query) -> Expr:
-            found = self.distributions[query.subject][query.kind]
-            for name in query.by:
-                found = differentiate(found, name)
-            if query.time is None:
-                return found
-            return substitute(found, {"t": self.spelled_out(query.time)})
+        """The formula for numbers, which has a case for where a moment is infinite."""
 
+        def formula(query: Query) -> Expr:
+            distribution = self.distributions[query.subject]
+            found = distribution[query.kind] if query.by else distribution.for_numbers(query.kind)
+            found = self._as_asked(found, query, self.spelled_out)
+            for proviso in self._provisos(query):
+                found = proviso.applied(found)
+            return found
+
+        self._check_integrals(measure)
         return map_queries(measure, formula)
+
+    def written(self, measure: Expr) -> Expr:
+        """The formula for people. Where a moment may be infinite, a note says so."""
+
+        def formula(query: Query) -> Expr:
+            if any(proviso.always_fails for proviso in self._provisos(query)):
+                return INFINITY
+            found = self.distributions[query.subject][query.kind]
+            return self._as_asked(found, query, self.written)
+
+        self._check_integrals(measure)
+        return map_queries(measure, formula)
+
+    def _as_asked(self, formula: Expr, query: Query, spell: Callable[[Expr], Expr]) -> Expr:
+        """The formula with the query's derivatives taken, and at its time."""
+        for name in query.by:
+            formula = differentiate(formula, name)
+        return formula if query.time is None else substitute(formula, {"t": spell(query.time)})
+
+    def _check_integrals(self, measure: Expr) -> None:
+        """A derivative under the integral sign would miss what a moving jump adds."""
+        for integral in (node for node in walk(measure) if isinstance(node, Integral)):
+            for query in queries(integral.body):
+                if not query.by or query.time is None:
+                    continue
+                places = kinks(self.distributions[query.subject][query.kind], "t")
+                if places and not {"t", *symbols(*places)}.isdisjoint(query.by):
+                    raise NoClosedFormError(
+                        "this derivative cannot be integrated across the lifetime's kinks",
+                        "Ask for the integral at two values, and take their difference.",
+                    )
+
+    def _provisos(self, query: Query) -> list[Proviso]:
+        return provisos(self.distributions[query.subject], query.kind)
+
+    def provisos_of(self, measure: Expr) -> list[Proviso]:
+        found = [proviso for query in queries(measure) for proviso in self._provisos(query)]
+        return list(dict.fromkeys(found))
+
+    def margins(self, measure: Expr) -> list[Expr]:
+        return [proviso.margin for proviso in self.provisos_of(measure)]
+
+    def everywhere(self, measure: Expr, formula: Formula) -> Formula:
+        spelled = self.spelled_out(measure)
+        if spelled == self.written(measure):
+            return formula
+        return replace(formula, body=tidied(spelled))
 
     def for_floats(self, formula: Formula) -> Formula:
         return guarded_formula(formula)
-
-    def margins(self, measure: Expr) -> list[Expr]:
-        means = [query for query in queries(measure) if query.kind == "mean"]
-        return list(filter(None, (self.lifetimes[mean.subject].margin for mean in means)))
 
     def check(self, measure: Expr | None, values: Values) -> None:
         """Only numerics can tell whether a formula is a distribution."""
@@ -98,12 +173,11 @@ class _Forms:
     methods: LifetimeMethods
 
     def body(self, measure: Expr) -> Expr:
-        body = tidied(self.methods.spelled_out(measure))
+        body = tidied(self.methods.written(measure))
         return without_pi(body) if "pi" in self.methods.model.names else body
 
     def note(self, measure: Expr) -> str:
-        margins = filter(symbols, self.methods.margins(measure))
-        return " ".join(f"The mean is infinite unless {to_text(margin)} > 0." for margin in margins)
+        return " ".join(proviso.note for proviso in self.methods.provisos_of(measure))
 
 
 @dataclass
@@ -116,8 +190,6 @@ class _Answers:
 
     def answer(self, query: Query, time: Any) -> Any:
         if time is None:
-            if not all(self.point(margin) > 0 for margin in self.methods.margins(query)):
-                return Infinite()
             return self._at(self.methods.spelled_out(query), ZERO)
         formula = self.methods.spelled_out(replace(query, time=TIME))
         return self._at_start(formula) if time == 0 else self._at(formula, time)

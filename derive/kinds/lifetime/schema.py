@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from pydantic import ConfigDict, Field
 
 from derive.files.shape import Section
@@ -13,6 +15,11 @@ class LifetimeEntry(Section):
 
     model_config = ConfigDict(extra="allow")
     distribution: str | None = None
+
+    @property
+    def table(self) -> dict[str, Any]:
+        named = {"distribution": self.distribution} if self.distribution else {}
+        return named | (self.model_extra or {})
 
 
 class LifetimeFile(ModelFile):

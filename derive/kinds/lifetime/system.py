@@ -15,7 +15,7 @@ from derive.model.methods import Methods
 from derive.model.queries import Query
 from derive.model.states.graph import StateGraph
 from derive.model.time import CONTINUOUS
-from derive.notation.tree import TIME, Expr
+from derive.notation.tree import INFINITY, ONE, TIME, ZERO, Expr, Neg, add
 
 # Each measure's section of the file, its formula of that distribution, and its description.
 _QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
@@ -32,6 +32,31 @@ _QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
     "unreliability": ("failure", "cdf", BuiltIn("Probability of a failure by t", "F(t)", True)),
     "failure_density": ("failure", "pdf", BuiltIn("Density of the time to failure", "f(t)", True)),
     "mttf": ("failure", "mean", BuiltIn("Mean time to failure", r"\mathrm{MTTF}")),
+    "ttf_variance": (
+        "failure",
+        "variance",
+        BuiltIn("Variance of the time to failure", r"V_{\mathrm{TTF}}", proof_is_optional=True),
+    ),
+    "residual_life": (
+        "failure",
+        "residual_life",
+        BuiltIn(
+            "Mean time from t to the failure, given none before",
+            r"\mathrm{MRL}(t)",
+            True,
+            proof_is_optional=True,
+        ),
+    ),
+    "cumulative_hazard": (
+        "failure",
+        "cumulative_hazard",
+        BuiltIn(
+            "Integral of the failure rate until t",
+            r"H_{\mathrm{cum}}(t)",
+            True,
+            proof_is_optional=True,
+        ),
+    ),
     "repair_rate": (
         "repair",
         "hazard",
@@ -45,7 +70,8 @@ _QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
     "repair_density": ("repair", "pdf", BuiltIn("Density of the time to repair", "g(t)", True)),
     "mttr": ("repair", "mean", BuiltIn("Mean time to repair", r"\mathrm{MTTR}")),
 }
-
+# Where these formulas go in the long run, for a time that is sure to end.
+_LIMITS = {"survival": ZERO, "cdf": ONE, "cumulative_hazard": INFINITY}
 
 LIFETIME_MEASURES = {name: about for name, (_, _, about) in _QUERIES.items()}
 
@@ -75,6 +101,12 @@ class LifetimeSystem(System):
         part, kind, about = _QUERIES[name]
         return Query(kind, subject=part, time=TIME if about.timed else None)
 
+    def at_infinity(self, query: Query) -> Expr:
+        if self.lifetimes[query.subject].surely_ends:
+            return _LIMITS.get(query.kind, query)
+        endless = Query("endless", subject=query.subject)
+        return {"survival": endless, "cdf": add([ONE, Neg(endless)])}.get(query.kind, query)
+
     def why_not(self, name: str) -> Problem | None:
         if name in _QUERIES:
             return Problem(f"{name} needs a [{_QUERIES[name][0]}] section", "Add one to the model.")
@@ -86,14 +118,14 @@ class LifetimeSystem(System):
         return None
 
     def is_probability(self, query: Query) -> bool:
-        return query.is_plain and query.kind in ("cdf", "survival")
+        return query.is_plain and query.kind in ("cdf", "survival", "endless")
 
     def parameters_of(self, query: Query) -> Collection[str]:
         return self.lifetimes[query.subject].parameters
 
     def conditions(self) -> Sequence[Condition]:
-        positive = [formula for life in self.lifetimes.values() for formula in life.positive]
-        return [Condition(formula, strict=True) for formula in dict.fromkeys(positive)]
+        found = [each for life in self.lifetimes.values() for each in life.all_conditions]
+        return list(dict.fromkeys(found))
 
     def substituted(self, values: Mapping[str, Expr]) -> System:
         return LifetimeSystem(

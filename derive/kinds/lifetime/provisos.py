@@ -1,0 +1,62 @@
+"""Where a heavy tail makes a moment infinite, so that its closed form does not hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from derive.kinds.lifetime.distribution import Distribution, minus
+from derive.notation.evaluate import constant_value
+from derive.notation.printing import to_text
+from derive.notation.tidying import tidied
+from derive.notation.tree import INFINITY, ONE, ZERO, Cases, Expr, number, symbols
+
+# The formulas that rest on a moment: the order of that moment, and what a note calls them.
+_MOMENTS = {
+    "mean": (1, "mean"),
+    "residual_life": (1, "residual life"),
+    "variance": (2, "variance"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Proviso:
+    """The `noun` is infinite unless `margin` is positive, or the `weight` of the tail is zero."""
+
+    noun: str
+    margin: Expr
+    weight: Expr
+
+    @property
+    def always_fails(self) -> bool:
+        """Whether the margin is never positive. The weight may still be zero."""
+        margin = constant_value(self.margin)
+        return margin is not None and margin <= 0
+
+    @property
+    def note(self) -> str:
+        ways_out = []
+        if not self.always_fails:
+            ways_out.append(f"{to_text(self.margin)} > 0")
+        if symbols(self.weight):
+            ways_out.append(f"{to_text(self.weight)} = 0")
+        if not ways_out:
+            return f"The {self.noun} is infinite, since the tail is too heavy."
+        return f"The {self.noun} is infinite unless {' or '.join(ways_out)}."
+
+    def applied(self, formula: Expr) -> Expr:
+        """The formula where it holds, and infinity elsewhere."""
+        margin = tidied(Cases(ZERO, self.weight, self.margin, ONE))
+        return Cases(ZERO, margin, formula, INFINITY)
+
+
+def provisos(distribution: Distribution, kind: str) -> list[Proviso]:
+    """Those of one of its formulas, apart from any that always hold."""
+    if kind not in _MOMENTS:
+        return []
+    order, noun = _MOMENTS[kind]
+    found = []
+    for tail in distribution.tails:
+        proviso = Proviso(noun, tidied(minus(tail.index, number(order))), tail.weight)
+        if proviso.always_fails or constant_value(proviso.margin) is None:
+            found.append(proviso)
+    return found
