@@ -31,6 +31,7 @@ def prove(model: str, measures: Sequence[str], as_json: bool, choices: Choices) 
     """Have SymPy derive each closed form on its own, and prove it equal to Derive's.
 
     Without a MEASURE, all that build writes, apart from a chain's forms in t and their transforms.
+    A lifetime's variance, residual life and cumulative hazard then only get a note if not proved.
     The exit status is 1 if a form is refuted or not proved.
     """
     solver, values = choices.fixed(model)
@@ -38,6 +39,9 @@ def prove(model: str, measures: Sequence[str], as_json: bool, choices: Choices) 
     outcomes = {}
     try:
         for text, outcome in _outcomes(solver, texts, values, skips_undefined=not measures):
+            if not measures and _is_excused(solver, text, outcome):
+                warn([Problem(str(outcome), "", Place(entry=text))], "note")
+                continue
             outcomes[text] = outcome
             if not as_json:
                 say(printable(f"{text}: {outcome}"))
@@ -57,22 +61,36 @@ def prove(model: str, measures: Sequence[str], as_json: bool, choices: Choices) 
 def proved_for_build(solver: Solver, measures: Sequence[str], source: str) -> str:
     """The sentence for the generated files. If a form is not proved, the command ends."""
     texts = _provable(solver, measures or _all_measures(solver))
-    failures = [
-        Problem(str(outcome), "", Place(source, entry=text))
-        for text, outcome in _outcomes(solver, texts, {}, skips_undefined=True)
-        if not outcome.is_proved
-    ]
+    failures = []
+    excused = []
+    for text, outcome in _outcomes(solver, texts, {}, skips_undefined=True):
+        problem = Problem(str(outcome), "", Place(source, entry=text))
+        if not measures and _is_excused(solver, text, outcome):
+            warn([problem], "note")
+            excused.append(text)
+        elif not outcome.is_proved:
+            failures.append(problem)
     if failures:
         warn(failures, "error")
         say("Nothing was written. To write forms that are not proved, leave out --prove.", True)
         click.get_current_context().exit(_NOT_PROVED)
     if solver.model.system.explicit_in_time:
-        return "SymPy has proved the closed form of each measure here, by calculus."
+        exceptions = f", except for {', '.join(excused)}" if excused else ""
+        return f"SymPy has proved the closed form of each measure here, by calculus{exceptions}."
     if not texts:
         return "SymPy has proved nothing here, since it does not prove a chain's forms in t."
     return (
         "SymPy has proved each measure's closed form, except the forms in t and their transforms."
     )
+
+
+def _is_excused(solver: Solver, text: str, outcome: Outcome) -> bool:
+    """Whether a measure that nobody has named may go without a proof. A refuted one never may."""
+    from derive.model.measures import built_ins
+    from derive.solve.proving import Status
+
+    about = built_ins(solver.model).get(text)
+    return about is not None and about.proof_is_optional and outcome.status is Status.NOT_PROVED
 
 
 def _all_measures(solver: Solver) -> list[str]:
