@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -11,16 +11,19 @@ from typing import Any
 from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.at_point import value_at
 from derive.audit.printed.formula import Printed
+from derive.audit.printed.trials import Trials
 from derive.errors import DeriveError
 from derive.model.conditions import Values
 from derive.model.operators import derivative
 from derive.model.trial_points import Point
-from derive.model.values import sample_points
+from derive.notation.printing import to_text
 from derive.notation.tree import (
     D_DT,
     TIME,
+    ZERO,
     Expr,
     Mul,
+    Num,
     Sym,
     map_children,
     multiply,
@@ -68,12 +71,37 @@ def compare(printed: Printed, formula: Expr, right: Expr, fixed: Values) -> Comp
             right = _differentiated(printed, right)
         except DeriveError as error:
             return Comparison(None, error.cause)
+    trials = Trials(solver, right, fixed)
+    starts = trials.starts if isinstance(formula, Num) else trials.telling_starts()
+    cases = {
+        start: _at_points(printed, formula, right, fixed, trials.points(start)) for start in starts
+    }
+    return cases[ZERO] if len(trials.starts) == 1 else _of_cases(cases)
+
+
+def _of_cases(cases: Mapping[Expr, Comparison]) -> Comparison:
+    """A formula agrees if it is one of the measure's cases, and the method says which."""
+    right_from = [start for start, comparison in cases.items() if comparison.equal]
+    if not right_from:
+        undecided = [comparison for comparison in cases.values() if comparison.equal is None]
+        # Outside its own case, a formula may well have no value.
+        wrong = [comparison for comparison in cases.values() if comparison.equal is False]
+        return min(wrong, key=lambda comparison: comparison.gap) if wrong else undecided[0]
+    found = cases[right_from[0]]
+    where = " or ".join(map(to_text, right_from))
+    return replace(found, method=f"{found.method}, in the case that begins at t = {where}")
+
+
+def _at_points(
+    printed: Printed, formula: Expr, right: Expr, fixed: Values, points: Iterable[Point]
+) -> Comparison:
+    solver = printed.vocabulary.solver
     integrates = any(map(solver.integrates, (formula, right, *printed.parts.values())))
     digits = _INTEGRAL_DIGITS if integrates else _DIGITS
     needed = _INTEGRAL_POINTS if integrates else _POINTS
     shown = digits * 2 // 3
     agreed = 0
-    for point in islice(sample_points(solver.model, fixed), 2 * needed):
+    for point in islice(points, 2 * needed):
         gap_with = partial(_gap, solver, formula, right, point, printed.parts)
         gap = gap_with(digits)
         if gap is not None and gap > mp.mpf(10) ** -shown:

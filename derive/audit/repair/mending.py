@@ -18,6 +18,7 @@ from derive.algebra.ratios import Ratio
 from derive.audit.dropped import Sought, note_dropped, noting_size
 from derive.audit.printed.algebra import NO_RATIO, Algebra
 from derive.audit.printed.formula import MAIN, Printed
+from derive.audit.printed.trials import Trials
 from derive.audit.repair import costs
 from derive.audit.repair.editing import Change, Editor, spliced
 from derive.audit.repair.near_misses import NearMisses
@@ -28,7 +29,6 @@ from derive.audit.repair.terms import Splice, terms_of
 from derive.audit.repair.trial_point import TrialPoint, candidate_symbols
 from derive.errors import DeriveError
 from derive.model.queries import Query
-from derive.model.values import sample_points
 from derive.notation.tree import Add, Expr, Neg, walk
 from derive.solve.solver import Solver
 
@@ -126,7 +126,8 @@ class Mender:
 
     @cached_property
     def _near_misses(self) -> NearMisses | None:
-        values = next(sample_points(self.solver.model, self.fixed), None)
+        trials = Trials(self.solver, self.right, self.fixed)
+        values = trials.nearest(self.printed.lowered(self.root), self.printed.parts)
         if values is None:
             return None
         point = TrialPoint(self.printed, values, self.free)
