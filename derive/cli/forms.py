@@ -72,14 +72,14 @@ def show(model: str, measures: Sequence[str], style: str, choices: Choices) -> N
     """
     from derive.emit.catalogue import formula_text, symbol_of
     from derive.emit.latex.equations import displayed
-    from derive.model.measures import measure_names
+    from derive.model.measures import main_measure_names
     from derive.solve.closed_forms import Writer
 
     solver, values = choices.fixed(model)
     definition = solver.model
     texts = measures or [
         name
-        for name in measure_names(definition)
+        for name in main_measure_names(definition)
         if definition.system.explicit_in_time or not definition.names.takes_time(name)
     ]
     # All are read first, so that a mistyped one is refused before anything is printed.

@@ -71,18 +71,18 @@ def proved_for_build(solver: Solver, measures: Sequence[str], source: str) -> st
     if not texts:
         return "SymPy has proved nothing here, since it does not prove a chain's forms in t."
     return (
-        "SymPy has proved each measure's closed form, except the forms in t and their transforms."
+        "SymPy has proved each closed form, except the variance, those in t and their transforms."
     )
 
 
 def _all_measures(solver: Solver) -> list[str]:
-    """Those that a build writes."""
-    from derive.model.measures import measure_names
+    """The main ones that a build writes."""
+    from derive.model.measures import main_measure_names
     from derive.notation.printing import quoted
 
     model = solver.model
     listed = model.states if len(model.states) <= limits.LISTED_STATES else ()
-    return [*measure_names(model), *(f"P({quoted(state)})" for state in listed)]
+    return [*main_measure_names(model), *(f"P({quoted(state)})" for state in listed)]
 
 
 def _provable(solver: Solver, texts: Sequence[str]) -> list[str]:

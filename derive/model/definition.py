@@ -23,12 +23,16 @@ from derive.notation.tree import Expr
 
 @dataclass(frozen=True, slots=True)
 class BuiltIn:
-    """A measure that a kind of model has. A `definition` is a formula of other measures."""
+    """A measure that a kind of model has. A `definition` is a formula of other measures.
+
+    One that is `secondary` is built with the rest, but shown and proved only when it is asked for.
+    """
 
     description: str
     latex: str
     timed: bool = False
     definition: Expr | None = None
+    secondary: bool = False
 
 
 class System(Protocol):

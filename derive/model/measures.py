@@ -40,6 +40,9 @@ YIELDING = frozenset(
         "failure_density",
         "repair_density",
         "expected_failures",
+        "ttf_variance",
+        "residual_life",
+        "cumulative_hazard",
     }
 )
 
@@ -73,6 +76,12 @@ def measure_names(model: Definition) -> list[str]:
     about = built_ins(model)
     long = [] if model.system.explicit_in_time else [name for name in about if about[name].timed]
     return [*(name for name in about if name not in long), *model.measures, *long]
+
+
+def main_measure_names(model: Definition) -> list[str]:
+    """The same, without those that are secondary."""
+    secondary = {name for name, about in built_ins(model).items() if about.secondary}
+    return [name for name in measure_names(model) if name not in secondary]
 
 
 def know_measures(names: Names, measures: Mapping[str, BuiltIn]) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from derive.model.queries import FLOW, UNTIL_STOP, Query, queries
+from derive.model.queries import FLOW, REMAINING, UNTIL_STOP, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.tree import Expr
 
@@ -45,6 +45,8 @@ class Program:
         """What the runtime's method for a query takes, before any time."""
         if query.subject == FLOW:
             reward: Argument = Supplied("flow", (query.states, query.targets))
+        elif query.subject == REMAINING:
+            reward = Supplied("remaining")
         elif query.subject:
             reward = self.graph.rewards[query.subject]
         else:

@@ -17,6 +17,8 @@ UNTIL_TIME = "time_in"
 
 # A reward that any graph has: the rate from each of a query's `states` into its `targets`.
 FLOW = "(flow)"
+# Another: the mean time to failure from each state.
+REMAINING = "(remaining)"
 
 
 @dataclass(frozen=True, slots=True)

@@ -47,6 +47,19 @@ class Balance:
         return self._times(transient, self.start, self.field.zero)
 
     @cached_property
+    def remaining_times(self) -> Vector:
+        """The mean time to a closed class from each other state: the solution of -Q·x = 1."""
+        transient = set(self.rates).difference(*self.closed_classes)
+        equations = {}
+        for state in sorted(transient):
+            row = self.rates[state]
+            equations[state] = {
+                target: -rate for target, rate in row.items() if target in transient
+            }
+            equations[state][state] = self.field.total(row.values())
+        return solve_linear(self.field, equations, dict.fromkeys(transient, self.field.one))
+
+    @cached_property
     def long_run(self) -> list[tuple[Value, Vector]]:
         """The long-run probabilities of each closed class, as a factor and the states' weights."""
         found = []

@@ -17,7 +17,7 @@ import sympy
 
 from derive import limits
 from derive.model.proofs import NotProvedError, Parts, RefutedError
-from derive.model.queries import FLOW, UNTIL_DOWN, UNTIL_STOP, Query, queries
+from derive.model.queries import FLOW, REMAINING, UNTIL_DOWN, UNTIL_STOP, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.model.states.passage import stop_of
 from derive.notation.evaluate import NotRationalError
@@ -119,7 +119,7 @@ class ChainProver:
         if query.is_in_time:
             raise NotProvedError("a chain's forms in t are not proved, though laplace(...) can be")
         plain = replace(query, by=(), time=None)
-        equations = (query.kind, query.transformed, query.stop)
+        equations = (query.kind, query.transformed, query.stop, query.subject == REMAINING)
         if plain in self._answers:
             return self._answers[plain]
         if equations in self._failures:
@@ -160,6 +160,11 @@ class ChainProver:
                 for state, row in self._rates.items()
                 if state in query.states
             }
+        if query.subject == REMAINING:
+            chain = self._stopped_at(self.graph.down)
+            if any(states - self.graph.down for states in chain.closed_classes):
+                raise NotProvedError("the system may never fail, so its lifetime has no moments")
+            return chain.remaining_times
         if query.subject:
             amounts = self.graph.rewards[query.subject]
             return {state: self.value(amount) for state, amount in amounts.items()}

@@ -17,6 +17,7 @@ from derive.runtime.elimination import (
     flows,
     long_run,
     may_never_stop,
+    remaining_times,
     rows_of,
     until_stopped,
 )
@@ -58,6 +59,12 @@ class NumericChain:
     def flow(self, sources: Any, targets: Any) -> Weights:
         """The rate from each of the sources into the targets, as a reward."""
         return flows(self.rows, sources, targets)
+
+    def remaining(self) -> Weights:
+        """The mean time to failure from each state, as a reward."""
+        if self.may_never_fail:
+            raise ZeroDivisionError("the system may never fail, so its lifetime has no moments")
+        return remaining_times(self.rows, self.start, self.down, number(1))
 
     def column(self, reward: Any) -> Weights:
         """The reward as a mapping with no zeros."""

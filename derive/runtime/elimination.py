@@ -227,3 +227,36 @@ def flows(rows: Rows, sources: Iterable[int], targets: Iterable[int]) -> dict[in
         if rates := [rate for target, rate in rows[state].items() if target in wanted]:
             found[state] = sum_of(rates)
     return found
+
+
+class Recording(Division):
+    """An elimination that keeps the row of each removed state, for the way back."""
+
+    def begin(self, rows: Rows) -> None:
+        """Forget the last elimination."""
+        self.removed: Rows = {}
+
+    def fold(self, rows: Rows, state: int, row: dict[int, Any], sources: set[int]) -> None:
+        """Keep the row, and hand it on."""
+        self.removed[state] = row
+        super().fold(rows, state, row, sources)
+
+
+def remaining_times(rows: Rows, start: Weights, stop: Any, one: Any) -> dict[int, Any]:
+    """The mean time to `stop` from each state on the way there. The chain must surely get there.
+
+    A state's row, when it is removed, leads only to states that are removed later. So the times
+    follow from the first-step equations in reverse order, again with no subtraction.
+    """
+    sink = max(rows) + 1
+    work = with_sink(rows, start, stop, sink)
+    del work[START]
+    with_rewards(work, [dict.fromkeys(work, one)])
+    work[sink] = {}
+    recording = Recording()
+    eliminate(work, recording)
+    times: dict[int, Any] = {}
+    for state, row in reversed(recording.removed.items()):
+        onward = [rate * times[target] for target, rate in row.items() if target in times]
+        times[state] = sum_of([row[FIRST_REWARD], *onward]) / exit_rate(row)
+    return times

@@ -13,7 +13,14 @@ from derive.runtime.caching import cached_property
 from derive.runtime.chains import NumericChain
 from derive.runtime.elimination import Weights
 from derive.runtime.functions import KIND, NoValueError
-from derive.runtime.sparse_systems import TOLERANCE, stationary, unit_vector, weighted_ratio
+from derive.runtime.sparse_systems import (
+    DIRECT_STATES,
+    TOLERANCE,
+    mean_times,
+    stationary,
+    unit_vector,
+    weighted_ratio,
+)
 from derive.runtime.uniformization import ROUNDING, jumps_until, relative_error, uniformized
 
 TRANSIENT_ERROR = 1e-11  # The estimate for a measure in time, where there is no bound.
@@ -33,6 +40,9 @@ class LargeChain(NumericChain):
 
     error = 0.0
     is_bounded = False
+    # The same two for the reward that `remaining` gives.
+    remaining_error = 0.0
+    is_remaining_bounded = False
 
     @cached_property
     def most_exits(self) -> int:
@@ -54,6 +64,28 @@ class LargeChain(NumericChain):
         if KIND.get() is not float:
             return super().flow(sources, targets)
         return dict(enumerate((self.matrix @ self.vector(targets)) * self.vector(sources)))
+
+    def remaining(self) -> Weights:
+        """The mean time to failure from each state, as a reward."""
+        if KIND.get() is not float or self.may_never_fail:
+            return super().remaining()
+        transients, _ = self.classes(self.stopped(self.down))
+        if not len(transients):
+            return {}
+        rates = self.matrix[transients]
+        leaving = np.asarray(rates.sum(axis=1)).ravel()
+        with np.errstate(all="ignore"):
+            times, error = mean_times(rates[:, transients], leaving, self.most_exits)
+        can_eliminate = self.count <= DIRECT_STATES
+        self.is_remaining_bounded = error < (TRANSIENT_ERROR if can_eliminate else TOLERANCE)
+        if self.is_remaining_bounded:
+            self.remaining_error = error
+            return dict(zip(transients.tolist(), times, strict=True))
+        if not can_eliminate:
+            raise NoValueError("the sparse solver could not verify the times to failure")
+        # A reliable system is ill-conditioned, but the elimination never subtracts.
+        self.remaining_error = self.count * ROUNDING
+        return super().remaining()
 
     def vector(self, reward: Any) -> Any:
         """The reward as an array of floats."""

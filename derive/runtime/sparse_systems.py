@@ -154,3 +154,22 @@ def weighted_ratio(weights: Any, errors: Any, rewards: Any, durations: Any) -> t
     numerator_error = float(errors @ np.abs(rewards)) / abs(numerator)
     denominator_error = float(errors @ durations) / denominator
     return numerator / denominator, numerator_error + denominator_error
+
+
+def mean_times(inner: Any, leaving: Any, most_exits: int) -> tuple[Any, float]:
+    """The mean time to leave some states from each, and a bound on the relative errors.
+
+    The times solve `A x = 1` for an M-matrix A. Its inverse has no negative entry, so a residual of
+    at most r in each equation leaves an error of at most r in each time, relative to that time.
+    """
+    matrix = (sparse.diags(leaving) - inner).tocsr()
+    ones = np.ones(len(leaving))
+    if len(leaving) > DIRECT_STATES:
+        times, _ = gauss_seidel(matrix, ones, ones / leaving, WEIGHTS_GOAL)
+    else:
+        try:
+            times = factored(matrix, "MMD_AT_PLUS_A").solve(ones)
+        except SingularError:
+            return ones, math.inf
+    noise = (2 * most_exits + 8) * ROUNDING * (abs(matrix) @ np.abs(times))
+    return times, float(np.max(np.abs(ones - matrix @ times) + noise))

@@ -27,7 +27,7 @@ from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.model.conditions import Condition
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
-from derive.model.measures import measure_names
+from derive.model.measures import main_measure_names
 from derive.model.operators import variables_of
 from derive.model.queries import queries
 from derive.notation.evaluate import NotRationalError
@@ -189,7 +189,7 @@ def _with_other_factors(
 def _other_measures(solver: Solver, measure: Expr) -> Iterator[tuple[Expr, str]]:
     model = solver.model
     with_values = {*model.defaults, *variables_of(model, measure)}
-    for name in measure_names(model):
+    for name in main_measure_names(model):
         other = solver.measure(name)
         if other != measure and with_values.issuperset(variables_of(model, other)):
             yield other, phrase("the measure {}", Quantity(name))

@@ -16,6 +16,7 @@ from derive.model.queries import (
     AT_TIME,
     FLOW,
     LONG_RUN,
+    REMAINING,
     SURVIVING,
     UNTIL_DOWN,
     UNTIL_STOP,
@@ -91,6 +92,8 @@ class StateSystems:
         """What the query earns in each state."""
         if not query.subject:
             return dict.fromkeys(query.states, ONE)
+        if query.subject == REMAINING:
+            return self._first_step_unknowns(Query(UNTIL_DOWN, self.graph.up))
         if query.subject != FLOW:
             return self.graph.rewards[query.subject]
         exits = self.chain.exits
@@ -245,7 +248,12 @@ class StateSystems:
     # Until the first failure, or another stop.
 
     def _by_first_step(self, query: Query) -> Expr:
-        """A stay in a state earns its amount, and leads on to another state."""
+        unknowns = self._first_step_unknowns(query)
+        start = sorted(self.graph.initial.items())
+        return add(multiply([share, unknowns[i]]) for i, share in start if i in unknowns)
+
+    def _first_step_unknowns(self, query: Query) -> dict[int, Expr]:
+        """The total from each state. A stay earns its amount, and leads on to another state."""
         states = self._earning_states(query)
         family = f"first step {self._totals.setdefault(query, len(self._totals))}"
 
@@ -265,8 +273,7 @@ class StateSystems:
                 equations.append(Equation(left, add([amounts.get(state, ZERO), *onward])))
             meaning = f"${letter}_i$ is the {what} from state $S_i$"
             self.glossary.define(family, Term(meaning, equations))
-        start = sorted(self.graph.initial.items())
-        return add(multiply([share, unknown(i)]) for i, share in start if i in states)
+        return {state: unknown(state) for state in states}
 
     def _earning_states(self, query: Query) -> set[int]:
         """The states in which something is still to be earned. The chain must surely leave them."""
@@ -283,12 +290,12 @@ class StateSystems:
 
     def _total_meaning(self, query: Query) -> tuple[str, str]:
         """The usual letter of a total, and what it is."""
+        if query.subject == REMAINING:
+            return "U", "mean total of the time left to failure, over the life"
+        if query.kind == UNTIL_DOWN and query.subject:
+            return "W", "mean reward until failure"
         if query.kind == UNTIL_DOWN:
-            return (
-                ("W", "mean reward until failure")
-                if query.subject
-                else ("T", "mean time to failure")
-            )
+            return "T", "mean time to failure"
         if not query.stop and query.subject:
             return "N", f"mean number of changes to {self._listed(query.targets)}"
         if not query.stop:

@@ -52,6 +52,8 @@ _DESCRIPTIONS = {
     "failure_rate": "Probability that the system first fails in step t, given no failure before",
     "expected_up_time": "Expected number of the steps 0 to t - 1 in which the system is up",
     "expected_failures": "Expected number of system failures in the steps 1 to t",
+    "residual_life": "Mean number of steps left to failure, given no failure in the first t",
+    "cumulative_hazard": "Negative logarithm of the reliability",
     "expected_profit": "Expected profit of the steps 0 to t - 1",
 }
 STEP_MEASURES = {
@@ -76,6 +78,9 @@ class DiscreteChain(GraphSystem):
         if name == "failure_rate":
             # Step t fails from the state that the step before it has reached.
             return substitute(formula, {"t": add([TIME, Neg(ONE)])})
+        if name == "ttf_variance":
+            # The steps that are left add up to T(T + 1)/2, and not to T²/2.
+            return add([formula, Neg(self.measure("mttf"))])
         return formula
 
     def conditions(self) -> Sequence[Condition]:

@@ -15,7 +15,7 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.ratios import Ratio, TooLargeError, atoms, times, total
 from derive.model.definition import Definition
 from derive.model.methods import Rationals
-from derive.model.queries import LONG_RUN, Query, queries
+from derive.model.queries import LONG_RUN, REMAINING, UNTIL_DOWN, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Num, Sym
@@ -33,6 +33,8 @@ _QUICK_WORK = 30_000_000
 _FEW_SYMBOLS = 6
 # Under a lower limit on terms, this many products are allowed for each.
 _WORK_PER_TERM = 5_000
+# In the square of a ratio, about this many products of terms fall together.
+_PRODUCTS_PER_TERM = 4
 
 
 class ExactSolver(Rationals):
@@ -124,6 +126,8 @@ class ExactSolver(Rationals):
     def _answer(self, graph: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
         """The answers by a short cut if one applies, and else by elimination."""
         count = len(graph.states)
+        if batch[0].subject == REMAINING:
+            return self._of_remaining_times(batch)
         questions = self._in_polynomials if graph is self.graph else None
         questions = questions or Questions(graph, self._ratio)
         if self.shortcuts and batch[0].kind == LONG_RUN:
@@ -170,6 +174,20 @@ class ExactSolver(Rationals):
         if self.most_terms < limits.EXPANSION_TERMS:
             work = _WORK_PER_TERM * self.most_terms
         return questions.answer(batch, FractionFree(self.most_terms, has_ratios, work), shortcut)
+
+    def _of_remaining_times(self, batch: Sequence[Query]) -> list[Ratio | Infinite]:
+        """Each remaining time is a ratio like the MTTF, so that tells whether they stay short."""
+        most_terms = self.most_terms
+        mttf = self.solve(Query(UNTIL_DOWN, self.graph.up), most_terms)
+        if isinstance(mttf, Ratio) and len(mttf) ** 2 > _PRODUCTS_PER_TERM * most_terms:
+            raise TooLargeError
+        check_fill(self._in_ratios, batch)
+        answers = self._eliminated(self._in_ratios, batch, shortcut=None)
+        return [settled(answer, self.number(0), Infinite()) for answer in answers]
+
+    @cached_property
+    def _in_ratios(self) -> Questions:
+        return Questions(self.graph, self._ratio)
 
     def _of_parts(self, chain: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
         """Independent parts in series are up together, so their availabilities multiply."""

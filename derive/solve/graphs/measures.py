@@ -5,9 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from derive.model.definition import BuiltIn
-from derive.model.queries import AT_TIME, LONG_RUN, SURVIVING, UNTIL_DOWN, UNTIL_TIME, Query, flow
+from derive.model.queries import (
+    AT_TIME,
+    LONG_RUN,
+    REMAINING,
+    SURVIVING,
+    UNTIL_DOWN,
+    UNTIL_TIME,
+    Query,
+    flow,
+)
 from derive.model.states.graph import StateGraph
-from derive.notation.tree import ONE, TIME, Call, Div, Expr, Sym
+from derive.notation.tree import ONE, TIME, Call, Div, Expr, Neg, Sym, add, multiply, number, power
 
 GRAPH_MEASURES = {
     "availability": BuiltIn("Long-run share of the time that the system is up", r"A(\infty)"),
@@ -35,8 +44,16 @@ GRAPH_MEASURES = {
         Call("accumulated", (Sym("profit"),)),
     ),
     "expected_failures": BuiltIn(
-        "Expected number of system failures until t", r"N_{\mathrm{fail}}(t)", True
+        "Expected number of system failures until t", r"N_{\mathrm{fail}}(t)", True, secondary=True
     ),
+    "ttf_variance": BuiltIn("Variance of the time to failure", r"V_{\mathrm{TTF}}", secondary=True),
+    "residual_life": BuiltIn(
+        "Mean time left to failure, given no failure until t",
+        r"\mathrm{MRL}(t)",
+        True,
+        secondary=True,
+    ),
+    "cumulative_hazard": BuiltIn("Cumulative hazard", r"H_{\mathrm{cum}}(t)", True, secondary=True),
 }
 
 
@@ -48,10 +65,24 @@ def _reliability(graph: StateGraph) -> Query:
     return Query(SURVIVING, graph.up, time=TIME)
 
 
+def _mttf(graph: StateGraph) -> Query:
+    return Query(UNTIL_DOWN, graph.up)
+
+
+def _variance(graph: StateGraph) -> Expr:
+    """T²/2 is the integral of the time that is left, over the whole life."""
+    half_second_moment = Query(UNTIL_DOWN, graph.up, REMAINING)
+    return add([multiply([number(2), half_second_moment]), Neg(power(_mttf(graph), 2))])
+
+
+def _residual_life(graph: StateGraph) -> Expr:
+    return Div(Query(SURVIVING, graph.up, REMAINING, TIME), _reliability(graph))
+
+
 FORMULAS: dict[str, Callable[[StateGraph], Expr]] = {
     "availability": lambda graph: Query(LONG_RUN, graph.up),
     "unavailability": lambda graph: Query(LONG_RUN, graph.down),
-    "mttf": lambda graph: Query(UNTIL_DOWN, graph.up),
+    "mttf": _mttf,
     "failure_frequency": _failures,
     "mean_up_time": lambda graph: Div(Query(LONG_RUN, graph.up), _failures(graph)),
     "mean_down_time": lambda graph: Div(Query(LONG_RUN, graph.down), _failures(graph)),
@@ -62,4 +93,7 @@ FORMULAS: dict[str, Callable[[StateGraph], Expr]] = {
     "point_availability": lambda graph: Query(AT_TIME, graph.up, time=TIME),
     "expected_up_time": lambda graph: Query(UNTIL_TIME, graph.up, time=TIME),
     "expected_failures": lambda graph: _failures(graph, UNTIL_TIME, TIME),
+    "ttf_variance": _variance,
+    "residual_life": _residual_life,
+    "cumulative_hazard": lambda graph: Neg(Call("log", (_reliability(graph),))),
 }

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 from derive import limits
 from derive.errors import NoClosedFormError
-from derive.model.queries import Query
+from derive.model.queries import REMAINING, Query
 from derive.notation.tree import INFINITY, ONE, ZERO, Div, Expr, add, divide, multiply, size
 from derive.runtime.elimination import Division, Rows
 from derive.solve.graphs.questions import Questions, Shortcut, settled
@@ -79,7 +79,10 @@ def check_fill(
     allowed: int = limits.NESTED_OPERATIONS // 2,
 ) -> None:
     """Refuse an elimination of more than `allowed` operations, without doing any of them."""
-    questions.answer(batch[:1], _Counting(allowed), shortcut)
+    query = batch[0]
+    if query.subject == REMAINING:
+        query = replace(query, subject="")  # The same states earn, and no times need be known.
+    questions.answer([query], _Counting(allowed), shortcut)
 
 
 def nested_forms(

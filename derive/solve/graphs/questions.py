@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
-from derive.model.queries import FLOW, LONG_RUN, SURVIVING, UNTIL_DOWN, Query
+from derive.errors import UndefinedError
+from derive.model.queries import FLOW, LONG_RUN, REMAINING, SURVIVING, UNTIL_DOWN, Query
 from derive.model.states.graph import StateGraph
 from derive.model.states.passage import stop_of
 from derive.notation.tree import ONE, Expr
@@ -17,6 +19,7 @@ from derive.runtime.elimination import (
     flows,
     long_run,
     may_never_stop,
+    remaining_times,
     rows_of,
     until_stopped,
 )
@@ -31,7 +34,9 @@ def batches(queries: Iterable[Query]) -> list[list[Query]]:
     """The queries that one elimination can answer together."""
     groups: dict[Hashable, list[Query]] = {}
     for query in queries:
-        groups.setdefault((query.kind, query.time, query.stop), []).append(query)
+        # The remaining times may be too long to write, and must not hold up the others.
+        key = (query.kind, query.time, query.stop, query.subject == REMAINING)
+        groups.setdefault(key, []).append(query)
     return list(groups.values())
 
 
@@ -64,6 +69,8 @@ class Questions:
         """The reward that a query asks about, in each state that earns some."""
         if query.subject == FLOW:
             return flows(self.rows, query.states, query.targets)
+        if query.subject == REMAINING:
+            return self._remaining_times
         if not query.subject:
             return dict.fromkeys(query.states, self.one)
         reward = self.graph.rewards[query.subject]
@@ -71,6 +78,15 @@ class Questions:
         return {
             state: values[amount] for state, amount in reward.items() if values[amount] is not None
         }
+
+    @cached_property
+    def _remaining_times(self) -> Weights:
+        if may_never_stop(self.rows, self.start, self.graph.down):
+            raise UndefinedError(
+                "the system may never fail, so its lifetime has no moments",
+                "ever(down) is the probability that it does fail.",
+            )
+        return remaining_times(self.rows, self.start, self.graph.down, self.one)
 
     def answer(
         self, batch: Sequence[Query], arithmetic: Division, shortcut: Shortcut | None = None

@@ -16,7 +16,7 @@ from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf, to_float
 from derive.errors import DeriveError, NoClosedFormError
 from derive.model.estimates import Estimate
-from derive.model.queries import LONG_RUN, UNTIL_TIME, Query
+from derive.model.queries import LONG_RUN, REMAINING, UNTIL_TIME, Query
 from derive.model.states.passage import stop_of
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
@@ -203,10 +203,15 @@ class GraphAnswers(ABC):
                 str(error) or "the result is beyond the range of floats",
                 "Lump the chain, or bring its rates closer together.",
             ) from None
-        if not self._large.is_bounded:
+        relative_error = self._large.error
+        is_bounded = self._large.is_bounded
+        if query.subject == REMAINING:
+            relative_error += self._large.remaining_error
+            is_bounded = is_bounded and self._large.is_remaining_bounded
+        if not is_bounded:
             self.estimates.add(Estimate.FLOATS if value else Estimate.TAKEN_AS_ZERO)
         with ctx.workprec(max(ctx.prec, 64)):
-            return from_mpf(float(value), self._large.error if value else 0)
+            return from_mpf(float(value), relative_error if value else 0)
 
 
 def _generator(rows: Rows, index: Mapping[int, int], stop: frozenset[int]) -> Entries:
