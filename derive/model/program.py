@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from derive.model.queries import FLOW, REMAINING, UNTIL_STOP, Query, queries
+from derive.model.queries import FLOW, REMAINING, SURVIVING, UNTIL_STOP, Query, queries
 from derive.model.states.graph import StateGraph
-from derive.notation.tree import Expr
+from derive.notation.tree import Call, Div, Expr, Neg, map_children, negate
 
 # Beyond this, tuples of Python's integers take too much time and memory.
 _MOST_LISTED_TRANSITIONS = 10_000
@@ -40,6 +40,19 @@ class Program:
 
     def can_answer(self, measure: Expr) -> bool:
         return all(query.is_plain for query in queries(measure))
+
+    def guarded(self, measure: Expr) -> Expr:
+        """The measure with -log(1 + F/R) for log R, which keeps its digits while R is nearly 1."""
+        match measure:
+            case Call("log", (Query() as alive,)) if alive == self._reliability_at(alive.time):
+                failed = replace(alive, states=self.graph.down)
+                return Neg(Call("log1p", (Div(failed, alive),)))
+            case Neg(operand):
+                return negate(self.guarded(operand))
+        return map_children(measure, self.guarded)
+
+    def _reliability_at(self, time: Expr | None) -> Query:
+        return Query(SURVIVING, self.graph.up, time=time)
 
     def arguments(self, query: Query) -> list[Argument]:
         """What the runtime's method for a query takes, before any time."""

@@ -96,6 +96,14 @@ _TABLE = (
         exact={1: 0},
     ),
     KnownFunction(
+        "log1p",
+        interval=lambda x: x.log1p(),
+        sympy=None,
+        derivative=lambda x: divide(ONE, add([ONE, x])),
+        definition=lambda x: _call("log", add([ONE, x])),
+        exact={0: 0},
+    ),
+    KnownFunction(
         "sqrt",
         interval=lambda x: x.sqrt(),
         sympy="sqrt",

@@ -25,6 +25,7 @@ LIBRARY_NAMES = {
     "exp": ("exp", "exp"),
     "expm1": ("expm1", "expm1"),
     "log": ("log", "log"),
+    "log1p": ("log1p", "log1p"),
     "sqrt": ("sqrt", "sqrt"),
     "abs": ("fabs", "abs"),
     "Gamma": ("gamma", "gamma"),
@@ -105,6 +106,8 @@ def special(name: str, *arguments: Any) -> Any:
 def special_in_sympy(name: str, *arguments: Any) -> Any:
     if name == "expm1":
         return callers_sympy().exp(*arguments) - 1
+    if name == "log1p":
+        return callers_sympy().log(1 + arguments[0])
     found = getattr(callers_sympy(), SYMPY_NAMES.get(name, name))
     return found(*arguments) if arguments else found
 

@@ -147,4 +147,4 @@ class Sampler:
             time = None if query.time is None else inner(query.time)
             return program.run(chain, query, floating, time)
 
-        return Floating(values, answer)(self.measure)
+        return Floating(values, answer)(program.guarded(self.measure))

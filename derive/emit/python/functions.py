@@ -81,7 +81,8 @@ class FunctionWriter:
 
     def _numerical(self, entry: Entry) -> Function:
         chain = fresh_name("chain", self.model.names.spellings.values())
-        result = PythonPrinter(self.model, self.program, chain)(entry.measure)
+        assert self.program is not None
+        result = PythonPrinter(self.model, self.program, chain)(self.program.guarded(entry.measure))
         body = [statement(f"{chain} = ", chain_call(self.model)), statement("return ", result)]
         function = self._described(entry, entry.formula, body, ["numerical=True"])
         why = (
