@@ -125,16 +125,24 @@ class Arranger:
         if len(polynomial) <= 1:
             return self._expanded(polynomial)
         content, factors = self._factors(polynomial)
-        written = [number(int(content))]
+        coefficient = int(content)
+        powers = []
         for factor, exponent in sorted(factors, key=lambda pair: _reading_order(pair[0])):
             if is_unity(factor, self.complements):
                 continue
             factor = without_cancellation(factor, self.complements)
             if self._leads_negative(factor):
                 factor = -factor
-                written.append(number((-1) ** exponent))
-            written.append(power(self._sum(factor, depth), int(exponent)))
-        return multiply(sorted(written, key=_is_bracketed))
+                coefficient *= (-1) ** int(exponent)
+            powers.append((factor, int(exponent)))
+        written = []
+        for factor, exponent in powers:
+            # People write 1 - p, and not -(p - 1).
+            if coefficient < 0 and exponent % 2 and _is_less_a_constant(factor):
+                factor = -factor
+                coefficient = -coefficient
+            written.append(power(self._sum(factor, depth), exponent))
+        return multiply([number(coefficient), *sorted(written, key=_is_bracketed)])
 
     def _first_cost(self, polynomial: Polynomial) -> int | None:
         """The first of the costs that occurs in the polynomial."""
@@ -272,6 +280,12 @@ def _groups(polynomial: Polynomial, variable: int) -> list[_Group]:
         else:
             groups.append(_Group(multiplier, shared))
     return groups
+
+
+def _is_less_a_constant(factor: Polynomial) -> bool:
+    """Whether it is one term with a number taken off, such as p - 1."""
+    constants = [coefficient for exponents, coefficient in factor.terms() if not any(exponents)]
+    return len(factor) == 2 and any(constant < 0 for constant in constants)
 
 
 def _reading_order(factor: Polynomial) -> tuple[int, list[int]]:
