@@ -54,7 +54,7 @@ def tidied(node: Expr) -> Expr:
                 return number(value)
     match node:
         case Div(numerator, denominator):
-            return ZERO if denominator == INFINITY else divide(numerator, denominator)
+            return ZERO if denominator == INFINITY else _reduced(numerator, denominator)
         case Neg(operand):
             return negate(operand)
         case Mul(factors):
@@ -65,9 +65,21 @@ def tidied(node: Expr) -> Expr:
             return base
         case Pow(_, Num(0)) | Call("exp", (Num(0),)):
             return ONE
+        case Call("log", (Call("exp", (exponent,)),)):
+            return exponent
         case Call("Gamma", (Num(whole),)) if whole in range(1, _LARGEST_FACTORIAL):
             return number(math.factorial(int(whole) - 1))
     return node
+
+
+def _reduced(numerator: Expr, denominator: Expr) -> Expr:
+    """The quotient, without an exponential that is both a factor above and all that is below."""
+    is_exponential = isinstance(denominator, Call) and denominator.name == "exp"
+    if is_exponential and isinstance(numerator, Mul) and denominator in numerator.factors:
+        factors = list(numerator.factors)
+        factors.remove(denominator)
+        return multiply(factors)
+    return divide(numerator, denominator)
 
 
 def _with_powers(product: Expr) -> Expr:
