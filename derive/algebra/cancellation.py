@@ -21,6 +21,9 @@ def guarded_formula(formula: Formula) -> Formula:
 
 def guarded(node: Expr) -> Expr:
     """Each subtraction of computed values becomes a function that keeps or checks its digits."""
+    match node:
+        case Call("log", (Add((one, small)),)) if one == ONE:
+            return Call("log1p", (guarded(small),))
     node = map_children(node, guarded)
     if not isinstance(node, Add) or _has_only_parameters(node):
         return node

@@ -11,9 +11,10 @@ import mpmath
 from derive.algebra.cancellation import DIFFERENCE
 from derive.errors import UndefinedError
 from derive.notation.evaluate import Evaluator, whole_number
-from derive.notation.tree import Call, Expr, Integral, Pow
+from derive.notation.tree import Call, Expr, Integral, Pow, Quantile
 from derive.runtime.functions import KIND, convert, difference, integral, quotient, special
 from derive.runtime.precision import mp
+from derive.runtime.quantiles import quantile
 
 
 class Floating(Evaluator):
@@ -61,12 +62,20 @@ class Floating(Evaluator):
         return special(node.name, *arguments)
 
     def other(self, node: Expr) -> Any:
-        """An integral by quadrature, or a query by `answer`."""
+        """An integral by quadrature, a quantile by a search, or a query by `answer`."""
         if isinstance(node, Integral):
             return self._quadrature(node)
+        if isinstance(node, Quantile):
+            return self._quantile(node)
         if self.answer:
             return self.answer(node, self)
         return super().other(node)
+
+    def _quantile(self, node: Quantile) -> Any:
+        def cdf(time: Any) -> Any:
+            return Floating({**self.values, node.variable: time}, self.answer)(node.cdf)
+
+        return quantile(cdf, self(node.share), self(node.highest), node.whole)
 
     def _quadrature(self, node: Integral) -> Any:
         """An integral, which only mpmath can give."""

@@ -12,12 +12,14 @@ from flint import arb, ctx, fmpq
 from derive import limits
 from derive.algebra.floats import precise_value
 from derive.algebra.infinite import Infinite, extended_quotient
+from derive.algebra.quantiles import verified_step, verified_time
 from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
-from derive.notation.tree import Call, Expr, Integral, Pow
-from derive.runtime.functions import NoValueError
+from derive.notation.tree import Call, Expr, Integral, Pow, Quantile
+from derive.runtime.functions import KIND, NoValueError
 from derive.runtime.precision import mp
+from derive.runtime.quantiles import quantile
 
 ZERO = fmpq(0)
 # Quadrature works with this many digits fewer than the intervals, and its last ones are in doubt.
@@ -102,7 +104,35 @@ class Intervals(Evaluator):
         return function.interval(*map(arb, arguments))
 
     def other(self, node: Expr) -> Any:
-        return self._integral(node) if isinstance(node, Integral) else self.answer(node, self)
+        if isinstance(node, Integral):
+            return self._integral(node)
+        if isinstance(node, Quantile):
+            return self._quantile(node)
+        return self.answer(node, self)
+
+    def _quantile(self, node: Quantile) -> Any:
+        """A search in mpmath, and then a check in intervals. An undecided result is NaN."""
+
+        def cdf(time: Any) -> Any:
+            at_time = Intervals({**self.values, node.variable: time}, self.answer)
+            value = at_time(node.cdf)
+            self.used_quadrature |= at_time.used_quadrature
+            return value
+
+        share = self(node.share)
+        if isinstance(share, Infinite) or not 0 < share < 1:
+            raise UndefinedError(
+                "the share in life(...) is not between 0 and 1", "Write life(0.1) for the B10 life."
+            )
+        if share <= cdf(ZERO):
+            return ZERO
+        highest = self(node.highest)
+        guess = _guessed_quantile(cdf, share, highest, node.whole)
+        if isinstance(guess, Infinite):
+            return guess if highest <= share else arb("nan")
+        if node.whole:
+            return verified_step(cdf, share, int(to_mpf(guess)))
+        return verified_time(cdf, share, arb(guess))
 
     def _integral(self, node: Integral) -> Any:
         """By quadrature in mpmath, so the width of the result is an estimate."""
@@ -125,6 +155,31 @@ class Intervals(Evaluator):
         """A query inside an integral, at the point that the quadrature has reached."""
         values = {name: from_mpf(value, 0) for name, value in integrand.values.items()}
         return to_mpf(Intervals(values, self.answer)(query))
+
+
+class _CloseEnoughError(Exception):
+    """At the time in its argument, the cdf cannot be told from the share."""
+
+
+def _guessed_quantile(cdf: Callable[[Any], Any], share: Any, highest: Any, whole: bool) -> Any:
+    def midpoint(time: Any) -> Any:
+        if whole:
+            return to_mpf(cdf(fmpq(int(time))))
+        value = cdf(from_mpf(time, 0))
+        if isinstance(value, arb) and value.is_finite() and value.overlaps(arb(share)):
+            raise _CloseEnoughError(from_mpf(time, 0))
+        return to_mpf(value)
+
+    token = KIND.set(mpmath.mpf)
+    try:
+        with mp.workprec(ctx.prec):
+            return from_mpf(quantile(midpoint, to_mpf(share), to_mpf(highest), whole), 0)
+    except _CloseEnoughError as found:
+        return found.args[0]
+    except NoValueError as error:
+        raise UndefinedError(str(error), "Check the values of the parameters.") from None
+    finally:
+        KIND.reset(token)
 
 
 def _power_of_zero(exponent: Any) -> Any:

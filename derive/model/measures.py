@@ -9,6 +9,7 @@ from derive.errors import DeriveError, suggest
 from derive.model.definition import BuiltIn, Definition
 from derive.model.operators import accumulated, at_time, derivative, elasticity, laplace
 from derive.model.parameters import Parameter
+from derive.model.quantiles import life
 from derive.model.queries import AT_TIME, LONG_RUN, UNTIL_DOWN, UNTIL_TIME, Query
 from derive.model.states.graph import IN_STATES
 from derive.model.states.passage import ever, frequency, time_to
@@ -184,6 +185,7 @@ _OPERATORS: dict[str, Callable[..., Expr]] = {
     "elasticity": elasticity,
     "laplace": laplace,
     "accumulated": accumulated,
+    "life": life,
 }
 
 

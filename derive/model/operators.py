@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from derive.errors import DeriveError
+from derive.errors import DeriveError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.queries import (
     AT_TIME,
@@ -26,6 +26,7 @@ from derive.notation.tree import (
     Expr,
     Mul,
     Neg,
+    Quantile,
     Sym,
     add,
     divide,
@@ -54,6 +55,8 @@ def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
     name = variable.name
 
     def of_query(query: Expr) -> Expr | None:
+        if isinstance(query, Quantile):
+            return _derivative_of_quantile(model, query, variable)
         if not isinstance(query, Query):
             return None
         terms: list[Expr] = []
@@ -68,6 +71,20 @@ def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
         return add(terms)
 
     return differentiate(node, name, of_query)
+
+
+def _derivative_of_quantile(model: Definition, node: Quantile, variable: Expr) -> Expr:
+    """The quantile moves so that the cdf there stays equal to the share."""
+    lead = derivative(model, Add((node.share, Neg(node.cdf))), variable)
+    if lead == ZERO:
+        return ZERO
+    if node.whole:
+        raise UndefinedError(
+            "life(...) is a whole number of steps, and so has no derivative",
+            "Compare its values with sweep.",
+        )
+    density = derivative(model, node.cdf, Sym(node.variable))
+    return substitute(divide(lead, density), {node.variable: node})
 
 
 def elasticity(model: Definition, node: Expr, variable: Expr) -> Expr:

@@ -22,6 +22,7 @@ from derive.notation.tree import (
     Neg,
     Num,
     Pow,
+    Quantile,
     RootSum,
     Select,
     Sym,
@@ -123,6 +124,8 @@ class TextPrinter:
                 f"integral({self(node.body)}, {node.variable} from {self(node.lower)} to "
                 f"{self(node.upper)})"
             )
+        if isinstance(node, Quantile):
+            return f"least({node.variable} with {self(node.cdf)} >= {self(node.share)})"
         assert isinstance(node, RootSum)
         return f"sum({self(node.body)}, over the roots {node.variable} of {self(node.polynomial)})"
 
@@ -224,6 +227,9 @@ class LatexPrinter(TextPrinter):
                 f"\\int_{{{self(node.lower)}}}^{{{self(node.upper)}}} {self(node.body, PRODUCT)} "
                 f"\\, d{self.symbol(node.variable)}"
             )
+        if isinstance(node, Quantile):
+            condition = f"{self(node.cdf)} \\ge {self(node.share)}"
+            return f"\\min\\left\\{{{self.symbol(node.variable)} : {condition}\\right\\}}"
         assert isinstance(node, RootSum)
         return (
             f"\\sum_{{{self.symbol(node.variable)}:\\, {self(node.polynomial)} = 0}} "

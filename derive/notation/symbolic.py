@@ -9,12 +9,12 @@ from typing import Any
 
 import sympy
 
-from derive.errors import DeriveError, NotationError
+from derive.errors import DeriveError, NoClosedFormError, NotationError
 from derive.notation import tree
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
 from derive.notation.names import Names, ascii_name
-from derive.notation.tree import Call, Expr, Integral, Mul, Pow, RootSum, Sym
+from derive.notation.tree import Call, Expr, Integral, Mul, Pow, Quantile, RootSum, Sym
 
 _CONSTANTS = {"inf": sympy.oo, "pi": sympy.pi}
 _FUNCTIONS: dict[str, Any] = {
@@ -55,6 +55,11 @@ class _ToSympy(Evaluator):
         if isinstance(node, Integral):
             return sympy.Integral(
                 self(node.body), (self.symbol(node.variable), self(node.lower), self(node.upper))
+            )
+        if isinstance(node, Quantile):
+            raise NoClosedFormError(
+                "life(...) is the root of an equation here, for which SymPy has no expression",
+                "Ask for its value, or solve unreliability = q yourself.",
             )
         if not isinstance(node, RootSum):
             raise DeriveError(

@@ -111,6 +111,20 @@ class RootSum(Expr):
     polynomial: Expr
 
 
+@dataclass(frozen=True, slots=True)
+class Quantile(Expr):
+    """The least time `variable` at which `cdf` reaches `share`. With `whole`, time is in steps.
+
+    `highest` is the limit of the cdf. For a share beyond it, the quantile is infinite.
+    """
+
+    cdf: Expr
+    variable: str
+    share: Expr
+    highest: Expr
+    whole: bool
+
+
 ZERO, ONE = Num(Fraction(0)), Num(Fraction(1))
 INFINITY, PI = Call("inf"), Call("pi")
 TIME = Sym("t")
@@ -174,7 +188,7 @@ def symbols(*nodes: Expr) -> list[str]:
         node = stack.pop()
         if isinstance(node, Sym):
             found[node.name] = None
-        elif isinstance(node, RootSum):
+        elif isinstance(node, RootSum | Quantile):
             found.update((name, None) for name in symbols(*children(node)) if name != node.variable)
         elif isinstance(node, Integral):
             found.update((name, None) for name in symbols(node.body) if name != node.variable)
@@ -190,9 +204,9 @@ def substitute(node: Expr, values: Mapping[str, Expr]) -> Expr:
         return node
     if isinstance(node, Sym):
         return values.get(node.name, node)
-    if isinstance(node, Integral | RootSum) and node.variable in values:
+    if isinstance(node, Integral | RootSum | Quantile) and node.variable in values:
         free = {name: value for name, value in values.items() if name != node.variable}
-        if isinstance(node, RootSum):
+        if isinstance(node, RootSum | Quantile):
             return substitute(node, free)
         # An integral binds its variable in the body, and not in the limits.
         lower = substitute(node.lower, values)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from derive import limits
 from derive.algebra.formula import Formula
+from derive.algebra.inverse_functions import with_quantiles_solved
 from derive.algebra.named_parts import NamedParts
-from derive.notation.tree import Expr, Integral, walk
+from derive.notation.tree import Expr, Integral, Quantile, walk
 from derive.solve.solver import Solver
 
 _QUADRATURE = "No closed form was found for the integral, so it is evaluated by quadrature."
+_ROOT = "No closed form was found for the time, so it is evaluated by a search."
 
 
 class Writer:
@@ -22,7 +24,20 @@ class Writer:
 
     def write(self, measure: Expr) -> Formula:
         body = self.forms.body(measure)
+        if _has_quantile(measure) and self._starts_up:
+            body = with_quantiles_solved(body)
         note = self.forms.note(measure)
+        if not note and _has_quantile(body):
+            note = _ROOT
         if not note and any(isinstance(node, Integral) for node in walk(body)):
             note = _QUADRATURE
         return self.parts.formula(body, note)
+
+    @property
+    def _starts_up(self) -> bool:
+        graph = self.model.graph
+        return graph is None or graph.down.isdisjoint(graph.initial)
+
+
+def _has_quantile(node: Expr) -> bool:
+    return any(isinstance(part, Quantile) for part in walk(node))

@@ -10,7 +10,7 @@ from derive.algebra.formula import Formula
 from derive.errors import NoClosedFormError
 from derive.model.measures import lower
 from derive.model.proofs import NotProvedError, Prover, RefutedError
-from derive.notation.tree import Expr, Sym, substitute, symbols
+from derive.notation.tree import Expr, Quantile, Sym, substitute, symbols, walk
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
@@ -54,6 +54,8 @@ class Proofs:
         chain, its parts may also define each other by linear equations.
         """
         try:
+            if any(isinstance(node, Quantile) for node in walk(measure)):
+                return self._of_quantile(measure, formula)
             # SymPy goes first, so that no long form is written which it could not check.
             self._prover.derive(measure)
             form = self._with_measures(formula or self.writer.write(measure))
@@ -64,6 +66,15 @@ class Proofs:
             return Outcome(Status.NOT_PROVED, str(failure))
         except NoClosedFormError as error:
             return Outcome(Status.NOT_PROVED, error.cause)
+
+    def _of_quantile(self, measure: Expr, formula: Formula | None) -> Outcome:
+        """A time is the quantile if the cdf there is identical to the share."""
+        form = self._with_measures(formula or self.writer.write(measure))
+        is_solved = not any(isinstance(node, Quantile) for node in walk(form.body))
+        if not isinstance(measure, Quantile) or not is_solved:
+            raise NotProvedError("life(...) is proved only by itself, in closed form")
+        reached = substitute(measure.cdf, {measure.variable: form.whole()})
+        return self.prove(reached, Formula(measure.share))
 
     def _with_measures(self, formula: Formula) -> Formula:
         """The formula with the model's meaning in place of each name that it leaves open."""

@@ -14,7 +14,7 @@ from derive.errors import DeriveError, raised_by
 from derive.model.parameters import read_value
 from derive.model.queries import Query
 from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
-from derive.notation.tree import Expr, Integral, RootSum, symbols
+from derive.notation.tree import Expr, Integral, Quantile, RootSum, symbols
 from derive.runtime.functions import KIND, NoValueError, convert, integral, quotient
 from derive.runtime.precision import mp
 from derive.solve.evaluation import evaluate
@@ -67,6 +67,8 @@ class AtPoint(Floating):
             polynomial = list(_Coefficients(self, node.variable)(node.polynomial).coeffs)
             roots = mp.polyroots(polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mp.prec)
             return sum(self._with(node.variable, root)(node.body) for root in roots)
+        if isinstance(node, Quantile):
+            return self._evaluated(node)
         if not isinstance(node, Query):
             raise NotRationalError
         if node not in self._queries:
@@ -79,10 +81,13 @@ class AtPoint(Floating):
     def _answer(self, query: Query) -> Any:
         if query.is_in_time and self.solver.model.system.explicit_in_time:
             return self(self.solver.methods.spelled_out(query))
+        return self._evaluated(query)
+
+    def _evaluated(self, measure: Expr) -> Any:
         real = {name: x for name, x in self.point.items() if not isinstance(x, mp.mpc)}
-        real |= {name: self.symbol(name) for name in symbols(query) if name in self.parts}
+        real |= {name: self.symbol(name) for name in symbols(measure) if name in self.parts}
         exact = {name: read_value(value) for name, value in real.items()}
-        return convert(evaluate(self.solver, query, exact, mp.dps, checked=False).value)
+        return convert(evaluate(self.solver, measure, exact, mp.dps, checked=False).value)
 
 
 class _Coefficients(Evaluator):

@@ -33,6 +33,7 @@ from derive.notation.tree import (
     Expr,
     Integral,
     Neg,
+    Quantile,
     Select,
     Sym,
     Timed,
@@ -177,6 +178,9 @@ class Measures:
 
     def _in_unknowns(self, node: Expr, text: str = "") -> Expr:
         """Each query as the built-in measure that it is, other than `text`, or as its sum."""
+        if isinstance(node, Quantile):
+            # Its limit is not printed, and so must bring no equations with it.
+            node = replace(node, highest=ONE)
         if not isinstance(node, Query):
             return map_children(node, lambda child: self._in_unknowns(child, text))
         if self.systems is None:

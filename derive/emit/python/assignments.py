@@ -20,6 +20,7 @@ from derive.notation.tree import (
     Integral,
     Mul,
     Neg,
+    Quantile,
     Sym,
     add,
     children,
@@ -127,7 +128,7 @@ class Assignments:
 
     def _shallow(self, node: Expr) -> Expr:
         """The formula with names for runs of operands, where a sum or a product has very many."""
-        if isinstance(node, Integral):
+        if isinstance(node, Integral | Quantile):
             return node
         node = map_children(node, self._shallow)
         if not isinstance(node, Add | Mul) or len(children(node)) <= _MOST_OPERANDS:

@@ -19,6 +19,7 @@ from derive.notation.tree import (
     Integral,
     Num,
     Pow,
+    Quantile,
 )
 
 # Python refuses to read a longer integer in decimal.
@@ -98,6 +99,10 @@ class PythonPrinter(TextPrinter):
                 f"_integral(lambda {python_name(node.variable)}: {self.value(node.body)}, "
                 f"{self.value(node.lower)}, {self.value(node.upper)})"
             )
+        if isinstance(node, Quantile):
+            cdf = f"lambda {python_name(node.variable)}: {self.value(node.cdf)}"
+            share = self.value(node.share)
+            return f"_quantile({cdf}, {share}, {self.value(node.highest)}, whole={node.whole})"
         assert isinstance(node, Query)
         assert self.program is not None
         arguments = [self._argument(argument) for argument in self.program.arguments(node)]

@@ -85,9 +85,8 @@ class FunctionWriter:
         result = PythonPrinter(self.model, self.program, chain)(self.program.guarded(entry.measure))
         body = [statement(f"{chain} = ", chain_call(self.model)), statement("return ", result)]
         function = self._described(entry, entry.formula, body, ["numerical=True"])
-        why = (
-            "that stays accurate where the terms of a form cancel" if entry.timed else entry.reason
-        )
+        is_in_time = self.solver.is_solved_in_time(entry.measure)
+        why = "that stays accurate where the terms of a form cancel" if is_in_time else entry.reason
         note = f"Numerical: this function solves the chain on each call, since {why}."
         return replace(function, notes=[*function.notes, note])
 

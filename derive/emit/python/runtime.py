@@ -19,7 +19,11 @@ from typing import NamedTuple
 
 from derive.model.program import Program
 
-_SHARED_MODULES = ("derive.runtime.calling", "derive.runtime.conditions")
+_SHARED_MODULES = (
+    "derive.runtime.calling",
+    "derive.runtime.conditions",
+    "derive.runtime.quantiles",
+)
 _USUAL_PROGRAM = "derive.runtime.sparse"
 # A measure of one of these names has a function with an underscore after it. Programs call it so,
 # and therefore this list must never change.

@@ -21,6 +21,7 @@ from derive.notation.tree import (
     Neg,
     Num,
     Pow,
+    Quantile,
     RootSum,
     Select,
     Span,
@@ -189,6 +190,11 @@ class MathMLPrinter(TextPrinter):
             return (
                 f"<msubsup><mo>∫</mo>{self(node.lower)}{self(node.upper)}</msubsup>"
                 f"{self(node.body)}<mi>d</mi>{self.symbol(node.variable)}"
+            )
+        if isinstance(node, Quantile):
+            return (
+                f"<mi>min</mi><mrow><mo>{{</mo>{self.symbol(node.variable)}<mo>:</mo>"
+                f"{self(node.cdf)}<mo>≥</mo>{self(node.share)}<mo>}}</mo></mrow>"
             )
         assert isinstance(node, RootSum)
         return (
