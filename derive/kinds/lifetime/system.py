@@ -15,7 +15,7 @@ from derive.model.methods import Methods
 from derive.model.queries import Query
 from derive.model.states.graph import StateGraph
 from derive.model.time import CONTINUOUS
-from derive.notation.tree import TIME, Expr
+from derive.notation.tree import ONE, TIME, ZERO, Expr
 
 # Each measure's section of the file, its formula of that distribution, and its description.
 _QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
@@ -74,6 +74,9 @@ class LifetimeSystem(System):
     def measure(self, name: str) -> Expr:
         part, kind, about = _QUERIES[name]
         return Query(kind, subject=part, time=TIME if about.timed else None)
+
+    def at_infinity(self, query: Query) -> Expr:
+        return {"survival": ZERO, "cdf": ONE}.get(query.kind, query)
 
     def why_not(self, name: str) -> Problem | None:
         if name in _QUERIES:
