@@ -104,9 +104,16 @@ def chain_reference(model: Mapping[str, Any], values: Mapping[str, Any], t: Any)
     row = mp.expm(generator * t)[start, :]
     # The times spent in the states sum to t, and their net flows are the changes in probability.
     changes = mp.matrix([row[i] - (i == start) for i in range(count - 1)] + [t])
-    now, until = shares(row), shares(mp.lu_solve(balance, changes))
+    spent = mp.lu_solve(balance, changes)
+    now, until = shares(row), shares(spent)
+    remaining = mp.lu_solve(-within, mp.ones(len(up), 1))
+    mttf = remaining[up.index(start)]
     found |= {
-        "mttf": mp.lu_solve(-within, mp.ones(len(up), 1))[up.index(start)],
+        "mttf": mttf,
+        "ttf_variance": 2 * mp.lu_solve(-within, remaining)[up.index(start)] - mttf**2,
+        "residual_life": mp.fdot(alive, remaining) / mp.fsum(alive),
+        "cumulative_hazard": -mp.log(mp.fsum(alive)),
+        "expected_failures": mp.fsum(spent[i] * generator[i, j] for i in up for j in down),
         "failure_frequency": frequency,
         "mean_up_time": found["availability"] / frequency,
         "mean_down_time": found["unavailability"] / frequency,
