@@ -200,6 +200,7 @@ _LIBRARY_NAMES = {
     "exp": ("exp", "exp"),
     "expm1": ("expm1", "expm1"),
     "log": ("log", "log"),
+    "log1p": ("log1p", "log1p"),
     "sqrt": ("sqrt", "sqrt"),
     "abs": ("fabs", "abs"),
     "Gamma": ("gamma", "gamma"),
@@ -279,6 +280,8 @@ def _special(name: str, *arguments: Any) -> Any:
 def _special_in_sympy(name: str, *arguments: Any) -> Any:
     if name == "expm1":
         return _callers_sympy().exp(*arguments) - 1
+    if name == "log1p":
+        return _callers_sympy().log(1 + arguments[0])
     found = getattr(_callers_sympy(), _SYMPY_NAMES.get(name, name))
     return found(*arguments) if arguments else found
 
