@@ -60,7 +60,7 @@ def workbook(write):
         ("audit.printed.algebra.Algebra.measure", audit_of("formula", RIGHT)),
         ("audit.repair.near_misses.NearMisses._trials", audit_of("formula", f"2*{RIGHT}")),
         ("solve.sampling.Sampler.from_program", audit_of("number", "12345.678")),
-        ("runtime.sparse.rooted_weights", large_chain),
+        ("runtime.sparse_systems.rooted_weights", large_chain),
         ("solve.sampling.Sampler.from_formula", sweep),
         ("files.spreadsheet._grid", workbook),
     ],

@@ -205,15 +205,13 @@ def test_the_printed_linear_systems_give_the_true_values(by_states):
     model, contents = by_states
     variable = model._solver.model.transform_variable
     value = InSymPy(VALUES | {variable: 2})
-    terms = [
-        contents.glossary.term(name)
-        for name in ("long run", "until down ", "transform", "surviving transform")
-    ]
+    names = ("long run", "first step 0", "first step 1", "transform", "surviving transform")
+    terms = map(contents.glossary.term, names)
     equations = [value(e.left) - value(e.right) for term in terms for e in term.equations]
     equations.append(value.symbol("(sum of all)") - sum(sympy.symbols("long\\ run[0:5]")))
     (known,) = sympy.solve(equations, dict=True)
     timeless = [statement for statement in contents.statements if not statement.entry.timed]
-    assert len(timeless) == 15
+    assert len(timeless) == 16
     # A measure comes before those that use it, apart from the states' own probabilities.
     for statement in sorted(timeless, key=lambda s: not s.entry.key.startswith("P_")):
         text = statement.entry.text
