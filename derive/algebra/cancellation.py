@@ -20,6 +20,7 @@ from derive.notation.tree import (
     Mul,
     Neg,
     Pow,
+    Quantile,
     Sym,
     add,
     map_children,
@@ -32,7 +33,7 @@ NONZERO = "nonzero"
 # These underflow where an exponential beside them is huge.
 _DECAYING = ("erfc", "uppergamma", "E1")
 # Any other node, such as a question to a model, is not evaluated by the runtime.
-_OF_FORMULAS = (Add, Call, Cases, Div, Group, Integral, Mul, Neg, Pow)
+_OF_FORMULAS = (Add, Call, Cases, Div, Group, Integral, Mul, Neg, Pow, Quantile)
 
 
 def guarded_formula(formula: Formula) -> Formula:
@@ -44,11 +45,11 @@ def guarded_formula(formula: Formula) -> Formula:
 def guarded(node: Expr, times: tuple[str, ...] = ("t",)) -> Expr:
     """Each subtraction of computed values becomes a function that keeps or checks its digits.
 
-    `times` are the time, and the variables of the integrals around the node.
+    `times` are the time, and the variables of the integrals and quantiles around the node.
     """
     if not isinstance(node, _OF_FORMULAS):
         return node
-    if isinstance(node, Integral):
+    if isinstance(node, Integral | Quantile):
         times = (*times, node.variable)
     node = map_children(node, lambda child: guarded(child, times))
     if isinstance(node, Mul) and any(_is_call(factor, "exp") for factor in node.factors):

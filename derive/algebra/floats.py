@@ -12,10 +12,11 @@ from derive.algebra.cancellation import DIFFERENCE, NONZERO
 from derive.errors import UndefinedError
 from derive.notation.calculus import kinks
 from derive.notation.evaluate import Evaluator, whole_number
-from derive.notation.tree import Call, Cases, Expr, Integral, Pow
+from derive.notation.tree import Call, Cases, Expr, Integral, Pow, Quantile
 from derive.runtime.functions import KIND, cases, convert, difference, nonzero, quotient, special
 from derive.runtime.precision import mp
 from derive.runtime.quadrature import integral
+from derive.runtime.quantiles import quantile
 
 
 class Floating(Evaluator):
@@ -70,12 +71,20 @@ class Floating(Evaluator):
         return cases(holds, lambda: self(node.then), lambda: self(node.otherwise))
 
     def other(self, node: Expr) -> Any:
-        """An integral by quadrature, or a query by `answer`."""
+        """An integral by quadrature, a quantile by a search, or a query by `answer`."""
         if isinstance(node, Integral):
             return self._quadrature(node)
+        if isinstance(node, Quantile):
+            return self._quantile(node)
         if self.answer:
             return self.answer(node, self)
         return super().other(node)
+
+    def _quantile(self, node: Quantile) -> Any:
+        def cdf(time: Any) -> Any:
+            return Floating({**self.values, node.variable: time}, self.answer)(node.cdf)
+
+        return quantile(cdf, self(node.share), self(node.highest), node.whole)
 
     def _quadrature(self, node: Integral) -> Any:
         """An integral, which only mpmath can give."""

@@ -25,14 +25,14 @@ from derive.notation.tree import Expr
 class BuiltIn:
     """A measure that a kind of model has. A `definition` is a formula of other measures.
 
-    With `proof_is_optional`, a proof of all measures succeeds without it, and says so.
+    One that is `secondary` is built with the rest, but shown and proved only when it is asked for.
     """
 
     description: str
     latex: str
     timed: bool = False
     definition: Expr | None = None
-    proof_is_optional: bool = False
+    secondary: bool = False
 
 
 class System(Protocol):

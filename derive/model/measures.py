@@ -9,6 +9,7 @@ from derive.errors import DeriveError, suggest
 from derive.model.definition import BuiltIn, Definition
 from derive.model.operators import accumulated, at_time, derivative, elasticity, laplace
 from derive.model.parameters import Parameter
+from derive.model.quantiles import life
 from derive.model.queries import AT_TIME, LONG_RUN, UNTIL_DOWN, UNTIL_TIME, Query
 from derive.model.states.graph import IN_STATES
 from derive.model.states.passage import ever, frequency, time_to
@@ -76,6 +77,12 @@ def measure_names(model: Definition) -> list[str]:
     about = built_ins(model)
     long = [] if model.system.explicit_in_time else [name for name in about if about[name].timed]
     return [*(name for name in about if name not in long), *model.measures, *long]
+
+
+def main_measure_names(model: Definition) -> list[str]:
+    """The same, without those that are secondary."""
+    secondary = {name for name, about in built_ins(model).items() if about.secondary}
+    return [name for name in measure_names(model) if name not in secondary]
 
 
 def know_measures(names: Names, measures: Mapping[str, BuiltIn]) -> None:
@@ -178,6 +185,7 @@ _OPERATORS: dict[str, Callable[..., Expr]] = {
     "elasticity": elasticity,
     "laplace": laplace,
     "accumulated": accumulated,
+    "life": life,
 }
 
 

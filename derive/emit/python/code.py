@@ -21,6 +21,7 @@ from derive.notation.tree import (
     Integral,
     Num,
     Pow,
+    Quantile,
 )
 
 # Python refuses to read a longer integer in decimal.
@@ -104,6 +105,10 @@ class PythonPrinter(TextPrinter):
             body = f"lambda {python_name(node.variable)}: {self.value(node.body)}"
             places = [node.lower, node.upper, *kinks(node.body, node.variable)]
             return f"_integral({body}, {', '.join(map(self.value, places))})"
+        if isinstance(node, Quantile):
+            cdf = f"lambda {python_name(node.variable)}: {self.value(node.cdf)}"
+            share = self.value(node.share)
+            return f"_quantile({cdf}, {share}, {self.value(node.highest)}, whole={node.whole})"
         assert isinstance(node, Query)
         assert self.program is not None
         arguments = [self._argument(argument) for argument in self.program.arguments(node)]

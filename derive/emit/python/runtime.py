@@ -23,6 +23,7 @@ _SHARED_MODULES = (
     "derive.runtime.calling",
     "derive.runtime.conditions",
     "derive.runtime.quadrature",
+    "derive.runtime.quantiles",
 )
 _USUAL_PROGRAM = "derive.runtime.sparse"
 # A measure of one of these names has a function with an underscore after it. Programs call it so,

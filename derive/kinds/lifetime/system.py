@@ -35,26 +35,26 @@ _QUERIES: dict[str, tuple[str, str, BuiltIn]] = {
     "ttf_variance": (
         "failure",
         "variance",
-        BuiltIn("Variance of the time to failure", r"V_{\mathrm{TTF}}", proof_is_optional=True),
+        BuiltIn("Variance of the time to failure", r"V_{\mathrm{TTF}}", secondary=True),
     ),
     "residual_life": (
         "failure",
         "residual_life",
         BuiltIn(
-            "Mean time from t to the failure, given none before",
+            "Mean time left to failure, given no failure until t",
             r"\mathrm{MRL}(t)",
             True,
-            proof_is_optional=True,
+            secondary=True,
         ),
     ),
     "cumulative_hazard": (
         "failure",
         "cumulative_hazard",
         BuiltIn(
-            "Integral of the failure rate until t",
+            "Cumulative hazard",
             r"H_{\mathrm{cum}}(t)",
             True,
-            proof_is_optional=True,
+            secondary=True,
         ),
     ),
     "repair_rate": (
