@@ -5,8 +5,10 @@ from __future__ import annotations
 from derive.notation.evaluate import whole_number
 from derive.notation.tree import (
     ONE,
+    ZERO,
     Add,
     Call,
+    Cases,
     Div,
     Expr,
     Mul,
@@ -31,15 +33,26 @@ def with_quantiles_solved(node: Expr) -> Expr:
     if not isinstance(node, Quantile) or node.whole or node.highest != ONE:
         return node
     time = Sym(node.variable)
-    if sum(part == time for part in walk(node.cdf)) != 1:
+    left, right = _rising_case(node.cdf), node.share
+    if isinstance(left, Cases) and left == Cases(time, left.right, ZERO, ONE):
+        return left.right  # The time is fixed.
+    if sum(part == time for part in walk(left)) != 1:
         return node
-    left, right = node.cdf, node.share
     while left != time:
         simpler = _undone(left, right, node.variable)
         if simpler is None:
             return node
         left, right = simpler
     return right
+
+
+def _rising_case(cdf: Expr) -> Expr:
+    """The cdf without the cases before a shifted or uniform law begins, and after it has ended."""
+    if not isinstance(cdf, Cases) or (cdf.then, cdf.otherwise) == (ZERO, ONE):
+        return cdf
+    if cdf.then == ZERO:
+        return _rising_case(cdf.otherwise)
+    return _rising_case(cdf.then) if cdf.otherwise in (ZERO, ONE) else cdf
 
 
 def _undone(left: Expr, right: Expr, variable: str) -> tuple[Expr, Expr] | None:
