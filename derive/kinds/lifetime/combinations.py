@@ -18,6 +18,7 @@ from derive.kinds.lifetime.distribution import (
     minus,
     times,
 )
+from derive.notation.evaluate import whole_number
 from derive.notation.tidying import tidied
 from derive.notation.tree import (
     INFINITY,
@@ -28,6 +29,7 @@ from derive.notation.tree import (
     Cases,
     Expr,
     Integral,
+    Pow,
     add,
     divide,
     has_cases,
@@ -174,9 +176,11 @@ class Competing(Integrating):
         return reduce(_earlier_of, (part.end for part in self.parts))
 
     def integrated(self, area: Integral) -> Expr:
-        """SymPy only spends its budget on products of powers, or of special functions."""
+        """SymPy is asked only about exponentials and bell curves, since it fails on others."""
         names = {part.name for part in walk(area.body) if isinstance(part, Call)}
-        return super().integrated(area) if names == {"exp"} else area
+        exponents = [part.exponent for part in walk(area.body) if isinstance(part, Pow)]
+        is_simple = names == {"exp"} and all(whole_number(each) in (1, 2) for each in exponents)
+        return super().integrated(area) if is_simple else area
 
     @cached_property
     def _uncapped(self) -> Distribution | None:

@@ -24,8 +24,10 @@ from derive.notation.tree import (
     Div,
     Expr,
     Integral,
+    Mul,
     Neg,
     add,
+    children,
     divide,
     multiply,
     negate,
@@ -177,7 +179,22 @@ def times(factors: Iterable[Expr]) -> Expr:
             denominators.append(factor.denominator)
         else:
             numerators.append(factor)
-    return divide(multiply(numerators), multiply(denominators))
+    return divide(_without_inverses(multiply(numerators)), multiply(denominators))
+
+
+def _without_inverses(product: Expr) -> Expr:
+    """The product without any pair exp(x) exp(-x), as a survival times a residual life has."""
+    if not isinstance(product, Mul):
+        return product
+    kept: list[Expr] = []
+    for factor in product.factors:
+        is_exponential = isinstance(factor, Call) and factor.name == "exp"
+        inverse = decay(*children(factor)) if is_exponential else None
+        if inverse and inverse in kept:
+            kept.remove(inverse)
+        else:
+            kept.append(factor)
+    return multiply(kept)
 
 
 def decay(exponent: Expr) -> Expr:
