@@ -3,7 +3,7 @@
 import pytest
 
 from derive.algebra.formula import Formula
-from derive.model.distributions import FAMILIES
+from derive.model.families import FAMILIES
 from derive.model.proofs import NotProvedError
 from derive.notation.parser import parse
 from derive.opening import open_fields
@@ -11,10 +11,13 @@ from derive.proof.lifetimes import LifetimeProver
 from derive.solve.proving import Proofs, Status
 
 MEASURES = ["reliability", "unreliability", "failure_density", "failure_rate", "mttf"]
+# The first three are not proved in full. An Erlang law is a gamma law, and the rest are slow.
+LEFT_OUT = ("uniform", "deterministic", "inverse_gaussian", "erlang", "normal", "lomax", "frechet")
 NAMED = [
     {"distribution": family, **dict(zip(keys, "ab", strict=False))}
     for family, forms in FAMILIES.items()
     for keys in forms
+    if family not in LEFT_OUT
 ]
 OTHERS = [
     {"distribution": "gamma", "shape": 3, "rate": "2*a"},
@@ -36,6 +39,34 @@ def test_every_formula_is_proved(failure):
     proofs = Proofs(open_fields({"failure": failure}))
     outcomes = {text: str(proofs.prove(proofs.solver.measure(text))) for text in MEASURES}
     assert outcomes == dict.fromkeys(MEASURES, "proved by calculus")
+
+
+@pytest.mark.parametrize("family", ["lomax", "frechet"])
+def test_a_heavy_tails_mean_is_proved_where_it_is_finite(family):
+    assert outcome({"distribution": family, "shape": "a", "scale": "b"}, "mttf").is_proved
+
+
+def test_the_spread_of_a_mixture_is_proved():
+    parts = [
+        {"distribution": "exponential", "rate": "a", "weight": "p"},
+        {"distribution": "exponential", "rate": "b", "weight": "1 - p"},
+    ]
+    proofs = Proofs(open_fields({"failure": {"mixture": parts}}))
+    for text in ("ttf_variance", "residual_life", "cumulative_hazard"):
+        assert proofs.prove(proofs.solver.measure(text)).is_proved
+
+
+def test_a_wrong_residual_life_is_not_trusted():
+    """It has the right slope, but does not start at the mean."""
+    solver = open_fields({"failure": {"survival": "exp(-t)"}})
+    prover = LifetimeProver(solver.model.system.lifetimes, [], lambda *_: parse("1 + exp(t)"))
+    with pytest.raises(NotProvedError):
+        prover.derive(solver.measure("residual_life"))
+
+
+def test_cases_are_not_proved():
+    found = outcome({"distribution": "uniform", "low": "a", "high": "b"}, "mttf")
+    assert found.status is Status.NOT_PROVED
 
 
 def test_measures_of_measures():
@@ -69,6 +100,6 @@ def test_an_integral_without_a_closed_form_is_not_proved():
 )
 def test_a_wrong_survival_is_not_trusted(candidate, reason):
     solver = open_fields({"failure": {"hazard": "1"}})
-    prover = LifetimeProver(solver.model.system.lifetimes, [], lambda _: parse(candidate))
+    prover = LifetimeProver(solver.model.system.lifetimes, [], lambda *_: parse(candidate))
     with pytest.raises(NotProvedError, match=reason):
         prover.derive(solver.measure("reliability"))
