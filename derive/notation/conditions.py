@@ -1,4 +1,4 @@
-"""Conditions of `and`, `or`, `not` and comparisons, read into a small tree.
+"""Conditions of `and`, `or`, `not`, k-out-of-n and comparisons, read into a small tree.
 
 The tree gives no meaning to names. A name may itself look like a condition, as a state called
 `R&D` or `(0,2)` does. So every text has a tree, and each node keeps its text, which a reader can
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -16,12 +17,16 @@ from typing import Any
 from lark import Lark, Tree
 
 from derive import limits
-from derive.errors import LimitError
-from derive.notation.brackets import partners
+from derive.errors import DeriveError, LimitError
+from derive.notation.brackets import partners, split_at_commas
 
 _ASCII_SIGNS = {"≤": "<=", "≥": ">=", "≠": "!=", "==": "="}
 # Square brackets are paired too, since a name may be an interval such as `(0,1]`.
 _BRACKETS = re.compile(r"(?P<opens>[(\[])|(?P<closes>[)\]])")
+# What stands before the list in `2 of (A, B, C)`, `2 out of (A, B, C)` and `atleast(2, A, B, C)`.
+_OF = ["of"]
+_OUT_OF = ["out", "of"]
+_AT_LEAST = ["atleast"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +52,23 @@ class And(Predicate):
 @dataclass(frozen=True, slots=True)
 class Not(Predicate):
     operand: Predicate
+
+
+@dataclass(frozen=True, slots=True)
+class AtLeast(Predicate):
+    """`2 of (A, B, C)`, or `atleast(2, A, B, C)`. The count is the text of a formula."""
+
+    count: str
+    parts: tuple[Predicate, ...]
+
+    def needed(self, count: Fraction | None) -> int:
+        """The value of the count, if it is a whole number from 1 to the number of parts."""
+        if count is None or count.denominator != 1 or not 1 <= count <= len(self.parts):
+            raise DeriveError(
+                f"the count in '{self.text}' is not a whole number from 1 to {len(self.parts)}",
+                "Write, for example, 2 of (A, B, C).",
+            )
+        return int(count)
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,10 +145,28 @@ def _build(node: Tree[Any], source: str, depth: int) -> Predicate:
             return Comparison(text, sides, signs)
         case "operand", [Tree(children=[_, inside, _])]:
             return Bracketed(text, inner(inside))
+        case "operand", [*_, Tree(children=[opening, _, closing])]:
+            words = source[node.meta.start_pos : opening.start_pos].split()
+            entries = split_at_commas(source[opening.end_pos : closing.start_pos])
+            if found := _at_least(text, words, entries, depth):
+                return found
     if text.startswith("(") and text.endswith(")"):
         # The brackets around a name that has an odd one of its own, as in `(1) ok)`.
         return Bracketed(text, _parse(text[1:-1], depth + 1))
     return Name(text)
+
+
+def _at_least(text: str, words: list[str], entries: list[str], depth: int) -> AtLeast | None:
+    """The k-out-of-n condition, if the `words` before a list in brackets make it one."""
+    if words == _AT_LEAST:
+        count, *entries = entries
+    elif words[-2:] == _OUT_OF:
+        count = " ".join(words[:-2])
+    elif words[-1:] == _OF:
+        count = " ".join(words[:-1])
+    else:
+        return None
+    return AtLeast(text, count.strip(), tuple(_parse(entry, depth + 1) for entry in entries))
 
 
 def _text_of(node: Tree[Any], source: str) -> str:

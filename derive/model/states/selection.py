@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import operator
 import re
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
-from derive.errors import DeriveError, suggest
+from derive.errors import DeriveError, NotationError, suggest
 from derive.model.states.graph import StateGraph
 from derive.model.states.names import state_key, state_number
 from derive.notation.conditions import (
     And,
+    AtLeast,
     Bracketed,
     Comparison,
     Name,
@@ -20,7 +22,7 @@ from derive.notation.conditions import (
     Predicate,
     parse_condition,
 )
-from derive.notation.evaluate import Evaluator, NotRationalError
+from derive.notation.evaluate import Evaluator, NotRationalError, exact_value
 from derive.notation.names import Names
 from derive.notation.parser import parse
 
@@ -77,6 +79,10 @@ def _satisfying(chain: StateGraph, condition: Predicate) -> frozenset[int]:
             return frozenset.union(*map(states_of, parts))
         case And(parts=parts):
             return frozenset.intersection(*map(states_of, parts))
+        case AtLeast(parts=parts):
+            needed = condition.needed(_count(chain, condition.count))
+            votes = Counter(state for part in parts for state in states_of(part))
+            return frozenset(state for state, count in votes.items() if count >= needed)
         case Not(operand=operand):
             return chain.everywhere - states_of(operand)
         case Bracketed(inner=inner):
@@ -89,6 +95,16 @@ def _satisfying(chain: StateGraph, condition: Predicate) -> frozenset[int]:
     raise DeriveError(
         f"'{condition.text}' is not a state", suggest(condition.text, known, "states")
     )
+
+
+def _count(chain: StateGraph, text: str) -> Fraction | None:
+    """The value of a formula of the chain's constants, if it is one."""
+    names = Names()
+    constants = {names.add(name): Fraction(value) for name, value in chain.constants.items()}
+    try:
+        return exact_value(parse(text, names), constants)
+    except (NotationError, ZeroDivisionError):
+        return None
 
 
 class _OverStates(Evaluator):
