@@ -33,9 +33,9 @@ class ContinuousKind(Kind):
         if file.subsystems:
             graph = read_subsystems(scope, file)
             return ContinuousChain(graph) if graph else None
-        if "fails_while_down" in document.data:
-            cause = "fails_while_down applies to [subsystems] only"
-            document.refuse(("fails_while_down",), cause, "Remove it.")
+        for key in ("works", "fails_while_down"):
+            if key in document.data:
+                document.refuse((key,), f"{key} applies to [subsystems] only", "Remove it.")
         listed = read_graph(scope, file, RATE)
         if listed is None:
             return None

@@ -26,4 +26,5 @@ class SubsystemEntry(Section):
 
 class ChainFile(GraphFile):
     subsystems: dict[str, SubsystemEntry | None] = Field(default_factory=dict)
+    works: str | None = None
     fails_while_down: bool = Field(False, strict=True)

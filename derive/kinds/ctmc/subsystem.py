@@ -73,7 +73,7 @@ class Subsystem:
         return [(Local(state.failed - 1), multiply([number(busy), self.rates["repair"]]))]
 
     def moves(self, state: Local, is_running: bool) -> dict[Local, Expr]:
-        """The rate to each state. While the system stands, only what stopped it is repaired."""
+        """The rate to each state. While the system stands, a subsystem moves only if it is down."""
         found = self.failures(state) if is_running else []
         if is_running or self.is_down(state):
             found += self.repairs(state)

@@ -1,8 +1,8 @@
-"""The chain of k-out-of-n subsystems in series, generated from their description."""
+"""The chain of k-out-of-n subsystems in any arrangement, generated from their description."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from math import prod
@@ -11,9 +11,13 @@ from derive import limits
 from derive.errors import DeriveError, LimitError
 from derive.kinds.ctmc.schema import ChainFile, SubsystemEntry
 from derive.kinds.ctmc.subsystem import Local, Subsystem
+from derive.kinds.ctmc.subsystem_gates import Gate, gate_of, series
 from derive.model.reading.scope import Scope
 from derive.model.states.graph import StateGraph
+from derive.notation.conditions import parse_condition
+from derive.notation.evaluate import constant_value
 from derive.notation.names import ascii_name
+from derive.notation.parser import parse
 from derive.notation.tree import ONE, Expr
 from derive.places import NOWHERE, Place
 
@@ -34,9 +38,24 @@ def read_subsystems(scope: Scope, file: ChainFile) -> StateGraph | None:
         return None
     if _fewest_states(parts, file.fails_while_down) > limits.STATES:
         raise _too_many_states(document.place("subsystems"))
-    graph = _series(scope, parts, file.fails_while_down)
-    if file.fails_while_down and len(parts) > 1:
-        return replace(graph, parts=tuple(_series(scope, [part], True) for part in parts))
+    gate = series(len(parts))
+    if file.works is not None:
+        names = [part.name for part in parts]
+        try:
+            works = parse_condition(file.works)
+            gate = gate_of(works, names, lambda of: of.needed(constant_value(parse(of.count))))
+        except DeriveError as error:
+            document.record(("works",), error)
+            return None
+        for position, name in enumerate(names):
+            if position not in gate.positions:
+                cause = f"works does not name the subsystem {name}, so the system never needs it"
+                document.warn(("works",), cause, "Name it there, or remove it.")
+    graph = _explored(scope, parts, gate, file.fails_while_down)
+    is_series = gate.is_series and len(gate.positions) == len(parts)
+    if file.fails_while_down and is_series and len(parts) > 1:
+        alone = tuple(_explored(scope, [part], series(1), True) for part in parts)
+        return replace(graph, parts=alone)
     return graph
 
 
@@ -98,7 +117,9 @@ def _check_coverage(scope: Scope, formula: str, place: Callable[[], Place]) -> N
         ) from None
 
 
-def _series(scope: Scope, parts: Sequence[Subsystem], fails_while_down: bool) -> StateGraph:
+def _explored(
+    scope: Scope, parts: Sequence[Subsystem], gate: Gate, fails_while_down: bool
+) -> StateGraph:
     """The states that can be reached from all units working, by a search in breadth."""
     rate_ids: dict[Expr, int] = {}
 
@@ -109,6 +130,7 @@ def _series(scope: Scope, parts: Sequence[Subsystem], fails_while_down: bool) ->
             (target, rate_ids.setdefault(rate, len(rate_ids))) for target, rate in found.items()
         ]
 
+    works = cache(gate.works)
     states = [(Local(0),) * len(parts)]
     index = {states[0]: 0}
     down = set()
@@ -116,7 +138,7 @@ def _series(scope: Scope, parts: Sequence[Subsystem], fails_while_down: bool) ->
     targets: list[int] = []
     rates: list[int] = []
     for source, state in enumerate(states):
-        if any(map(Subsystem.is_down, parts, state)):
+        if not works(tuple(map(Subsystem.is_down, parts, state))):
             down.add(source)
         is_running = fails_while_down or source not in down
         for position, local in enumerate(state):
@@ -139,7 +161,7 @@ def _series(scope: Scope, parts: Sequence[Subsystem], fails_while_down: bool) ->
         written=tuple(rate_ids),
         initial={0: ONE},
         down=frozenset(down),
-        labels=_labels(parts, states, down),
+        labels=_labels(parts, states),
         variables={
             part.name: [state[k].failed for state in states] for k, part in enumerate(parts)
         },
@@ -147,12 +169,16 @@ def _series(scope: Scope, parts: Sequence[Subsystem], fails_while_down: bool) ->
 
 
 def _labels(
-    parts: Sequence[Subsystem], states: Sequence[tuple[Local, ...]], down: Collection[int]
+    parts: Sequence[Subsystem], states: Sequence[tuple[Local, ...]]
 ) -> dict[str, frozenset[int]]:
     labels = {}
     for k, part in enumerate(parts):
-        labels[f"{part.name}_down"] = frozenset(i for i in down if part.is_down(states[i][k]))
+        labels[f"{part.name}_down"] = frozenset(
+            i for i, state in enumerate(states) if part.is_down(state[k])
+        )
     for k, part in enumerate(parts):
         if "recovery" in part.rates:
-            labels[f"{part.name}_uncovered"] = frozenset(i for i in down if states[i][k].uncovered)
+            labels[f"{part.name}_uncovered"] = frozenset(
+                i for i, state in enumerate(states) if state[k].uncovered
+            )
     return labels
