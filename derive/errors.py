@@ -74,6 +74,10 @@ class UndefinedError(DeriveError):
     """A value such as 0/0."""
 
 
+class SizeError(DeriveError):
+    """Sizes at which there is no system, as where more units are needed than there are."""
+
+
 def suggest(word: str, choices: Iterable[str], plural: str) -> str:
     """A remedy for an unknown name: the nearest known one, or else a few of them.
 

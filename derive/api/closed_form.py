@@ -19,6 +19,8 @@ from derive.notation.evaluate import NotRationalError
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
+_LONGEST_REPR = 200
+
 
 class ClosedForm:
     """A measure's formula. `Model.closed_form` makes it."""
@@ -109,7 +111,11 @@ class ClosedForm:
 
     def __repr__(self) -> str:
         text = str(self)
-        return f"<ClosedForm {self._text} = {text if len(text) < 200 else text[:200] + ' ...'}>"
+        if len(text) >= _LONGEST_REPR:
+            text = text[:_LONGEST_REPR] + " ..."
+        if sizes := self._solver.model.sizes:
+            text += f", for {sizes}"
+        return f"<ClosedForm {self._text} = {text}>"
 
     @as_guest()
     def _repr_latex_(self) -> str:

@@ -61,9 +61,7 @@ class Model:
     @property
     def parameters(self) -> dict[str, Fraction | None]:
         """Each parameter's default value, or None."""
-        return {
-            name: parameter.default for name, parameter in self._solver.model.parameters.items()
-        }
+        return {name: parameter.default for name, parameter in self._solver.model.settable.items()}
 
     @property
     @as_guest()
@@ -80,8 +78,9 @@ class Model:
     def _with_fixed(self, values: Mapping[str, Fraction]) -> Solver:
         if not values:
             return self._solver
-        check_values(self._solver.model, values)
-        return Solver(with_fixed(self._solver.model, values))
+        model = self._solver.at_sizes(values).model
+        check_values(model, values)
+        return Solver(with_fixed(model, values))
 
     @as_guest()
     def evaluate(self, measure: str, digits: int | None = None, /, **values: Any) -> Any:
@@ -91,9 +90,9 @@ class Model:
         from derive.solve.evaluation import evaluate
 
         with python_remedies():
-            formula = self._solver.measure(measure)
             point = read_values(self._solver.model, values)
-            return for_caller(evaluate(self._solver, formula, point, digits).value)
+            solver = self._solver.at_sizes(point)
+            return for_caller(evaluate(solver, solver.measure(measure), point, digits).value)
 
     @as_guest()
     def sweep(
@@ -166,9 +165,11 @@ class Model:
         from derive.solve import sensitivity
 
         with python_remedies():
-            formula = self._solver.measure(read_measure_text(measure))
             point = read_fixed(self._solver.model, at, values)
-            return list(map(influence_of, sensitivity.rank(self._solver, formula, point)))
+            solver = self._solver.at_sizes(point)
+            formula = solver.measure(read_measure_text(measure))
+            ranking = sensitivity.rank(solver, formula, point)
+            return [influence_of(entry, solver.model.sizes.values) for entry in ranking]
 
     @as_guest()
     def optimize(
@@ -186,19 +187,19 @@ class Model:
 
         Bounds are `(low, high)`, in `over` or as keywords. For a target, `over` may be a bare name.
         """
-        from derive.solve import decisions
+        from derive.solve import size_search
 
         solver = self._solver
         has_target = target is not None
         if has_target and minimize:
             raise DeriveError("both a target and a minimum are asked for", "Keep one.")
         with python_remedies():
-            formula = solver.measure(read_measure_text(measure))
+            text = read_measure_text(measure)
             bounds, fixed = read_bounds(solver.model, over, at, values, has_target)
             if has_target:
-                found = decisions.on_target(solver, formula, bounds, fixed, read_value(target))
+                found = size_search.on_target(solver, text, bounds, fixed, read_value(target))
             else:
-                found = [decisions.best(solver, formula, bounds, fixed, minimize)]
+                found = [size_search.best(solver, text, bounds, fixed, minimize)]
         return solution_of(measure, found)
 
     @as_guest()
@@ -247,7 +248,8 @@ class Model:
 
     def __repr__(self) -> str:
         model = self._solver.model
-        return f"<Model {model.title or model.name!r}: {model.system.summary}>"
+        at_sizes = f" at {model.sizes}" if model.sizes else ""
+        return f"<Model {model.title or model.name!r}: {model.system.summary}{at_sizes}>"
 
     @as_guest()
     def _repr_html_(self) -> str:

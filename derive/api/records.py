@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from derive.errors import counted
+from derive.model.conditions import Values
 from derive.solve.computed import Computed
 
 if TYPE_CHECKING:
@@ -20,18 +21,20 @@ class Influence:
     """How a measure responds to a parameter at its `value`.
 
     The elasticity is the percentage by which the measure changes when the parameter grows by 1%.
-    It is None where the measure is zero.
+    It is None where the measure is zero. Both hold at the model's `sizes`, if it has any.
     """
 
     parameter: str
     value: float
     derivative: float
     elasticity: float | None
+    sizes: dict[str, int] = field(default_factory=dict, hash=False)
 
     def __repr__(self) -> str:
         elasticity = "undefined" if self.elasticity is None else f"{self.elasticity:.6g}"
+        sizes = "".join(f", {name} = {size}" for name, size in self.sizes.items())
         return (
-            f"<Influence of {self.parameter} = {self.value:.6g}: "
+            f"<Influence of {self.parameter} = {self.value:.6g}{sizes}: "
             f"derivative {self.derivative:.6g}, elasticity {elasticity}>"
         )
 
@@ -60,13 +63,14 @@ class Solution:
         return f"<Solution {self.measure} = {self.value:.12g} at {', '.join(settings)}>"
 
 
-def influence_of(sensitivity: Sensitivity) -> Influence:
+def influence_of(sensitivity: Sensitivity, sizes: Values) -> Influence:
     elasticity = sensitivity.elasticity
     return Influence(
         sensitivity.parameter,
         float(sensitivity.value),
         _as_float(sensitivity.derivative),
         None if elasticity is None else _as_float(elasticity),
+        {name: int(size) for name, size in sizes.items()},
     )
 
 

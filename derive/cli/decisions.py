@@ -36,13 +36,19 @@ def rank(model: str, measure: str, as_json: bool, choices: Choices) -> None:
 
     solver, values = choices.open(model)
     ranking = sensitivity.rank(solver, solver.measure(measure), values)
+    sizes = solver.model.sizes
     if as_json:
-        say(json.dumps({"measure": measure, "ranking": [_as_json(entry) for entry in ranking]}))
+        found: dict[str, object] = {"measure": measure, "ranking": list(map(_as_json, ranking))}
+        if sizes:
+            found["sizes"] = {name: str(value) for name, value in sizes.values.items()}
+        say(json.dumps(found))
         return
     say(_ranking_table(solver.model, ranking))
     if leaders := _leading_rates(solver.model, ranking):
         verb = "matters" if len(leaders) == 1 else "matter"
         say(f"\nIn the chain, {' and '.join(leaders)} {verb} most to {measure}.")
+    if sizes:
+        say(f"This holds for {sizes}. A size has no derivative, so compare sizes with sweep.")
 
 
 def _as_json(entry: Sensitivity) -> dict[str, str | None]:
@@ -129,21 +135,20 @@ def optimize(
 ) -> None:
     """Find the best values within bounds, or the value that reaches a target."""
     from derive.model.parameters import read_value
-    from derive.solve import decisions
+    from derive.solve import decisions, size_search
     from derive.solve.optimization import usual_bounds
 
-    solver, values = choices.open(model)
-    formula = solver.measure(measure)
+    solver, values = choices.at_default_sizes(model)
     if target is None:
         bounds = read_axes(solver.model, over, decisions.BOUND_COUNTS)
-        solutions = [decisions.best(solver, formula, bounds, values, minimize)]
+        solutions = [size_search.best(solver, measure, bounds, values, minimize)]
     else:
         # A bare name stands for any positive value.
         ranges = [
             text if "=" in text else f"{text}={usual_bounds(solver.model, text)}" for text in over
         ]
         bounds = read_axes(solver.model, ranges, decisions.BOUND_COUNTS)
-        solutions = decisions.on_target(solver, formula, bounds, values, read_value(target))
+        solutions = size_search.on_target(solver, measure, bounds, values, read_value(target))
 
     if as_json:
         entries = [{"at": found.at, "value": f"{found.value:.12}"} for found in solutions]
@@ -158,5 +163,6 @@ def _solution_text(measure: str, solution: Decision) -> str:
     for name, value in solution.at.items():
         remark = " (at its bound)" if name in solution.at_bounds else ""
         lines.append(f"{name} = {value}{remark}")
-    lines.append(f"{measure} = {solution.value:.12}")
+    remark = f" ({solution.remark})" if solution.remark else ""
+    lines.append(f"{measure} = {solution.value:.12}{remark}")
     return "\n".join(lines)

@@ -58,7 +58,15 @@ class Choices:
         return [state for state in states if state]
 
     def open(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
-        """The model and the values that were set. A Storm model takes them as its constants."""
+        """The model at the sizes that were set, and all the values that were."""
+        solver, values = self.at_default_sizes(source)
+        return solver.at_sizes(values), values
+
+    def at_default_sizes(self, source: str) -> tuple[Solver, dict[str, Fraction]]:
+        """The model and the values that were set. A Storm model takes them as its constants.
+
+        This is for a command that varies sizes, since one that is set need not fit the defaults.
+        """
         from derive.model.reading.defining import STORM_SUFFIXES
         from derive.model.values import read_values
         from derive.opening import open_model

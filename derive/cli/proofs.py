@@ -43,6 +43,8 @@ def prove(model: str, measures: Sequence[str], as_json: bool, choices: Choices) 
                 say(printable(f"{text}: {outcome}"))
     except DeriveError as error:
         raise DeriveError(error.placed(Place(model))) from None
+    if solver.model.sizes:
+        warn([Problem(f"these are the forms for {solver.model.sizes}")], "note")
     all_proved = all(outcome.is_proved for outcome in outcomes.values())
     if as_json:
         forms = [

@@ -79,7 +79,7 @@ def sweep(
     """Tabulate measures over a range or a grid."""
     from derive.model.exhibits import USUAL_COUNTS, Exhibit
 
-    solver, values = choices.open(model)
+    solver, values = choices.at_default_sizes(model)
     axes = read_axes(solver.model, over, USUAL_COUNTS["table"])
     exhibit = Exhibit("table", tuple(measures), axes, values, digits=digits or _TABLE_DIGITS)
     found = _swept(solver, exhibit)
@@ -158,7 +158,7 @@ def plot(
             "Name a MEASURE with --over, or give --diagram alone.",
         )
     file_format = _figure_format(out, is_diagram=not measures)
-    solver, values = choices.open(model)
+    solver, values = choices.at_default_sizes(model)
     content: str | bytes
     if measures:
         kind = "heatmap" if heatmap else "curves"
@@ -166,7 +166,7 @@ def plot(
         found = _swept(solver, Exhibit(kind, tuple(measures), axes, values, against))
         content = plots.image(partial(plots.plot, solver.model, found, log_y), file_format)
     else:
-        content = _diagram(solver.model, file_format)
+        content = _diagram(solver.at_sizes(values).model, file_format)
     write_files({out: content}, force)
     say(f"wrote {out}", error=True)
 

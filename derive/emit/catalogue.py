@@ -159,7 +159,7 @@ def description(model: Definition, text: str, measure: Expr) -> str:
 def parameter_symbols(model: Definition) -> dict[str, str]:
     """The LaTeX of each parameter that is not spelled as its name is."""
     found = {}
-    for name, parameter in model.parameters.items():
+    for name, parameter in model.settable.items():
         base, subscript = split_name(name)
         # Since `lambda` is a keyword, many write `lam`, and mean the same letter.
         in_full = f"lambda_{subscript}".rstrip("_")

@@ -24,7 +24,7 @@ def overview(model: Definition) -> str:
     """The title, the diagram if it is small, the parameters and the measures."""
     parameters = [
         (name, "" if entry.default is None else exact_text(entry.default), entry.description)
-        for name, entry in model.parameters.items()
+        for name, entry in model.settable.items()
     ]
     meanings = {name: about.description for name, about in built_ins(model).items()}
     for name, measure in model.measures.items():

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import ClassVar, Protocol
 
 from derive.errors import DeriveError, Problem
-from derive.model.conditions import Condition
+from derive.model.conditions import Condition, Values
 from derive.model.exhibits import Exhibit
 from derive.model.methods import Methods
 from derive.model.parameters import Parameter
@@ -18,6 +18,7 @@ from derive.model.states.equations import StateEquations
 from derive.model.states.graph import StateGraph
 from derive.model.time import TimeDomain
 from derive.notation.names import Names, fresh_name
+from derive.notation.numerals import exact_text
 from derive.notation.tree import Expr
 
 
@@ -80,6 +81,73 @@ class System(Protocol):
     def methods(self, model: Definition) -> Methods:
         """The ways to solve the model that holds this system."""
 
+    def family(self) -> Family | None:
+        """Its like at other sizes, if its states depend on any parameters."""
+        return None
+
+
+class Family(Protocol):
+    """Systems that differ in whole numbers, such as the count of their units."""
+
+    @property
+    def size_names(self) -> Collection[str]: ...
+
+    def check(self, sizes: Values) -> None:
+        """Raise a SizeError if there is no system of these sizes. It builds nothing."""
+
+    def is_usual(self, sizes: Values) -> bool:
+        """Whether a formula for any size is taken to speak of these."""
+
+    def fewest_states(self, sizes: Values) -> int:
+        """A lower bound that needs no search."""
+
+    def system(self, sizes: Values) -> System:
+        """The system of these sizes. In its rates they are still symbols."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sizes:
+    """The sizes that a model is at, and what it takes to make it at others.
+
+    The default of each of the `parameters` is its present value. In these `lets` and
+    `expanded_lets`, unlike the model's, the sizes are still symbols.
+    """
+
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    family: Family | None = None
+    lets: Mapping[str, Expr] = field(default_factory=dict)
+    expanded_lets: Mapping[str, Expr] = field(default_factory=dict)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.parameters
+
+    def __bool__(self) -> bool:
+        return bool(self.parameters)
+
+    def __str__(self) -> str:
+        return sizes_text(self.values)
+
+    @property
+    def values(self) -> dict[str, Fraction]:
+        return {name: p.default for name, p in self.parameters.items() if p.default is not None}
+
+    def given(self, values: Values) -> dict[str, Fraction]:
+        """All sizes: those among the values, and the present ones for the rest."""
+        return {name: values.get(name, present) for name, present in self.values.items()}
+
+    def check_same(self, values: Values) -> None:
+        """Refuse other sizes, for which the model's chain would give a wrong answer."""
+        if self and self.given(values) != self.values:
+            raise DeriveError(
+                f"this holds for {self}, and not for {sizes_text(self.given(values))}",
+                "Each size has a chain of its own. Ask the model for that size.",
+            )
+
+
+def sizes_text(sizes: Values) -> str:
+    """`n = 3, k = 2`."""
+    return ", ".join(f"{name} = {exact_text(value)}" for name, value in sizes.items())
+
 
 @dataclass(frozen=True, slots=True)
 class Measure:
@@ -95,6 +163,9 @@ class Definition:
     """A whole model. `lets` keep their order, each after those that it uses.
 
     `file` is the name by which a command opens this very model, if there is one.
+
+    A model is always at one of its `sizes`. These are not among its `parameters`, but stand as
+    numbers in `expanded_lets`, so that nothing can vary one and keep the chain.
     """
 
     name: str
@@ -112,6 +183,12 @@ class Definition:
     renamed: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
     file: str = ""
+    sizes: Sizes = field(default_factory=Sizes)
+
+    @property
+    def settable(self) -> dict[str, Parameter]:
+        """All that can be given a value: the sizes and the parameters."""
+        return {**self.sizes.parameters, **self.parameters}
 
     @property
     def graph(self) -> StateGraph | None:
@@ -155,6 +232,7 @@ class Definition:
 
     def completed(self, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
         """The values with the defaults, and a harmless one for each that plays no part."""
+        self.sizes.check_same(values)
         return self._fallbacks | dict(values)
 
     @cached_property

@@ -46,7 +46,7 @@ YIELDING = frozenset(
 
 def built_ins(model: Definition) -> dict[str, BuiltIn]:
     """The built-in measures that this model has, and that none of its own names hides."""
-    own = {*model.parameters, *model.measures, *model.lets}
+    own = {*model.settable, *model.measures, *model.lets}
     return {
         name: replace(about, latex=model.symbols.get(name, about.latex))
         for name, about in model.system.built_ins.items()
@@ -112,11 +112,23 @@ def lower(model: Definition, node: Expr) -> Expr:
         return replace(
             node, body=body, lower=lower(model, node.lower), upper=lower(model, node.upper)
         )
+    if isinstance(node, Call) and node.name in _OPERATORS:
+        _refuse_size_as_variable(model, node)
     lowered = map_children(node, lambda child: lower(model, child))
     if isinstance(lowered, Call) and lowered.name in _OPERATORS:
         lowered = _OPERATORS[lowered.name](model, *lowered.arguments)
         check_size(lowered, {})
     return lowered
+
+
+def _refuse_size_as_variable(model: Definition, call: Call) -> None:
+    """An operator's second argument is what it varies, which within one chain no size can be."""
+    for variable in call.arguments[1:2]:
+        if isinstance(variable, Sym) and variable.name in model.sizes:
+            raise DeriveError(
+                f"{call.name} cannot vary the size {variable.name}, which takes whole numbers",
+                f"Compare sizes with a sweep over {variable.name}.",
+            )
 
 
 def _named(model: Definition, name: str) -> Expr:
@@ -134,7 +146,7 @@ def _named(model: Definition, name: str) -> Expr:
         return Sym(name)
     if advice := model.system.why_not(name):
         raise DeriveError([advice])
-    known = [*measure_names(model), *model.parameters]
+    known = [*measure_names(model), *model.settable]
     raise DeriveError(
         f"'{name}' is not a measure or a parameter", suggest(name, known, "measures and parameters")
     )

@@ -9,7 +9,8 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from derive.errors import DeriveError
+from derive import limits
+from derive.errors import DeriveError, LimitError
 from derive.model.conditions import Condition
 from derive.notation.evaluate import exact_value
 from derive.notation.numerals import exact_decimal, exact_text, read_numeral
@@ -22,13 +23,17 @@ _HARMLESS_PARTS = 64
 
 @dataclass(frozen=True, slots=True)
 class Parameter:
-    """A symbol of the model that takes a number. `bounds` has None for no upper one."""
+    """A symbol of the model that takes a number. `bounds` has None for no upper one.
+
+    One that `is_size` counts units or crews, and so takes whole numbers.
+    """
 
     name: str
     default: Fraction | None = None
     description: str = ""
     bounds: tuple[Fraction, Fraction | None] | None = None
     latex: str = ""
+    is_size: bool = False
 
     @property
     def range(self) -> Condition | None:
@@ -44,7 +49,15 @@ class Parameter:
         return low + width / _HARMLESS_PARTS
 
     def check(self, value: Fraction) -> None:
-        """Refuse a value outside the range."""
+        """Refuse a value outside the range, or one that cannot be a size."""
+        if self.is_size and (value.denominator != 1 or value < 0):
+            raise DeriveError(
+                f"the size {self.name} = {exact_text(value)} is not a whole number",
+                "Give a count, such as 3.",
+            )
+        if self.is_size and value > limits.STATES:
+            cause = f"the size {self.name} is more than {limits.STATES:,}"
+            raise LimitError(cause, "Give a smaller one.")
         allowed = self.range
         if allowed and allowed.fault_at({self.name: value}):
             high = "inf" if allowed.high is None else exact_text(allowed.high)

@@ -15,6 +15,7 @@ from derive.model.conditions import Values, check_conditions
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
 from derive.model.parameters import Parameter, read_value
+from derive.model.resizing import whole_steps
 from derive.model.trial_points import Point, generic_share
 from derive.notation.names import ascii_name
 
@@ -27,7 +28,7 @@ def variable_named(model: Definition, text: str) -> str:
     if text != "t":
         text = model.renamed.get(text, text)
     name = model.names.find(text) or model.names.find(text.removesuffix("_")) or ascii_name(text)
-    if name in model.parameters or name in ("t", model.transform_variable):
+    if name in model.parameters or name in (*model.sizes.parameters, "t", model.transform_variable):
         return str(name)
     if name in model.lets:
         raise DeriveError(
@@ -35,7 +36,7 @@ def variable_named(model: Definition, text: str) -> str:
             "Set the parameters that it is made of.",
         )
     raise DeriveError(
-        f"'{text}' is not a parameter", suggest(name or text, model.parameters, "parameters")
+        f"'{text}' is not a parameter", suggest(name or text, model.settable, "parameters")
     )
 
 
@@ -62,10 +63,15 @@ def check_range(model: Definition, name: str, value: Fraction) -> None:
         model.system.time.check(value)
     elif name in model.parameters:
         model.parameters[name].check(value)
+    elif name in model.sizes:
+        model.sizes.parameters[name].check(value)
 
 
 def read_axis(model: Definition, name: str, entries: Sequence[Any], count: int) -> Axis:
-    """A list of values, or one `start:stop[:count][:log]`, which has `count` values unless told."""
+    """A list of values, or one `start:stop[:count][:log]`, which has `count` values unless told.
+
+    A size takes every whole number instead.
+    """
     name = variable_named(model, name)
     if not entries:
         raise DeriveError(f"{name} has no values", "List some, or write start:stop:count.")
@@ -75,6 +81,10 @@ def read_axis(model: Definition, name: str, entries: Sequence[Any], count: int) 
         axis = Axis(name, tuple(map(read_value, entries)))
     for value in axis.values:
         check_range(model, name, value)
+    if name in model.sizes:
+        if axis.count and not axis.logarithmic and len(_fields(entries[0])) == 2:
+            axis = replace(axis, count=len(whole_steps(*axis.values)))
+        return replace(axis, whole=True)
     return replace(axis, whole=name == "t" and model.system.time.whole_steps)
 
 
@@ -83,8 +93,12 @@ def is_range(given: Any) -> bool:
     return isinstance(given, str) and (":" in given or ".." in given)
 
 
+def _fields(text: str) -> list[str]:
+    return [field.strip() for field in text.replace("..", ":").split(":")]
+
+
 def _read_range(name: str, text: str, count: int) -> Axis:
-    fields = [field.strip() for field in text.replace("..", ":").split(":")]
+    fields = _fields(text)
     logarithmic = fields[-1] == "log"
     if logarithmic:
         fields.pop()
@@ -105,6 +119,7 @@ def _read_range(name: str, text: str, count: int) -> Axis:
 
 def check_values(model: Definition, values: Values) -> None:
     """Refuse values that make the model meaningless. Some parameters may lack one."""
+    model.sizes.check_same(values)
     if "t" in values:
         model.system.time.check(values["t"])
     check_conditions(model.conditions, values)

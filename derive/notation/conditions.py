@@ -145,9 +145,9 @@ def _build(node: Tree[Any], source: str, depth: int) -> Predicate:
             return Comparison(text, sides, signs)
         case "operand", [Tree(children=[_, inside, _])]:
             return Bracketed(text, inner(inside))
-        case "operand", [*_, Tree(children=[opening, _, closing])]:
-            words = source[node.meta.start_pos : opening.start_pos].split()
-            entries = split_at_commas(source[opening.end_pos : closing.start_pos])
+        case "operand", [*_, Tree() as bracketed]:
+            words = source[node.meta.start_pos : bracketed.meta.start_pos].split()
+            entries = split_at_commas(_text_of(bracketed, source)[1:-1])
             if found := _at_least(text, words, entries, depth):
                 return found
     if text.startswith("(") and text.endswith(")"):

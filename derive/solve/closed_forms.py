@@ -25,4 +25,6 @@ class Writer:
         note = self.forms.note(measure)
         if not note and any(isinstance(node, Integral) for node in walk(body)):
             note = _QUADRATURE
+        if self.model.sizes:
+            note = f"{note} This holds for {self.model.sizes}.".lstrip()
         return self.parts.formula(body, note)

@@ -27,12 +27,13 @@ _DIGITS_OF_CROSSING = 12
 class Decision:
     """The varied parameters to the digits that are known, and the measure there.
 
-    `at_bounds` names those that lie at an end of their range.
+    `at_bounds` names those that lie at an end of their range. A `remark` says how a target was met.
     """
 
     at: dict[str, str]
     value: Computed
     at_bounds: tuple[str, ...]
+    remark: str = ""
 
 
 def best(
@@ -57,17 +58,21 @@ def on_target(
 ) -> list[Decision]:
     """Each value of the one varied parameter at which the measure is the target, lowest first."""
     check_given_once(bounds, fixed)
-    if len(bounds) != 1:
-        raise DeriveError(
-            "a target is reached by varying one parameter",
-            "Name only one in --over, and fix the others with --set.",
-        )
+    check_one_varied(bounds)
     decisions = []
     for crossing in reach(solver, measure, bounds[0], fixed, target):
         point = {bounds[0].name: crossing}
         value = _value_at(solver, measure, fixed, point)
         decisions.append(_decision(point, value, bounds, _DIGITS_OF_CROSSING))
     return decisions
+
+
+def check_one_varied(bounds: Sequence[Axis]) -> None:
+    if len(bounds) != 1:
+        raise DeriveError(
+            "a target is reached by varying one parameter",
+            "Name only one in --over, and fix the others with --set.",
+        )
 
 
 def _value_at(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from derive.solve.solver import Solver
 
 # A parameter with no range is searched from its default over this, to its default times this.
 _USUAL_SPREAD = 10**9
+# A size with no upper bound is searched at this many values.
+_USUAL_SIZES = 100
 # Bounds whose ratio is larger are searched in decades.
 _WIDEST_LINEAR_RATIO = 30
 _RESULT_DIGITS = 12
@@ -51,7 +54,12 @@ _LARGEST_GAP = 1e300
 
 def usual_bounds(model: Definition, text: str) -> str:
     """A parameter's own range, or nine decades to each side of its default, as `low:high`."""
-    parameter = model.parameters.get(variable_named(model, text))
+    parameter = model.settable.get(variable_named(model, text))
+    if parameter and parameter.is_size:
+        least, most = parameter.bounds or (Fraction(1), None)
+        if most is None:
+            most = least + _USUAL_SIZES - 1
+        return f"{ceil(least)}:{floor(most)}"
     centre = Fraction(1)
     if parameter and parameter.default:
         centre = parameter.default

@@ -12,12 +12,28 @@ from derive.model.exhibits import Exhibit
 from derive.model.measures import lower, read_measure
 from derive.model.methods import Methods, Rationals
 from derive.model.queries import queries
+from derive.model.resizing import resized
 from derive.notation.tree import Expr, Integral, number, substitute, walk
+
+_KEPT_SIZES = 32
 
 
 class Solver:
     def __init__(self, model: Definition) -> None:
         self.model = model
+        self._other_sizes: dict[tuple[Fraction, ...], Solver] = {}
+
+    def at_sizes(self, values: Mapping[str, Fraction]) -> Solver:
+        """The solver of the model at the sizes among the values. The latest ones are kept."""
+        sizes = self.model.sizes.given(values)
+        if sizes == self.model.sizes.values:
+            return self
+        key = tuple(sizes.values())
+        solver = self._other_sizes.pop(key, None) or Solver(resized(self.model, sizes))
+        self._other_sizes[key] = solver
+        if len(self._other_sizes) > _KEPT_SIZES:
+            del self._other_sizes[next(iter(self._other_sizes))]
+        return solver
 
     @cached_property
     def methods(self) -> Methods:
@@ -47,6 +63,7 @@ class Solver:
 
 def with_fixed(model: Definition, values: Mapping[str, Fraction]) -> Definition:
     """The model with numbers in place of some parameters. A zero may change its graph."""
+    model = resized(model, values)
     numbers = {name: number(value) for name, value in values.items() if name in model.parameters}
 
     def fixed(formulas: Mapping[str, Expr]) -> dict[str, Expr]:

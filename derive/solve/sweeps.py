@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from derive import limits
+from derive import limits, progress
 from derive.errors import DeriveError, LimitError, Problem
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis, Exhibit
 from derive.model.operators import variables_of
+from derive.model.resizing import combinations, has_system
 from derive.places import NOWHERE, Place
 from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
@@ -66,17 +67,59 @@ def sweep(solver: Solver, exhibit: Exhibit) -> Sweep:
     if prod(map(len, exhibit.axes)) > limits.SWEEP_POINTS:
         raise LimitError(f"a sweep has more than {limits.SWEEP_POINTS:,} points", "Use fewer.")
     points = tuple(map(axis_points, exhibit.axes))
-    grid = dict(zip(names, np.meshgrid(*points, indexing="ij"), strict=True))
-    texts = dict.fromkeys([*exhibit.measures, *filter(None, [exhibit.against])])
-    return Sweep(
-        exhibit,
-        points,
-        {text: Sampler(solver, solver.measure(text), exhibit.at)(grid) for text in texts},
-    )
+    axes = dict(zip(names, points, strict=True))
+    texts = list(dict.fromkeys([*exhibit.measures, *filter(None, [exhibit.against])]))
+    if any(name in solver.model.sizes for name in names):
+        return Sweep(exhibit, points, _size_by_size(solver, texts, axes, exhibit.at))
+    return Sweep(exhibit, points, _at_one_size(solver, texts, axes, exhibit.at))
+
+
+def _at_one_size(
+    solver: Solver, texts: Sequence[str], axes: Mapping[str, Any], fixed: Mapping[str, Fraction]
+) -> dict[str, Any]:
+    """Each measure on the grid of the axes, or with no axis its one value."""
+    solver = solver.at_sizes(fixed)
+    grid = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"), strict=True))
+    values = {}
+    for text in texts:
+        sampler = Sampler(solver, solver.measure(text), fixed)
+        values[text] = sampler(grid) if grid else sampler.at({})
+    return values
+
+
+def _size_by_size(
+    solver: Solver, texts: Sequence[str], axes: Mapping[str, Any], fixed: Mapping[str, Fraction]
+) -> dict[str, Any]:
+    """Each measure on a grid with sizes among its axes, from a chain for each size.
+
+    A grid of several sizes, such as n and k, has NaN where they do not fit each other.
+    """
+    model = solver.model
+    sizes = {name: list(map(Fraction, axes[name])) for name in axes if name in model.sizes}
+    others = {name: points for name, points in axes.items() if name not in sizes}
+    cells = combinations(sizes)
+    if len(sizes) > 1:
+        cells = [cell for cell in cells if has_system(model, {**fixed, **cell})] or cells
+    shape = [len(points) for points in axes.values()]
+    values = {text: np.full(shape, np.nan) for text in texts}
+    positions = [np.arange(length) for length in shape]
+    for done, cell in enumerate(cells):
+        progress.report("solving sizes", done, len(cells))
+        rows = [
+            along[points == float(cell[name])] if name in cell else along
+            for (name, points), along in zip(axes.items(), positions, strict=True)
+        ]
+        block = [1 if name in cell else len(points) for name, points in axes.items()]
+        for text, found in _at_one_size(solver, texts, others, {**fixed, **cell}).items():
+            values[text][np.ix_(*rows)] = np.reshape(found, block)
+    return values
 
 
 def idle_axes(solver: Solver, exhibit: Exhibit) -> list[Problem]:
     """A note for each axis on which none of the exhibit's measures depends."""
+    if any(axis.name in solver.model.sizes for axis in exhibit.axes):
+        return []  # What a measure depends on differs from size to size.
+    solver = solver.at_sizes(exhibit.at)
     texts = filter(None, (*exhibit.measures, exhibit.against))
     used = {name for text in texts for name in variables_of(solver.model, solver.measure(text))}
     notes = []

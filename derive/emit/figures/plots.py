@@ -71,7 +71,8 @@ def plot(model: Definition, sweep: Sweep, log_y: bool = False) -> Figure:
     if exhibit.axes[0].logarithmic and not exhibit.against:
         axes.set_xscale("log")
     else:
-        axes.locator_params(axis="x", nbins=5)
+        is_size = exhibit.axes[0].name in model.sizes and not exhibit.against
+        axes.locator_params(axis="x", nbins=5, integer=is_size)
     if log_y or (is_heat_map and exhibit.axes[1].logarithmic):
         axes.set_yscale("log")
     return figure
@@ -96,8 +97,8 @@ def _words_for(model: Definition, text: str) -> str:
         return ""
     if text == "t":
         return "time"
-    if text in model.parameters:
-        return one_line(model.parameters[text].description)
+    if text in model.settable:
+        return one_line(model.settable[text].description)
     if text.isidentifier():
         return text.replace("_", " ")
     return ""
@@ -138,6 +139,8 @@ def _curves(model: Definition, sweep: Sweep, figure: Any, axes: Any) -> None:
             f"{len(curves)} curves cannot be told apart",
             "List fewer values for the second parameter, or ask for a heat map.",
         )
+    # Between two sizes there is no value, so each point is marked.
+    has_markers = len(curves) > 1 or sweep.exhibit.axes[0].name in model.sizes
     styled = zip(curves, cycle(_DASHES), cycle(_MARKERS), cycle(_COLOURS))
     for curve, dashes, marker, colour in styled:
         axes.plot(
@@ -146,7 +149,7 @@ def _curves(model: Definition, sweep: Sweep, figure: Any, axes: Any) -> None:
             linestyle=dashes,
             color=colour,
             linewidth=1.2,
-            marker=marker if len(curves) > 1 else "",
+            marker=marker if has_markers else "",
             markersize=3.5,
             markerfacecolor="white",
             markevery=max(1, len(curve.x) // _MARKERS_PER_CURVE),

@@ -101,7 +101,11 @@ class FunctionWriter:
         name = function_name(entry.key)
         shown = _shown(formula) if formula else ""
         notes = [formula.note] if formula and formula.note else []
-        command = f"`derive show MODEL {shlex.quote(entry.text)}`"
+        sizes = self.model.sizes
+        if sizes and not formula:
+            notes.append(f"This holds for {sizes}.")
+        settings = "".join(f" --set {size}={value}" for size, value in sizes.values.items())
+        command = f"`derive show MODEL {shlex.quote(entry.text)}{settings}`"
         if shown and shared:
             names = " and ".join(f"`_{each.name}`" for each in shared)
             notes.append(f"It shares {names} with others. {command} prints it whole.")

@@ -31,8 +31,7 @@ class ContinuousKind(Kind):
     def read(self, scope: Scope, file: ChainFile) -> System | None:
         document = scope.document
         if file.subsystems:
-            graph = read_subsystems(scope, file)
-            return ContinuousChain(graph) if graph else None
+            return read_subsystems(scope, file)
         for key in ("works", "fails_while_down"):
             if key in document.data:
                 document.refuse((key,), f"{key} applies to [subsystems] only", "Remove it.")

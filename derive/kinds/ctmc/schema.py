@@ -11,11 +11,11 @@ from derive.model.reading.schema import GraphFile
 
 
 class SubsystemEntry(Section):
-    units: int = Field(1, ge=1, strict=True)
-    needed: int = Field(1, ge=1, strict=True)
+    units: Text = "1"
+    needed: Text = "1"
     failure: Text
     repair: Text | None = None
-    crews: int = Field(1, ge=0, strict=True)
+    crews: Text = "1"
     standby: Literal["hot", "warm", "cold"] = "hot"
     standby_failure: Text | None = None
     coverage: Text | None = None

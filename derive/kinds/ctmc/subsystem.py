@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from derive.kinds.ctmc.schema import SubsystemEntry
 from derive.notation.tree import ONE, ZERO, Expr, Neg, add, multiply, number
 
 
@@ -21,14 +20,17 @@ Move = tuple[Local, Expr]
 
 @dataclass(frozen=True, slots=True)
 class Subsystem:
-    """`rates` has the formula of each key that the entry gives."""
+    """`rates` has the formula of each key that the file gives."""
 
     name: str
-    entry: SubsystemEntry
+    units: int
+    needed: int
+    crews: int
+    standby: str
     rates: dict[str, Expr]
 
     def is_down(self, state: Local) -> bool:
-        return state.uncovered or self.entry.units - state.failed < self.entry.needed
+        return state.uncovered or self.units - state.failed < self.needed
 
     def label(self, state: Local) -> str:
         """Such as `A1`, `A1u` after an uncovered failure, or `A2:1` for the subsystem A2."""
@@ -37,28 +39,27 @@ class Subsystem:
         return f"{self.name}{separator}{state.failed}{mark}"
 
     def failures(self, state: Local) -> list[Move]:
-        if state.uncovered or state.failed == self.entry.units:
+        if state.uncovered or state.failed == self.units:
             return []
         moves = self._single_failures(state.failed)
         if "common_cause" in self.rates:
-            moves.append((Local(self.entry.units), self.rates["common_cause"]))
+            moves.append((Local(self.units), self.rates["common_cause"]))
         return moves
 
     def _single_failures(self, failed: int) -> list[Move]:
-        entry = self.entry
-        working = entry.units - failed
-        active = working if entry.standby == "hot" else min(working, entry.needed)
+        working = self.units - failed
+        active = working if self.standby == "hot" else min(working, self.needed)
         of_active = multiply([number(active), self.rates["failure"]])
         of_spares = multiply([number(working - active), self.rates.get("standby_failure", ZERO)])
         total = add([of_active, of_spares])
         # Once no spare is left, a failure brings it down whether it is covered or not.
-        if "coverage" not in self.rates or working <= entry.needed:
+        if "coverage" not in self.rates or working <= self.needed:
             return [(Local(failed + 1), total)]
         coverage = self.rates["coverage"]
         if "recovery" in self.rates:
             missed = Local(failed + 1, uncovered=True)
         else:
-            missed = Local(entry.units - entry.needed + 1)
+            missed = Local(self.units - self.needed + 1)
         return [
             (Local(failed + 1), multiply([coverage, total])),
             (missed, multiply([add([ONE, Neg(coverage)]), total])),
@@ -67,7 +68,7 @@ class Subsystem:
     def repairs(self, state: Local) -> list[Move]:
         if state.uncovered:
             return [(Local(state.failed), self.rates["recovery"])]
-        busy = min(state.failed, self.entry.crews)
+        busy = min(state.failed, self.crews)
         if not busy or "repair" not in self.rates:
             return []
         return [(Local(state.failed - 1), multiply([number(busy), self.rates["repair"]]))]

@@ -1,79 +1,69 @@
-"""The chain of k-out-of-n subsystems in any arrangement, generated from their description."""
+"""How the `[subsystems]` of a model file and their arrangement are read."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
-from math import prod
+from functools import partial
 
-from derive import limits
 from derive.errors import DeriveError, LimitError
+from derive.files.document import Key
 from derive.kinds.ctmc.schema import ChainFile, SubsystemEntry
-from derive.kinds.ctmc.subsystem import Local, Subsystem
-from derive.kinds.ctmc.subsystem_gates import Gate, gate_of, series
+from derive.kinds.ctmc.subsystem_family import COUNTS, SubsystemFamily, SubsystemPlan, count_at
+from derive.kinds.ctmc.subsystem_gates import gate_of
+from derive.model.definition import System
 from derive.model.reading.scope import Scope
-from derive.model.states.graph import StateGraph
-from derive.notation.conditions import parse_condition
-from derive.notation.evaluate import constant_value
+from derive.notation.conditions import AtLeast, Predicate, parse_condition
 from derive.notation.names import ascii_name
-from derive.notation.parser import parse
-from derive.notation.tree import ONE, Expr
-from derive.places import NOWHERE, Place
+from derive.notation.tree import Expr, symbols
+from derive.places import Place
 
 _KEYWORDS = ("up", "down", "and", "or", "not")
 _RATES = ("failure", "repair", "standby_failure", "coverage", "recovery", "common_cause")
 
 
-def read_subsystems(scope: Scope, file: ChainFile) -> StateGraph | None:
+def read_subsystems(scope: Scope, file: ChainFile) -> System | None:
+    """The chain at the default sizes, or None once its faults are in the document."""
     document = scope.document
     scope.read_lets()
-    read = [_subsystem(scope, name, entry) for name, entry in file.subsystems.items() if entry]
-    parts = [part for part in read if part]
+    read = [_plan(scope, name, entry) for name, entry in file.subsystems.items() if entry]
+    plans = tuple(plan for plan in read if plan)
     for key in ("transitions", "states", "initial", "down"):
         if key in document.data:
             remedy = "Remove it: the subsystems determine the chain."
             document.refuse((key,), f"a model with [subsystems] has no '{key}'", remedy)
     if document.problems:
         return None
-    if _fewest_states(parts, file.fails_while_down) > limits.STATES:
-        raise _too_many_states(document.place("subsystems"))
-    gate = series(len(parts))
-    if file.works is not None:
-        names = [part.name for part in parts]
-        try:
-            works = parse_condition(file.works)
-            gate = gate_of(works, names, lambda of: of.needed(constant_value(parse(of.count))))
-        except DeriveError as error:
-            document.record(("works",), error)
-            return None
-        for position, name in enumerate(names):
-            if position not in gate.positions:
-                cause = f"works does not name the subsystem {name}, so the system never needs it"
-                document.warn(("works",), cause, "Name it there, or remove it.")
-    graph = _explored(scope, parts, gate, file.fails_while_down)
-    is_series = gate.is_series and len(gate.positions) == len(parts)
-    if file.fails_while_down and is_series and len(parts) > 1:
-        alone = tuple(_explored(scope, [part], series(1), True) for part in parts)
-        return replace(graph, parts=alone)
-    return graph
+    try:
+        works = None if file.works is None else parse_condition(file.works)
+        votes = _votes(scope, works, [plan.name for plan in plans]) if works else {}
+    except DeriveError as error:
+        document.record(("works",), error)
+        return None
+    family = SubsystemFamily(plans, works, votes, file.fails_while_down, scope.expanded)
+    try:
+        return family.system(scope.defaults)
+    except LimitError as error:
+        raise LimitError(error.placed(document.place("subsystems"))) from None
 
 
-def _fewest_states(parts: Sequence[Subsystem], fails_while_down: bool) -> int:
-    """A count without uncovered failures, so that a huge model is refused before it is built."""
-    if fails_while_down:
-        return prod(part.entry.units + 1 for part in parts)
-    up_levels = [part.entry.units - part.entry.needed + 1 for part in parts]
-    up_states = prod(up_levels)
-    return up_states + sum(up_states // levels for levels in up_levels)
+def _votes(scope: Scope, works: Predicate, names: Sequence[str]) -> dict[str, Expr]:
+    """The formula of each count in the arrangement, which is checked at the default sizes."""
+    votes = {}
+
+    def needed(vote: AtLeast) -> int:
+        votes[vote.count] = _count(scope, vote.count, ("works",))
+        return vote.needed(count_at(votes[vote.count], scope.defaults))
+
+    named = gate_of(works, names, needed).positions
+    for position, name in enumerate(names):
+        if position not in named:
+            cause = f"works does not name the subsystem {name}, so the system never needs it"
+            scope.document.warn(("works",), cause, "Name it there, or remove it.")
+    return votes
 
 
-def _too_many_states(place: Place = NOWHERE) -> LimitError:
-    cause = f"the subsystems have more than {limits.STATES:,} states together"
-    return LimitError(cause, "Use fewer units or subsystems.", place)
-
-
-def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> Subsystem | None:
+def _plan(scope: Scope, text: str, entry: SubsystemEntry) -> SubsystemPlan | None:
     document = scope.document
     key = ("subsystems", text)
     name = ascii_name(text)
@@ -81,9 +71,6 @@ def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> Subsystem | No
         document.refuse(
             key, f"'{text}' cannot name a subsystem", "Use letters, digits and underscores."
         )
-    if entry.needed > entry.units:
-        cause = f"{text} needs {entry.needed} units but has {entry.units}"
-        document.refuse(key, cause, "Correct needed or units.")
     if (entry.standby == "warm") != (entry.standby_failure is not None):
         document.refuse(
             key, "warm standby and standby_failure go together", "Give both, or neither."
@@ -103,7 +90,38 @@ def _subsystem(scope: Scope, text: str, entry: SubsystemEntry) -> Subsystem | No
                 _check_coverage(scope, formula, place)
         except DeriveError as error:
             document.record((*key, rate_key), error)
-    return Subsystem(name, entry, rates) if name else None
+    counts = _counts(scope, key, entry)
+    if name is None or counts is None:
+        return None
+    plan = SubsystemPlan(name, counts, entry.standby, rates)
+    try:
+        plan.at(scope.defaults)
+    except DeriveError as error:
+        document.record(key, error)
+    return plan
+
+
+def _counts(scope: Scope, key: Key, entry: SubsystemEntry) -> dict[str, Expr] | None:
+    counts = {}
+    for count_key in COUNTS:
+        try:
+            counts[count_key] = _count(scope, getattr(entry, count_key), (*key, count_key))
+        except DeriveError as error:
+            scope.document.record((*key, count_key), error)
+    return counts if len(counts) == len(COUNTS) else None
+
+
+def _count(scope: Scope, text: str, key: Key) -> Expr:
+    """A formula of sizes. Each name in it is a size, and so needs a whole number as its default."""
+    formula = scope.expand(scope.parsed(text, partial(scope.document.place, *key)))
+    for name in symbols(formula):
+        if name not in scope.defaults:
+            raise DeriveError(
+                f"the size {name} has no value",
+                f"Give it a default under [parameters], such as {name} = 3.",
+            )
+        replace(scope.parameters[name], is_size=True).check(scope.defaults[name])
+    return formula
 
 
 def _check_coverage(scope: Scope, formula: str, place: Callable[[], Place]) -> None:
@@ -115,70 +133,3 @@ def _check_coverage(scope: Scope, formula: str, place: Callable[[], Place]) -> N
         raise DeriveError(
             f"the coverage '{formula}' is more than 1", "Write 95% as 0.95."
         ) from None
-
-
-def _explored(
-    scope: Scope, parts: Sequence[Subsystem], gate: Gate, fails_while_down: bool
-) -> StateGraph:
-    """The states that can be reached from all units working, by a search in breadth."""
-    rate_ids: dict[Expr, int] = {}
-
-    @cache
-    def moves(position: int, local: Local, is_running: bool) -> list[tuple[Local, int]]:
-        found = parts[position].moves(local, is_running)
-        return [
-            (target, rate_ids.setdefault(rate, len(rate_ids))) for target, rate in found.items()
-        ]
-
-    works = cache(gate.works)
-    states = [(Local(0),) * len(parts)]
-    index = {states[0]: 0}
-    down = set()
-    sources: list[int] = []
-    targets: list[int] = []
-    rates: list[int] = []
-    for source, state in enumerate(states):
-        if not works(tuple(map(Subsystem.is_down, parts, state))):
-            down.add(source)
-        is_running = fails_while_down or source not in down
-        for position, local in enumerate(state):
-            for changed, rate in moves(position, local, is_running):
-                target = (*state[:position], changed, *state[position + 1 :])
-                if target not in index:
-                    index[target] = len(states)
-                    states.append(target)
-                sources.append(source)
-                targets.append(index[target])
-                rates.append(rate)
-        if len(states) > limits.STATES:
-            raise _too_many_states()
-    return StateGraph(
-        tuple("_".join(map(Subsystem.label, parts, state)) for state in states),
-        sources,
-        targets,
-        rates,
-        rates=tuple(map(scope.expand, rate_ids)),
-        written=tuple(rate_ids),
-        initial={0: ONE},
-        down=frozenset(down),
-        labels=_labels(parts, states),
-        variables={
-            part.name: [state[k].failed for state in states] for k, part in enumerate(parts)
-        },
-    )
-
-
-def _labels(
-    parts: Sequence[Subsystem], states: Sequence[tuple[Local, ...]]
-) -> dict[str, frozenset[int]]:
-    labels = {}
-    for k, part in enumerate(parts):
-        labels[f"{part.name}_down"] = frozenset(
-            i for i, state in enumerate(states) if part.is_down(state[k])
-        )
-    for k, part in enumerate(parts):
-        if "recovery" in part.rates:
-            labels[f"{part.name}_uncovered"] = frozenset(
-                i for i, state in enumerate(states) if state[k].uncovered
-            )
-    return labels

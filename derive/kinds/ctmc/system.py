@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from fractions import Fraction
 
 from derive.algebra.intervals import Intervals
 from derive.algebra.named_parts import NamedParts
 from derive.kinds.ctmc.symbolic import LaplaceForms
-from derive.model.definition import Definition
+from derive.model.definition import Definition, Family
 from derive.model.methods import Answers, Forms, Methods
 from derive.model.states.equations import MatrixForm, StateEquations
 from derive.model.time import CONTINUOUS
@@ -25,7 +26,12 @@ KOLMOGOROV = StateEquations(
 )
 
 
+@dataclass(frozen=True)
 class ContinuousChain(GraphSystem):
+    """`origin` is the family that it was made from, if it has sizes."""
+
+    origin: Family | None = None
+
     time = CONTINUOUS
     usual_spans = tuple((Fraction(0), Fraction(size)) for size in (1, 1, 3, 8))
     prism_type = "ctmc"
@@ -33,6 +39,9 @@ class ContinuousChain(GraphSystem):
 
     def methods(self, model: Definition) -> Methods:
         return _Methods(model)
+
+    def family(self) -> Family | None:
+        return self.origin
 
 
 class _Methods(GraphMethods):

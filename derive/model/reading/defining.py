@@ -18,6 +18,7 @@ from derive.model.reading.kind import Kind, Kinds
 from derive.model.reading.measures import check_measures, read_measures
 from derive.model.reading.schema import ModelFile
 from derive.model.reading.scope import LateParameterError, Scope
+from derive.model.resizing import with_default_sizes
 
 STORM_SUFFIXES = (".prism", ".sm", ".pm", ".jani")
 
@@ -80,6 +81,7 @@ def _define(document: Document, name: str, kinds: Kinds, known: Sequence[str]) -
         source=file.source,
         symbols=symbols,
     )
+    model = with_default_sizes(model)
     check_measures(scope, model, own_measures)
     exhibits = read_exhibits(document, model, file) if file.tables or file.figures else ()
     document.raise_problems()

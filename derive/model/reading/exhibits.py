@@ -14,6 +14,7 @@ from derive.model.measures import (
     read_measure,
 )
 from derive.model.reading.schema import FigureEntry, ModelFile, TableEntry
+from derive.model.resizing import has_system, resized
 from derive.model.values import read_axis, read_values
 
 
@@ -44,8 +45,11 @@ def _exhibit(model: Definition, entry: TableEntry | FigureEntry) -> Exhibit:
         for (name, values), count in zip(entry.over.items(), USUAL_COUNTS[kind], strict=False)
     )
     against = "" if isinstance(entry, TableEntry) else entry.against
-    for text in [*entry.of, *filter(None, [against])]:
-        lower(model, read_measure(model, text))
     at = read_values(model, entry.at)
+    # A measure may name a state that only the exhibit's own sizes have.
+    first = at | {axis.name: axis.values[0] for axis in axes}
+    sized = resized(model, first) if has_system(model, first) else model
+    for text in [*entry.of, *filter(None, [against])]:
+        lower(sized, read_measure(sized, text))
     exhibit = Exhibit(kind, tuple(entry.of), axes, at, against, entry.id, entry.caption)
     return replace(exhibit, digits=entry.digits) if isinstance(entry, TableEntry) else exhibit
