@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
@@ -13,11 +12,12 @@ from lark import Token, Tree
 from derive import limits
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.notation import tree
+from derive.notation.counting import COUNTING, binomial, factorial
 from derive.notation.evaluate import constant_value, whole_number
 from derive.notation.functions import ARITY, YIELDING_OPERATORS
 from derive.notation.names import Names, split_name
-from derive.notation.numerals import read_integer
 from derive.notation.scanner import Lexeme, error_at
+from derive.notation.subscripts import with_indices
 from derive.notation.tree import (
     Add,
     Call,
@@ -43,8 +43,6 @@ _DOTS = Call("dots")
 _DEEPEST = 3 * limits.NESTING
 # A long term of a sum counts as several against the limit: one more for this many characters.
 _CHARACTERS_PER_TERM = 100
-# A letter that stands alone in a subscript, and what is added to it: the `i + 1` of `P_{i + 1}`.
-_INDEX = re.compile(r"(?<![a-z])(?P<letter>[A-Za-z])(?![a-z])(?P<shift>\s*[-+]\s*\d+)?")
 
 
 class Builder:
@@ -223,20 +221,19 @@ class Builder:
 
     def _name(self, parts: list[Any], span: Span) -> Expr:
         word = parts[0].value
-        index = self.indices.get(word.spelled())
+        index = self.indices.get(word.spelled(), self.names.size(word.spelled()))
         if index is not None:
             return replace(tree.number(index), span=span)
         return Sym(self._spelled(word), span=span)
 
     def _spelled(self, word: Word) -> str:
-        """The symbol of `word`, with the values of indices in its subscript."""
-        subscript = _INDEX.sub(self._index_value, word.subscript) if self.indices else None
+        """The symbol of `word`, with the values of indices and sizes in its subscript."""
+        values = self.indices
+        # In a name of the model's, such as `lambda_c`, the letter is no size.
+        if self.names.sizes and word.spelled() not in self.names:
+            values = {**self.names.sizes, **values}
+        subscript = with_indices(word.subscript, values) if values else None
         return self._known(word.spelled(subscript))
-
-    def _index_value(self, match: re.Match[str]) -> str:
-        if match["letter"] not in self.indices:
-            return match[0]
-        return str(self.indices[match["letter"]] + read_integer(match["shift"] or ""))
 
     def _known(self, name: str) -> str:
         """The first spelling of a symbol. What a paper prints does not become a known name."""
@@ -256,6 +253,15 @@ class Builder:
         _, numerator, _, denominator, _ = parts
         return Div(self.build(numerator), self.build(denominator), span=span)
 
+    def _factorial(self, parts: list[Any], span: Span) -> Expr:
+        return replace(factorial(self.build(parts[0])), span=span)
+
+    def _binomial(self, parts: list[Any], span: Span) -> Expr:
+        upper, lower = (self.build(part) for part in parts if isinstance(part, Tree))
+        return replace(binomial(upper, lower), span=span)
+
+    _choose = _binomial
+
     def _call(self, parts: list[Any], span: Span) -> Expr:
         name = parts[0].value
         arguments = tuple(self.build(part) for part in parts if isinstance(part, Tree))
@@ -263,13 +269,13 @@ class Builder:
             name = "uppergamma"
         if name == "log10" and len(arguments) == 1:
             return Div(Call("log", arguments), Call("log", (tree.number(10),)), span=span)
-        arity = ARITY.get(name, 1)
+        counting, arity = COUNTING.get(name, (None, ARITY.get(name, 1)))
         least, most = YIELDING_OPERATORS.get(name, (arity, arity))
         if not least <= len(arguments) <= most:
             count = f"{least}" if least == most else f"at least {least}"
             cause = f"{name} takes {count} argument(s), not {len(arguments)}"
             raise error_at(self.text, span[0], cause)
-        return Call(name, arguments, span=span)
+        return replace(counting(*arguments) if counting else Call(name, arguments), span=span)
 
     def _timed(self, parts: list[Any], span: Span) -> Expr:
         name, _, time, _ = parts

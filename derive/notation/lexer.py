@@ -12,6 +12,7 @@ import unicodedata
 
 from derive.notation.arrays import LINE_BREAK
 from derive.notation.calculus_signs import CalculusSigns
+from derive.notation.counting import COUNTING
 from derive.notation.functions import CALL_NAMES, CONSTANTS
 from derive.notation.names import SELECTORS, SET_COUNTS, Names
 from derive.notation.numerals import exact_decimal, read_integer
@@ -43,8 +44,11 @@ _CLOSE = re.compile(rf"{BRACKET_SIZE}(?P<bracket>\)|\]|\\\}}|\}})")
 _OPERATORS = re.compile(
     r"(?P<CARET>\^|\*\*)|(?P<SIGN>[-+−–‒])|(?P<TIMES>[*×·⋅∗]|\\(?:times|cdot|ast)(?![a-zA-Z]))"
     r"|(?P<SLASH>[/÷∕⁄]|\\div(?![a-zA-Z]))|(?P<COMMA>,)|(?P<OVER>\\over(?![a-zA-Z]))"
+    r"|(?P<BANG>!(?!=))|(?P<CHOOSE>\\choose(?![a-zA-Z]))"
 )
 _FRAC = re.compile(r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])")
+_BINOMIAL = re.compile(r"\\[dt]?binom(?![a-zA-Z])")
+_COUNTING = re.compile(rf"\\?(?P<name>{'|'.join(COUNTING)})(?=\s*+(?:\\left)?(?:\(|\\\{{))")
 _DOTS = re.compile(r"\\[lc]?dots[bc]?(?![a-zA-Z])|\.\.\.|[…⋯]")
 _SUPERSCRIPT = re.compile("([⁺⁻]?)([⁰¹²³⁴-⁹]+)|<sup>([-−]?)([0-9]+)</sup>")
 _INFINITY = re.compile(r"\\infty(?![a-zA-Z])|∞")
@@ -118,12 +122,18 @@ class _Lexer(Scanner):
             return
         if self.calculus.open_integrals and self.calculus.read_differential():
             return
-        if word := self.words.read(start, one_letter=is_argument):
+        counting = _COUNTING.match(text, start)
+        if counting and counting["name"] not in self.names:
+            self.emit("FUNCTION", counting["name"], counting.end())
+        elif word := self.words.read(start, one_letter=is_argument):
             self._word(word, is_argument)
         elif opening := _OPEN.match(text, start):
             self.open(opening["bracket"], opening.end())
         elif fraction := _FRAC.match(text, start):
             self.emit("FRAC", None, fraction.end())
+            self.want_arguments(2)
+        elif binomial := _BINOMIAL.match(text, start):
+            self.emit("BINOMIAL", None, binomial.end())
             self.want_arguments(2)
         elif not self.calculus.read_big_operator():
             self._rare_sign()

@@ -113,6 +113,7 @@ class Names:
     `split_words` collects the runs of letters that were read as products, for a warning.
     `has_power_of_e` says that the `e` of some power was read as Euler's number.
     `helpers` spells a paper's own abbreviations, by key. One with a bracket takes a time.
+    `sizes` has the whole number of each size, by key, for a formula that is read at those sizes.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -123,6 +124,7 @@ class Names:
     operators: frozenset[str] = frozenset()
     has_power_of_e: bool = False
     helpers: Mapping[str, str] = field(default_factory=dict)
+    sizes: Mapping[str, int] = field(default_factory=dict)
 
     def add(self, name: str) -> str:
         """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""
@@ -139,6 +141,11 @@ class Names:
     def __contains__(self, name: str) -> bool:
         key = name_key(name)
         return key in self.spellings or key in self.helpers
+
+    def size(self, name: str) -> int | None:
+        """The value of a size, unless a helper has taken its name."""
+        key = name_key(name)
+        return None if key in self.helpers else self.sizes.get(key)
 
     def is_operator(self, name: str) -> bool:
         return name in self.operators and name not in self
