@@ -12,6 +12,7 @@ from derive.audit.checks.equations import check_equation
 from derive.audit.checks.formulas import check_formula
 from derive.audit.checks.matrices import check_matrix
 from derive.audit.checks.numbers import check_number
+from derive.audit.checks.sizes import check_with_sizes, solver_for
 from derive.audit.checks.states import check_states
 from derive.audit.checks.tables import check_table
 from derive.audit.checks.trends import check_trend
@@ -32,6 +33,7 @@ from derive.errors import (
     NotationError,
     UndefinedError,
 )
+from derive.model.resizing import has_system
 from derive.model.values import read_values
 from derive.solve.solver import Solver
 
@@ -64,7 +66,7 @@ def audit(solver: Solver, claims: Claims, name: str, unchecked: Sequence[Uncheck
     claims.document.raise_problems()
     warnings = [*solver.model.warnings, *claims.document.warnings]
     return Report(
-        results, group(results), solver.model, name, unchecked, warnings, claims.file.symbols
+        results, group(results), context.model, name, unchecked, warnings, claims.file.symbols
     )
 
 
@@ -72,7 +74,9 @@ def _context(solver: Solver, claims: Claims) -> Context:
     """The context, if the values and symbols at the head of the file fit the model."""
     document = claims.document
     try:
-        read_values(solver.model, claims.file.at)
+        stated = read_values(solver.model, claims.file.at)
+        if has_system(solver.model, stated):
+            solver = solver.at_sizes(stated)
         return Context(solver, claims, Vocabulary(solver, claims.file.symbols))
     except DeriveError as error:
         raise DeriveError([*document.problems, *error.placed(document.place())]) from None
@@ -83,11 +87,11 @@ def _refuse_faulty_claims(context: Context) -> None:
     document = context.claims.document
     for claim in context.claims.entries:
         try:
-            context.own_values(claim)
+            solver = solver_for(context, claim)
             measure = getattr(claim, "of", None)
             # A list of states may be `of` a selector, which is no measure.
             if measure is not None and claim.kind != "states":
-                context.solver.measure(measure)
+                solver.measure(measure)
         except DeriveError as error:
             document.problems += error.placed(claim.place)
     document.raise_problems()
@@ -109,9 +113,8 @@ def _check_all(context: Context) -> list[Result]:
 
 def _verdict(context: Context, claim: Claim) -> Result:
     """The result of the claim's check. An error in one claim does not stop the others."""
-    absorbing = isinstance(claim, Written) and claim.absorbing
     try:
-        return _CHECKS[claim.kind](context.absorbing if absorbing else context, claim)
+        return check_with_sizes(_CHECKS[claim.kind], context, claim)
     except (NoClosedFormError, UndefinedError, MissingValueError) as error:
         return _undecided(error)
     except (NotationError, LimitError) as error:

@@ -13,6 +13,7 @@ from derive.audit.printed.helpers import HelperTable
 from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.repair.editing import Change
 from derive.audit.variants import Variant, staying_down, variants_of
+from derive.model.conditions import Values
 from derive.model.definition import Definition
 from derive.model.values import read_values
 from derive.notation.tree import Expr
@@ -34,7 +35,8 @@ class Context:
     """The model and the claims, and what earlier claims have shown that later ones can use.
 
     `established` holds the causes and the variant chains that were found, which need less evidence
-    from then on. `explained` holds the numbers that have a cause.
+    from then on. `explained` holds the numbers that have a cause. Unless it `diagnoses`, a wrong
+    formula gets its verdict and no search for its slips.
     """
 
     solver: Solver
@@ -45,6 +47,30 @@ class Context:
     explained: set[Hashable] = field(default_factory=set)
     # The mends of helpers that earlier claims have shown, each with the texts that it changes.
     mends: list[tuple[dict[str, str], Sequence[Change]]] = field(default_factory=list)
+    diagnoses: bool = True
+    _other_sizes: dict[tuple[Fraction, ...], Context] = field(default_factory=dict)
+
+    def at_sizes(self, values: Values) -> Context:
+        """The same audit, of the model at the sizes among the values."""
+        sizes = self.model.sizes.given(values)
+        if sizes == self.model.sizes.values:
+            return self
+        key = tuple(sizes.values())
+        if key not in self._other_sizes:
+            self._other_sizes[key] = self._of(self.solver.at_sizes(sizes))
+        return self._other_sizes[key]
+
+    def _of(self, solver: Solver) -> Context:
+        vocabulary = Vocabulary(solver, self.claims.file.symbols)
+        return Context(solver, self.claims, vocabulary, diagnoses=self.diagnoses)
+
+    @cached_property
+    def without_diagnosis(self) -> Context:
+        return Context(self.solver, self.claims, self.vocabulary, diagnoses=False)
+
+    def for_claim(self, claim: Claim) -> Context:
+        """The audit of the chain that the claim speaks of."""
+        return self.absorbing if isinstance(claim, Written) and claim.absorbing else self
 
     @property
     def model(self) -> Definition:
@@ -57,8 +83,7 @@ class Context:
     @cached_property
     def absorbing(self) -> Context:
         """The same audit, of the system in which no transition leaves a down state."""
-        solver = Solver(staying_down(self.model))
-        return Context(solver, self.claims, Vocabulary(solver, self.claims.file.symbols))
+        return self._of(Solver(staying_down(self.model)))
 
     def remember(self, printed: Printed, changes: Sequence[Change]) -> None:
         """Keep a mend of helpers for the other claims that use them."""

@@ -45,7 +45,9 @@ def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
     claims = []
     for claim in numbered(without_redundant_rows(scanner.claims, judge)):
         try:
-            read_values(solver.model, claim.entry.get("at", {}))
+            at = read_values(solver.model, claim.entry.get("at", {}))
+            if claim.kind == "number":
+                solver.at_sizes(at)
             claims.append(claim)
         except DeriveError as error:
             set_aside(claim, error.cause)

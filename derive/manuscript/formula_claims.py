@@ -11,6 +11,7 @@ from typing import Any
 from derive.audit.printed.formula import Printed
 from derive.audit.printed.numbers import stated_number, without_unit
 from derive.audit.printed.vocabulary import symbol_in
+from derive.audit.printed.words import sizes_named
 from derive.manuscript.excuses import formula_excuse, number_excuse
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
@@ -119,7 +120,8 @@ class StatementReader:
         return not self.statement.inline and equates(self.near[0].text, True)
 
     def _number(self, measure: str, text: str, own: dict[str, str]) -> Found:
-        needed = variables_of(self.solver.model, self.solver.measure(measure))
+        model = self.solver.model
+        needed = [*variables_of(model, self.solver.measure(measure)), *model.sizes.parameters]
         at = {name: value for name, value in (self._stated | own).items() if name in needed}
         excuse = number_excuse(self.statement, self._equates_parameters())
         return self._found("number", excuse, of=measure, at=at, printed=without_unit(text))
@@ -140,11 +142,22 @@ class StatementReader:
         )
         if measure.startswith("P(") and printed.text in ("0", "1"):
             excuse = "it may be an initial condition"
+        at |= self._sizes_meant(printed)
         definitions = self.glossary.used_by(printed)
         found = self._found(
             "formula", excuse, of=measure, at=at, printed=printed.text, definitions=definitions
         )
         return replace(found, readings=[{"at": earlier | at}] if earlier | at != at else [])
+
+    def _sizes_meant(self, printed: Printed) -> dict[str, str]:
+        """A formula that does not name a size is about the one last stated, or else the model's."""
+        stated = self.values.latest(self.statement.line) | self._beside
+        named = sizes_named(printed)
+        return {
+            name: stated.get(name, str(value))
+            for name, value in self.solver.model.sizes.values.items()
+            if name not in named
+        }
 
     def about(self, measure: str, sides: Sequence[str]) -> Iterator[Found | Skipped]:
         left, *rights = sides

@@ -187,7 +187,8 @@ class _PanelReader:
         solver = self.headers.vocabulary.solver
         if measure == "availability" and "t" in varied:
             measure = "point_availability"
-        needed = variables_of(solver.model, solver.measure(measure))
+        model = solver.model
+        needed = [*variables_of(model, solver.measure(measure)), *model.sizes.parameters]
         at = {
             name: value for name, value in self.at.items() if name in needed and name not in varied
         }

@@ -18,6 +18,7 @@ from derive.audit.phrases import (
 )
 from derive.audit.results import Edit, Result
 from derive.errors import NotationError
+from derive.model.resizing import has_system
 from derive.model.trial_points import Point
 from derive.model.values import read_values
 from derive.notation.numerals import exact_text
@@ -26,20 +27,22 @@ from derive.solve.evaluation import evaluate
 
 def check_best(context: Context, claim: BestClaim) -> Result:
     """The measure is evaluated in every case. One that ties with the best agrees."""
-    measure = context.solver.measure(claim.of)
     stated = context.values(claim)
     cases, chosen = _named_cases(context, claim) if claim.among else _cells(context, claim)
-    values = {
-        name: evaluate(context.solver, measure, stated | point) for name, point in cases.items()
-    }
+    # A grid of sizes may have cells without a system. If all are such, the first says why.
+    possible = [name for name in cases if has_system(context.model, stated | cases[name])]
+    values = {}
+    for name in possible or cases:
+        solver = context.solver.at_sizes(stated | cases[name])
+        values[name] = evaluate(solver, solver.measure(claim.of), stated | cases[name])
     extreme = max if claim.goal == "highest" else min
     best = extreme(values, key=lambda name: _comparable(values[name].value))
     if chosen not in values:
-        fault = phrase("{} is not among the {} cases", chosen, str(len(cases)))
+        fault = phrase("{} is not among the {} cases", chosen, str(len(values)))
     elif values[chosen].value != values[best].value:
         fault = phrase("{} gives {}", chosen, Figure(f"{values[chosen]:.8}"))
     else:
-        return Result("agrees", method=f"the {claim.goal} of {len(cases)} values", printed=chosen)
+        return Result("agrees", method=f"the {claim.goal} of {len(values)} values", printed=chosen)
     return Result(
         "disagrees",
         phrase(

@@ -50,7 +50,7 @@ def judge_number(
     try:
         true = _true_value(solver, measure, point, numeral.digits if numeral else _SHOWN_DIGITS)
     except UndefinedError:
-        return Cell(at, text, "undefined", "missing" if missing else "disagrees")
+        return undefined_cell(at, text)
     if missing:
         return Cell(at, text, _shown(true), "missing")
     if _INFINITE.fullmatch(text.strip()):
@@ -62,6 +62,11 @@ def judge_number(
     if numeral.unit == 0:
         return _judge_exact(at, text, numeral, true)
     return _judge_decimal(at, text, numeral, true)
+
+
+def undefined_cell(at: Mapping[str, str], text: str) -> Cell:
+    """The verdict where the model has no value, so that none should be printed."""
+    return Cell(at, text, "undefined", "missing" if _MISSING.fullmatch(text) else "disagrees")
 
 
 def _true_value(

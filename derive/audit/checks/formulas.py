@@ -107,6 +107,8 @@ def judge(context: Context, claim: FormulaClaim, printed: Printed, right: Expr) 
             "The formula has rounded decimals, and differs from the right one by "
             f"{first.gap:.0e} of its value. Check its numbers as [[number]] claims.",
         )
+    if not context.diagnoses:
+        return Result("disagrees")
     return _verdict(context, claim, _diagnose(context, options, right, fixed))
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from derive.audit.causes.evidence import Observation
 from derive.audit.causes.search import find_cause
-from derive.audit.checks.digits import judge_number
+from derive.audit.checks.digits import judge_number, undefined_cell
 from derive.audit.claims import NumberClaim, TableClaim
 from derive.audit.context import Context
+from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import (
     Figure,
     joined,
@@ -21,6 +23,7 @@ from derive.audit.results import Cell, Edit, Result
 from derive.errors import counted
 from derive.model.exhibits import Axis
 from derive.model.queries import Query
+from derive.model.resizing import has_system
 from derive.model.trial_points import Point
 from derive.notation.numerals import exact_text
 
@@ -29,14 +32,18 @@ def judge_cells(
     context: Context, claim: NumberClaim | TableClaim, axes: Sequence[Axis], texts: Sequence[str]
 ) -> Result:
     """Judge the cells, given row by row. If some are wrong, look for what they really follow."""
-    measure = context.solver.measure(claim.of)
     fixed = context.values(claim)
+    measure_in = cache(lambda solver: solver.measure(claim.of))
     cells = []
     observations = []
     for varied, text in zip(grid_of(axes), texts, strict=True):
         point = fixed | varied
         at = {name: exact_text(value) for name, value in varied.items()}
-        cell = judge_number(context.solver, measure, point, at, text)
+        if has_system(context.model, point):
+            solver = context.solver.at_sizes(point)
+            cell = judge_number(solver, measure_in(solver), point, at, text)
+        else:
+            cell = undefined_cell(at, text)
         cells.append(cell)
         if cell.status != "missing" and (numeral := numeral_in(text)):
             observations.append(Observation(point, numeral, cell.status == "disagrees"))
@@ -44,6 +51,10 @@ def judge_cells(
     wrong = _with_status(cells, "disagrees")
     if not wrong:
         return _without_wrong_cells(cells)
+    if any(axis.name in context.model.sizes for axis in axes):
+        note_dropped(Sought.CAUSE, "No cause was sought, since the cells differ in size.")
+        return Result("disagrees", _first_wrong(cells), cells=cells)
+    measure = measure_in(context.solver)
     is_probability = isinstance(measure, Query) and context.model.system.is_probability(measure)
     remarks = _remarks(cells, observations, is_probability)
     explanation = joined(" ", [_first_wrong(cells), *remarks])

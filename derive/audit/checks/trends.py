@@ -40,6 +40,8 @@ _SIGNS = {"increasing": 1, "decreasing": -1, "constant": 0}
 _STEPS = 60
 # With no range, a trend is tested from this factor below the paper's value to as far above.
 _USUAL_REACH = 100
+# With no range, a size is tested from its least value to this far above the paper's sizes.
+_SIZE_REACH = 5
 # A range whose ends are this far apart is also tested in equal ratios, at most from this far down.
 _WIDE_RATIO = 20
 _DEEPEST_RATIO = 10**4
@@ -64,13 +66,19 @@ def check_trend(context: Context, claim: TrendClaim) -> Result:
     about = phrase(
         "{} is {} in {}", Quantity(claim.of), claim.direction, Quantity(claim.against or name)
     )
-    proved = _proved_direction(context.solver, measure, against, name)
-    if not _is_within_proof(context, claim, measure, name):
-        proved = None
+    proved = None
+    if not _varies_size(context.model, claim) and _is_within_proof(context, claim, measure, name):
+        proved = _proved_direction(context.solver, measure, against, name)
     if proved == _SIGNS[claim.direction]:
         method = phrase("proved for {}, by the signs in the derivative", _proved_for(context.model))
         return Result("agrees", method=method, printed=about)
-    return replace(_tested(context, claim, measure, against, bool(proved)), printed=about)
+    return replace(_tested(context, claim, measure, bool(proved)), printed=about)
+
+
+def _varies_size(model: Definition, claim: TrendClaim) -> bool:
+    """Whether the claim spans several chains, while a proof holds for one."""
+    names = [variable_named(model, text) for text in (claim.variable, *claim.for_each)]
+    return any(name in model.sizes for name in names)
 
 
 def _proved_for(model: Definition) -> str:
@@ -106,18 +114,18 @@ def _proved_direction(solver: Solver, measure: Expr, against: Expr, name: str) -
     return None if rise is None or not run else rise * run
 
 
-def _tested(
-    context: Context, claim: TrendClaim, measure: Expr, against: Expr, is_monotone: bool
-) -> Result:
+def _tested(context: Context, claim: TrendClaim, measure: Expr, is_monotone: bool) -> Result:
     """The verdict of the values on a grid."""
     name = variable_named(context.model, claim.variable)
     wanted = _SIGNS[claim.direction]
     grid = _grid(context, claim, name)
     has_moved = False
     tested = 0
+    reached: set[Fraction] = set()
     for base in _bases(context, claim, measure, name):
-        curve = list(_curve(context.solver, measure, against, base, name, grid))
+        curve = list(_curve(context.solver, claim, base, name, grid))
         tested += len(curve)
+        reached.update(sample.at for sample in curve)
         for before, after in pairwise(curve):
             step = _direction(before.measure, after.measure)
             step *= _direction(before.against, after.against)
@@ -128,6 +136,8 @@ def _tested(
                 if is_monotone:
                     text = phrase("{} It moves that way for {}.", text, _proved_for(context.model))
                 return Result("disagrees", text)
+    if name in context.model.sizes and reached:
+        grid = sorted(reached)
     ends = (Figure(exact_text(end)) for end in (grid[0], grid[-1]))
     span = phrase("{} from {} to {}", Quantity(name), *ends)
     if tested < 2:
@@ -158,6 +168,9 @@ def _other_values(model: Definition, measure: Expr, base: Values, varied: str) -
         for name in variables_of(model, measure)
         if name != varied and base[name] != model.defaults.get(name)
     ]
+    others += [
+        setting(name, base[name]) for name in model.sizes.values if name in base.keys() - {varied}
+    ]
     return Phrase(", with ", joined(", ", others)) if others else ""
 
 
@@ -183,9 +196,13 @@ def _range(context: Context, claim: TrendClaim, name: str) -> tuple[Fraction, Fr
     if claim.range:
         low, high = sorted(map(read_value, claim.range))
         return low, high
-    parameter = context.model.parameters.get(name)
+    parameter = context.model.settable.get(name)
     if parameter and parameter.bounds and parameter.bounds[1] is not None:
         return parameter.bounds[0], parameter.bounds[1]
+    if parameter and parameter.is_size:
+        least = parameter.bounds[0] if parameter.bounds else Fraction(1)
+        sizes = context.model.sizes.given(context.values(claim))
+        return least, max(least, *sizes.values()) + _SIZE_REACH
     centre = context.values(claim).get(name) or Fraction(1)
     return centre / _USUAL_REACH, centre * _USUAL_REACH
 
@@ -197,7 +214,7 @@ def _grid(context: Context, claim: TrendClaim, name: str) -> list[Fraction]:
     if high > _WIDE_RATIO * first > 0:
         ratio = float(high / first)
         values |= {read_value(f"{float(first) * ratio ** (k / _STEPS):.4g}") for k in range(_STEPS)}
-    if name == "t" and context.model.system.time.whole_steps:
+    if name in context.model.sizes or (name == "t" and context.model.system.time.whole_steps):
         values = {Fraction(round(value)) for value in values}
     return sorted(value for value in values if low <= value <= high) or [low]
 
@@ -209,23 +226,27 @@ def _bases(context: Context, claim: TrendClaim, measure: Expr, name: str) -> Ite
     axes = [read_axis(model, other, entries, 2) for other, entries in claim.for_each.items()]
     varied = [axis.name for axis in axes]
     samples: Iterable[Point] = [{}]
-    if not set(variables_of(model, measure)) <= {*values, name, *varied}:
-        samples = islice(sample_points(model, values), _SAMPLES)
+    # At other sizes, the measure may depend on parameters that play no part at this one.
+    needed = model.parameters if _varies_size(model, claim) else ()
+    if not {*needed, *variables_of(model, measure)} <= {*values, name, *varied}:
+        samples = islice(sample_points(model, values | model.sizes.values), _SAMPLES)
     for sample in samples:
         for chosen in product(*(axis.values for axis in axes)):
             yield sample | values | dict(zip(varied, chosen, strict=True))
 
 
 def _curve(
-    solver: Solver, measure: Expr, against: Expr, base: Values, name: str, grid: Sequence[Fraction]
+    solver: Solver, claim: TrendClaim, base: Values, name: str, grid: Sequence[Fraction]
 ) -> Iterator[_Sample]:
     """The samples, without those at which the model or the measure has no meaning."""
     for value in grid:
         point = {**base, name: value}
         try:
-            check_values(solver.model, point)
+            sized = solver.at_sizes(point)
+            check_values(sized.model, point)
         except DeriveError:
             continue
+        against = sized.measure(claim.against) if claim.against else Sym(name)
         with suppress(UndefinedError):
-            height = evaluate(solver, measure, point, checked=False)
-            yield _Sample(value, height, evaluate(solver, against, point, checked=False))
+            height = evaluate(sized, sized.measure(claim.of), point, checked=False)
+            yield _Sample(value, height, evaluate(sized, against, point, checked=False))

@@ -48,7 +48,7 @@ class Headers:
             # An estimate is the value that the paper goes on to use.
             name = name.removesuffix("_hat")
         name = self.vocabulary.aliases.get(name) or self.model.names.find(name) or name
-        return name if name in self.model.parameters or name == "t" else None
+        return name if name in self.model.settable or name == "t" else None
 
     def parameters(self, cell: str) -> list[str]:
         """The parameters whose symbols a cell holds, or else those that its words describe."""
@@ -60,7 +60,7 @@ class Headers:
     def _described(self, words: str) -> list[str]:
         names = [
             name
-            for name, parameter in self.model.parameters.items()
+            for name, parameter in self.model.settable.items()
             if words and parameter.description.lower() == words
         ]
         if words == "time":

@@ -12,9 +12,10 @@ from derive.errors import DeriveError, LimitError, NotationError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names
 from derive.model.states.names import squashed, state_number, subscripts
+from derive.notation.evaluate import whole_number
 from derive.notation.names import ACCENTS, Names, ascii_name, name_key, split_name, state_subscript
 from derive.notation.parser import parse
-from derive.notation.tree import D_DT, INFINITY, Expr, Sym, Timed
+from derive.notation.tree import D_DT, INFINITY, Expr, Sym, Timed, symbols
 from derive.solve.solver import Solver
 
 # The field's usual symbols, without case and underscores: (in the long run, at a time).
@@ -61,11 +62,11 @@ def symbol_in(latex: str) -> tuple[str, bool] | None:
 def _parameter_aliases(model: Definition) -> dict[str, str]:
     """Other symbols for parameters: lambda for `lam`, and what the model gives as their LaTeX."""
     aliases = {}
-    for name in model.parameters:
+    for name in model.settable:
         base, subscript = split_name(name)
         if base == "lam":
             aliases[f"lambda_{subscript}".rstrip("_")] = name
-    for name, parameter in model.parameters.items():
+    for name, parameter in model.settable.items():
         if parameter.latex and (symbol := symbol_in(parameter.latex)):
             aliases[symbol[0]] = name
     return {name_key(alias): name for alias, name in aliases.items() if alias not in model.names}
@@ -108,7 +109,7 @@ class Vocabulary:
             )
         self.solver.measure(meaning)
         name = self.model.names.find(meaning)
-        if name is not None and name in self.model.parameters:
+        if name is not None and name in self.model.settable:
             self.aliases[symbol[0]] = name
         else:
             self.measures[symbol] = meaning
@@ -118,6 +119,7 @@ class Vocabulary:
         """What the parser needs to know to read the paper's formulas."""
         names = self.model.names.copy()
         names.printed = True
+        names.sizes = self._size_values()
         measures = [
             name for name, _ in self.measures if state_subscript(name) is None or len(name) > 1
         ]
@@ -132,6 +134,25 @@ class Vocabulary:
             f"{name}_{mark}" for name in (*names.timed, "A", "R", "R_Y") for mark in _MARKS
         }
         return names
+
+    def _size_values(self) -> dict[str, int]:
+        """The sizes under all their names, and the whole abbreviations that are made of them."""
+        model = self.model
+        values = {}
+        for name in (*model.sizes.parameters, *model.sizes.lets):
+            value = whole_number(model.expanded_lets[name])
+            if value is not None and self.sizes_in(name):
+                values[name_key(name)] = value
+        for alias, name in self.aliases.items():
+            if name in model.sizes:
+                values[alias] = values[name_key(name)]
+        return values
+
+    def sizes_in(self, symbol: str) -> list[str]:
+        """The size that a symbol names, or those in the abbreviation that it names."""
+        sizes = self.model.sizes
+        name = self.aliases.get(name_key(symbol)) or self.model.names.find(symbol) or symbol
+        return [used for used in symbols(sizes.expanded_lets.get(name, Sym(name))) if used in sizes]
 
     @cached_property
     def labels(self) -> list[str]:
@@ -204,7 +225,7 @@ class Vocabulary:
 
     def _is_input(self, name: str) -> bool:
         model = self.model
-        return name in model.parameters or name in model.lets or name_key(name) in self.aliases
+        return name in model.settable or name in model.lets or name_key(name) in self.aliases
 
 
 def _usual_measure(key: str, timed: bool) -> str | None:
