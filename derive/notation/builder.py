@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
@@ -12,12 +13,13 @@ from lark import Token, Tree
 from derive import limits
 from derive.errors import AmbiguousSlashError, LimitError, NotationError
 from derive.notation import tree
-from derive.notation.counting import COUNTING, binomial, factorial
+from derive.notation.counting import COUNTING_ARITY, counted
+from derive.notation.dots import numbers_between, with_run
 from derive.notation.evaluate import constant_value, whole_number
 from derive.notation.functions import ARITY, YIELDING_OPERATORS
-from derive.notation.names import Names, split_name
+from derive.notation.names import Names
 from derive.notation.scanner import Lexeme, error_at
-from derive.notation.subscripts import with_indices
+from derive.notation.subscripts import spelled_with_indices
 from derive.notation.tree import (
     Add,
     Call,
@@ -34,6 +36,7 @@ from derive.notation.tree import (
     Span,
     Sym,
     Timed,
+    Unexpanded,
 )
 from derive.notation.words import Word
 
@@ -110,25 +113,42 @@ class Builder:
                 term = self.build(part, among_terms=True)
                 terms.append(_with_signs(signs, term, self._span(part)[1]))
                 signs = []
-        for place in reversed(range(len(terms))):
-            if _DOTS in (terms[place], tree.negate(terms[place])):
-                terms[place : place + 1] = self._elided(terms, place)
-        return Add(tuple(terms), span=span) if len(terms) > 1 else terms[0]
+        following = [*(part for part in parts if isinstance(part, Tree)), None][1:]
+        places = [i for i, term in enumerate(terms) if _DOTS in (term, tree.negate(term))]
+        # From the left, with the places counted from the end, which no change before them moves.
+        for from_end in [len(terms) - place for place in places]:
+            terms = self._without_dots(terms, len(terms) - from_end, following[-from_end])
+        return Add(tuple(terms), span=span) if len(terms) > 1 else next(iter(terms), tree.ZERO)
 
-    def _elided(self, terms: list[Expr], place: int) -> list[Expr]:
-        """The terms that the dots stand for in `P_0 + \\dots + P_9`."""
+    def _without_dots(self, terms: list[Expr], place: int, following: Any) -> list[Expr]:
+        """The terms with those that the dots at `place` stand for. `following` is the next part."""
         dots = terms[place]
         if dots != _DOTS or not 0 < place < len(terms) - 1:
             raise self._unclear_dots(dots)
-        before, after = terms[place - 1], terms[place + 1]
-        if not (isinstance(before, Sym | Timed) and isinstance(after, Sym | Timed)):
+        before, after = terms[:place], terms[place + 1 :]
+        if self.names.sizes and self.names.for_display:
+            return [*before, Unexpanded("dots", span=dots.span), *after]
+
+        def last_term(size: str, value: int) -> Expr:
+            self._counted(value, value)
+            return self._with_index(following, size, value)
+
+        written_out = with_run(before, after, last_term, self.names.sizes)
+        if written_out is not None:
+            return written_out
+        numbered = numbers_between(before[-1], after[0])
+        if numbered is None:
             raise self._unclear_dots(dots)
-        base, first = split_name(before.name)
-        last_base, last = split_name(after.name)
-        if base != last_base or not (first.isdigit() and last.isdigit()):
-            raise self._unclear_dots(dots)
-        between = self._counted(int(first) + 1, int(last) - 1)
-        return [replace(before, name=self._known(f"{base}{i}"), span=dots.span) for i in between]
+        model, base, first, last = numbered
+        names = [self._known(f"{base}{i}") for i in self._counted(first, last)]
+        return [*before, *(replace(model, name=name, span=dots.span) for name in names), *after]
+
+    def _with_index(self, node: Tree[Token], index: str, value: int) -> Expr:
+        outer_indices = self.indices
+        self.indices = {**outer_indices, index: value}
+        built = self.build(node)
+        self.indices = outer_indices
+        return built
 
     def _unclear_dots(self, dots: Expr) -> NotationError:
         cause = "cannot tell what the dots stand for"
@@ -228,12 +248,7 @@ class Builder:
 
     def _spelled(self, word: Word) -> str:
         """The symbol of `word`, with the values of indices and sizes in its subscript."""
-        values = self.indices
-        # In a name of the model's, such as `lambda_c`, the letter is no size.
-        if self.names.sizes and word.spelled() not in self.names:
-            values = {**self.names.sizes, **values}
-        subscript = with_indices(word.subscript, values) if values else None
-        return self._known(word.spelled(subscript))
+        return self._known(spelled_with_indices(word, self.indices, self.names))
 
     def _known(self, name: str) -> str:
         """The first spelling of a symbol. What a paper prints does not become a known name."""
@@ -243,6 +258,8 @@ class Builder:
 
     def _group(self, parts: list[Any], span: Span) -> Expr:
         inner = self.build(parts[1])
+        if isinstance(inner, Unexpanded) and inner.has_limits and self.text[span[1] - 1] in ")]":
+            return Unexpanded("brackets", (inner,), span=span)
         return Group(inner, span=span) if self.layout else inner
 
     def _fraction(self, parts: list[Any], span: Span) -> Expr:
@@ -254,13 +271,16 @@ class Builder:
         return Div(self.build(numerator), self.build(denominator), span=span)
 
     def _factorial(self, parts: list[Any], span: Span) -> Expr:
-        return replace(factorial(self.build(parts[0])), span=span)
+        return self._counting("factorial", [self.build(parts[0])], span)
 
     def _binomial(self, parts: list[Any], span: Span) -> Expr:
-        upper, lower = (self.build(part) for part in parts if isinstance(part, Tree))
-        return replace(binomial(upper, lower), span=span)
+        pair = [self.build(part) for part in parts if isinstance(part, Tree)]
+        return self._counting(parts[0].value or "binomial", pair, span)
 
     _choose = _binomial
+
+    def _counting(self, name: str, arguments: Sequence[Expr], span: Span) -> Expr:
+        return replace(counted(name, arguments, self.names.for_display), span=span)
 
     def _call(self, parts: list[Any], span: Span) -> Expr:
         name = parts[0].value
@@ -269,13 +289,15 @@ class Builder:
             name = "uppergamma"
         if name == "log10" and len(arguments) == 1:
             return Div(Call("log", arguments), Call("log", (tree.number(10),)), span=span)
-        counting, arity = COUNTING.get(name, (None, ARITY.get(name, 1)))
+        arity = COUNTING_ARITY.get(name) or ARITY.get(name, 1)
         least, most = YIELDING_OPERATORS.get(name, (arity, arity))
         if not least <= len(arguments) <= most:
             count = f"{least}" if least == most else f"at least {least}"
             cause = f"{name} takes {count} argument(s), not {len(arguments)}"
             raise error_at(self.text, span[0], cause)
-        return replace(counting(*arguments) if counting else Call(name, arguments), span=span)
+        if name in COUNTING_ARITY:
+            return self._counting(name, arguments, span)
+        return Call(name, arguments, span=span)
 
     def _timed(self, parts: list[Any], span: Span) -> Expr:
         name, _, time, _ = parts
@@ -290,18 +312,17 @@ class Builder:
         """A sum or a product over an index, written out."""
         sign, lower, _, upper, body = parts
         is_sum, index = sign.value
-        first = whole_number(self.build(lower))
-        last = whole_number(self.build(upper))
+        ends = self.build(lower), self.build(upper)
+        first, last = map(whole_number, ends)
         if first is None or last is None:
+            if self.names.for_display:
+                arguments = (Sym(index), *ends, self.build(body))
+                return Unexpanded("sum" if is_sum else "product", arguments, span=span)
             cause = "the limits of a sum must be whole numbers"
             raise error_at(self.text, span[0], cause, "Write the numbers in.")
         cost = 1 + (span[1] - span[0]) // _CHARACTERS_PER_TERM
-        outer_indices = self.indices
-        operands = []
-        for value in self._counted(first, last, cost):
-            self.indices = {**outer_indices, index: value}
-            operands.append(self.build(body))
-        self.indices = outer_indices
+        values = self._counted(first, last, cost)
+        operands = [self._with_index(body, index, value) for value in values]
         if not operands:
             return Num(Fraction(0 if is_sum else 1), span=span)
         if is_sum and len(operands) > 1:

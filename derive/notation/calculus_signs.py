@@ -18,6 +18,11 @@ _DIFFERENTIAL = re.compile(rf"{_D}(?P<variable>\\tau|[a-z])(?![A-Za-z_])")
 _SUM_OR_PRODUCT = re.compile(
     r"(?:(?P<sum>\\sum|∑)|\\prod|∏)(?:\\limits)?\s*_\s*\{\s*(?P<index>[A-Za-z])\s*="
 )
+# The same with its upper limit first.
+_UPPER_FIRST = re.compile(
+    r"(?:(?P<sum>\\sum|∑)|\\prod|∏)(?:\\limits)?\s*+(?P<upper>\^\s*+(?:\{[^{}]{1,40}\}|\w))"
+    r"\s*+_\s*+\{\s*+(?P<index>[A-Za-z])\s*+=(?P<lower>[^{}]{1,40}\})"
+)
 # The start and the end of `\sum_{s: p(s) = 0}`, a sum over the roots of a polynomial.
 _OVER_ROOTS = re.compile(r"\\sum_\{\s*(?P<letter>[a-z])(?:_\{(?P<number>\d+)\})?\s*:")
 _IS_ZERO = re.compile(r"=\s*0\s*(?=\})")
@@ -77,6 +82,11 @@ class CalculusSigns:
         if match := _SUM_OR_PRODUCT.match(text, start):
             scanner.emit("BIG", (bool(match["sum"]), match["index"]), match.end())
             scanner.open("{", match.end())
+        elif match := _UPPER_FIRST.match(text, start):
+            scanner.emit("BIG", (bool(match["sum"]), match["index"]), match.start("lower"))
+            scanner.open("{", match.start("lower"))
+            scanner.jumps[match.end()] = match.start("upper")
+            scanner.jumps[match.end("upper")] = match.end()
         elif match := _OVER_ROOTS.match(text, start):
             self._has_roots = True
             scanner.emit("ROOTS", match["letter"] + (match["number"] or ""), match.end())

@@ -7,12 +7,13 @@ a factorial and a binomial are written with the gamma function.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 
 from derive import limits
 from derive.errors import LimitError, NotationError
 from derive.notation.evaluate import constant_value, whole_number
-from derive.notation.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, number
+from derive.notation.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Unexpanded, number
 
 
 def factorial(argument: Expr) -> Expr:
@@ -66,10 +67,50 @@ def _in_order(first: Expr, second: Expr) -> list[Expr]:
     return [number(value) for value in sorted([first_value, second_value])]
 
 
-# Each function with the count of its arguments.
-COUNTING: dict[str, tuple[Callable[..., Expr], int]] = {
-    "factorial": (factorial, 1),
-    "binomial": (binomial, 2),
-    "min": (_least, 2),
-    "max": (_greatest, 2),
+def _combinations(first: Expr, second: Expr) -> Expr:
+    """Authors differ on which number of `C_n^i` is the total, so it is the larger one."""
+    chosen, total = _in_order(first, second)
+    return binomial(total, chosen)
+
+
+_FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    "factorial": factorial,
+    "binomial": binomial,
+    "combinations": _combinations,
+    "min": _least,
+    "max": _greatest,
 }
+# Those that may be written as calls.
+COUNTING_ARITY = {"factorial": 1, "binomial": 2, "min": 2, "max": 2}
+
+_SCRIPT = r"\s*+(?:\{{(?P<{0}>[^{{}}]{{1,30}})\}}|(?P<bare_{0}>[A-Za-z0-9]))\s*+"
+_FIRST, _SECOND = _SCRIPT.format("first"), _SCRIPT.format("second")
+_STACKED = (
+    r"\s*+(?P<first>\w++(?: ?[-+] ?\w++){0,3})\s*+\\\\\s*+(?P<second>\w++(?: ?[-+] ?\w++){0,3})\s*+"
+)
+# How else papers write a binomial in a formula for any size, each with the function that it is.
+OTHER_BINOMIALS = [
+    (re.compile(pattern), function)
+    for pattern, function in (
+        (r"C ?\((?P<first>[^(),]{1,30}),(?P<second>[^(),]{1,30})\)", "binomial"),
+        (rf"\{{\}}[_^]{_FIRST}C_{_SECOND}", "binomial"),
+        (rf"C_{_FIRST}\^{_SECOND}", "combinations"),
+        (rf"C\^{_FIRST}_{_SECOND}", "combinations"),
+        (rf"\\begin\{{pmatrix\}}{_STACKED}\\end\{{pmatrix\}}", "binomial"),
+        (
+            rf"\\left ?\( ?\\begin\{{array\}}\{{[cl]\}}{_STACKED}\\end\{{array\}} ?\\right ?\)",
+            "binomial",
+        ),
+    )
+]
+
+
+def counted(name: str, arguments: Sequence[Expr], for_display: bool) -> Expr:
+    """The value of one of these functions, or else the node that typesets it."""
+    if not for_display:
+        return _FUNCTIONS[name](*arguments)
+    if name == "factorial":
+        return Unexpanded("factorial", tuple(arguments))
+    if name == "binomial":
+        return Unexpanded("binomial", tuple(arguments))
+    return Call("C" if name == "combinations" else name, tuple(arguments))

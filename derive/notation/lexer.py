@@ -12,9 +12,9 @@ import unicodedata
 
 from derive.notation.arrays import LINE_BREAK
 from derive.notation.calculus_signs import CalculusSigns
-from derive.notation.counting import COUNTING
+from derive.notation.counting import COUNTING_ARITY, OTHER_BINOMIALS
 from derive.notation.functions import CALL_NAMES, CONSTANTS
-from derive.notation.names import SELECTORS, SET_COUNTS, Names
+from derive.notation.names import SELECTORS, SET_COUNTS, Names, split_name
 from derive.notation.numerals import exact_decimal, read_integer
 from derive.notation.scanner import BRACKET_SIZE, Lexeme, Scanner
 from derive.notation.times import check_no_time, is_at_a_time
@@ -48,7 +48,8 @@ _OPERATORS = re.compile(
 )
 _FRAC = re.compile(r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])")
 _BINOMIAL = re.compile(r"\\[dt]?binom(?![a-zA-Z])")
-_COUNTING = re.compile(rf"\\?(?P<name>{'|'.join(COUNTING)})(?=\s*+(?:\\left)?(?:\(|\\\{{))")
+_COUNTING = re.compile(rf"\\?(?P<name>{'|'.join(COUNTING_ARITY)})(?=\s*+(?:\\left)?(?:\(|\\\{{))")
+_BEFORE_BINOMIAL = re.compile(r"(?:\s|\\[,;: ]){0,8}")
 _DOTS = re.compile(r"\\[lc]?dots[bc]?(?![a-zA-Z])|\.\.\.|[…⋯]")
 _SUPERSCRIPT = re.compile("([⁺⁻]?)([⁰¹²³⁴-⁹]+)|<sup>([-−]?)([0-9]+)</sup>")
 _INFINITY = re.compile(r"\\infty(?![a-zA-Z])|∞")
@@ -79,7 +80,9 @@ class _Lexer(Scanner):
     def run(self) -> list[Lexeme]:
         text = self.text
         while True:
-            self.position = self.jumps.get(self.position, self.position)
+            self.position = self.jumps.pop(self.position, self.position)
+            if self.names.sizes and self._read_other_binomial():
+                continue
             if layout := _SKIP.match(text, self.position):
                 self.position = layout.end()
             elif self.position >= len(text):
@@ -91,6 +94,34 @@ class _Lexer(Scanner):
                 self.close(closing["bracket"], closing.end())
             else:
                 self._operand()
+
+    def _read_other_binomial(self) -> bool:
+        """Read a binomial such as `C_n^i`, unless the model has names such as C_1."""
+        start = _BEFORE_BINOMIAL.match(self.text, self.position)
+        assert start is not None
+        for pattern, function in OTHER_BINOMIALS:
+            match = pattern.match(self.text, start.end())
+            if not match or (function == "combinations" and self._has_own_c()):
+                continue
+            self.take_argument()
+            self.position = match.start()
+            self.emit("BINOMIAL", function, self.position)
+            for group, text in match.groupdict().items():
+                if text is not None:
+                    self._as_group(text, match.start(group), match.end())
+            return True
+        return False
+
+    def _has_own_c(self) -> bool:
+        known = (*self.names.spellings, *self.names.helpers)
+        return any(split_name(name)[0] == "C" and name != "C" for name in known)
+
+    def _as_group(self, text: str, start: int, end: int) -> None:
+        """Emit a part of the text, which begins at `start`, as if it stood in brackets."""
+        self.emit("OPEN", None, self.position)
+        for lexeme in tokenize(text, self.names):
+            self.lexemes.append(lexeme._replace(start=start + lexeme.start, end=start + lexeme.end))
+        self.emit("CLOSE", None, end)
 
     def _operator(self, match: re.Match[str]) -> None:
         kind, symbol = str(match.lastgroup), match[0]
@@ -122,8 +153,7 @@ class _Lexer(Scanner):
             return
         if self.calculus.open_integrals and self.calculus.read_differential():
             return
-        counting = _COUNTING.match(text, start)
-        if counting and counting["name"] not in self.names:
+        if counting := self._counting_call():
             self.emit("FUNCTION", counting["name"], counting.end())
         elif word := self.words.read(start, one_letter=is_argument):
             self._word(word, is_argument)
@@ -137,6 +167,13 @@ class _Lexer(Scanner):
             self.want_arguments(2)
         elif not self.calculus.read_big_operator():
             self._rare_sign()
+
+    def _counting_call(self) -> re.Match[str] | None:
+        """`binomial(` or `min(`. In a rate, such a word may be the first use of a parameter."""
+        if not (self.names.printed or self.names.operators):
+            return None
+        call = _COUNTING.match(self.text, self.position)
+        return call if call and call["name"] not in self.names else None
 
     def _number(self, match: re.Match[str], is_argument: bool) -> None:
         typed = match[0]

@@ -114,6 +114,7 @@ class Names:
     `has_power_of_e` says that the `e` of some power was read as Euler's number.
     `helpers` spells a paper's own abbreviations, by key. One with a bracket takes a time.
     `sizes` has the whole number of each size, by key, for a formula that is read at those sizes.
+    With `for_display` they stay symbols, and what depends on them is not written out.
     """
 
     spellings: dict[str, str] = field(default_factory=dict)
@@ -125,6 +126,7 @@ class Names:
     has_power_of_e: bool = False
     helpers: Mapping[str, str] = field(default_factory=dict)
     sizes: Mapping[str, int] = field(default_factory=dict)
+    for_display: bool = False
 
     def add(self, name: str) -> str:
         """The first spelling of `name`'s symbol, which is `name` if the symbol is new."""
@@ -145,7 +147,7 @@ class Names:
     def size(self, name: str) -> int | None:
         """The value of a size, unless a helper has taken its name."""
         key = name_key(name)
-        return None if key in self.helpers else self.sizes.get(key)
+        return None if key in self.helpers or self.for_display else self.sizes.get(key)
 
     def is_operator(self, name: str) -> bool:
         return name in self.operators and name not in self

@@ -26,6 +26,7 @@ from derive.notation.tree import (
     Select,
     Sym,
     Timed,
+    Unexpanded,
     ungrouped,
 )
 
@@ -54,6 +55,8 @@ class TextPrinter:
             return PRODUCT
         if isinstance(node, Num) and "/" in self.number(node.value):
             return PRODUCT
+        if isinstance(node, Unexpanded) and node.has_limits:
+            return PRODUCT
         return POWER if isinstance(node, Pow) else ATOM
 
     def bare(self, node: Expr) -> str:
@@ -74,6 +77,8 @@ class TextPrinter:
             return self.power(node)
         if isinstance(node, Call):
             return self.call(node)
+        if isinstance(node, Unexpanded):
+            return self.unexpanded(node)
         return self.other(node)
 
     def _sum(self, terms: tuple[Expr, ...]) -> str:
@@ -111,6 +116,11 @@ class TextPrinter:
         if not node.arguments:
             return node.name
         return f"{node.name}({', '.join(map(self, node.arguments))})"
+
+    def unexpanded(self, node: Unexpanded) -> str:
+        if node.sign == "brackets":
+            return self.bracket(self(node.arguments[0]), node)
+        return self.call(Call(node.sign, node.arguments))
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
@@ -209,6 +219,20 @@ class LatexPrinter(TextPrinter):
         function = FUNCTIONS.get(node.name)
         command = function.latex if function else None
         return (command or f"\\operatorname{{{node.name}}}") + self.bracket(inner, node)
+
+    def unexpanded(self, node: Unexpanded) -> str:
+        match node.sign, node.arguments:
+            case "sum" | "product", (index, lower, upper, body):
+                sign = "\\sum" if node.sign == "sum" else "\\prod"
+                ends = f"_{{{self(index)}={self(lower)}}}^{{{self(upper)}}}"
+                return f"{sign}{ends} {self(body, PRODUCT)}"
+            case "factorial", (argument,):
+                return f"{self(argument, ATOM)}!"
+            case "binomial", (upper, lower):
+                return f"\\binom{{{self(upper)}}}{{{self(lower)}}}"
+            case "dots", _:
+                return "\\cdots"
+        return super().unexpanded(node)
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):

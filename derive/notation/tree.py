@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from typing import Literal
 
 Span = tuple[int, int]
 
@@ -109,6 +110,21 @@ class RootSum(Expr):
     body: Expr
     variable: str
     polynomial: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Unexpanded(Expr):
+    """A part of a formula for any size as a paper prints it. It is only ever typeset.
+
+    The arguments of a sum or a product are its index, its two limits and its body.
+    """
+
+    sign: Literal["sum", "product", "factorial", "binomial", "dots", "brackets"]
+    arguments: tuple[Expr, ...] = ()
+
+    @property
+    def has_limits(self) -> bool:
+        return self.sign in ("sum", "product")
 
 
 ZERO, ONE = Num(Fraction(0)), Num(Fraction(1))
