@@ -27,7 +27,9 @@ _REACH = 5
 _MOST_CANDIDATES = 2000
 # So many of the least combinations are tried, and so many in all.
 _LEAST_TRIALS = 8
-_TRIALS = 24
+_TRIALS = 20
+# A larger chain is slow, and is tried only where a size would else take too few values.
+_QUICK_STATES = 30
 # A formula agrees only if each size took this many values, or all that it can take.
 _ENOUGH_VALUES = 4
 # So many whole numbers in a row are named by their ends.
@@ -59,7 +61,8 @@ def trial_sizes(model: Definition, stated: Point, free: Sequence[str]) -> Trials
     Random(0).shuffle(others)
     for sizes in others:
         is_needed = any(_adds_value(sizes, name, chosen) for name in free)
-        if len(chosen) < _TRIALS or is_needed:
+        is_quick = family.fewest_states(sizes) <= _QUICK_STATES
+        if is_needed or (is_quick and len(chosen) < _TRIALS):
             chosen.append(sizes)
     if stated in possible and stated not in chosen:
         chosen.append(stated)
@@ -99,13 +102,15 @@ def _values_of(size: Parameter, stated: Point) -> list[Fraction]:
     return [Fraction(value) for value in sorted(values) if high is None or value <= high]
 
 
-def named(tried: Sequence[Values], free: Sequence[str]) -> Phrase:
-    """`n = 1 to 4 and 7`, or `(n, k) = (1, 1), (2, 1) and (2, 2)`."""
+def named(tried: Sequence[Values], free: Sequence[str], most: int | None = None) -> Phrase:
+    """`n = 1 to 4 and 7`, or `(n, k) = (1, 1), (2, 1) and (2, 2)` with at `most` so many rows."""
     if len(free) == 1:
         (name,) = free
         return phrase("{} = {}", Quantity(name), _runs(sorted(int(each[name]) for each in tried)))
     rows = sorted([int(sizes[name]) for name in free] for sizes in tried)
     texts = [f"({', '.join(map(str, row))})" for row in rows]
+    if most is not None and len(texts) > most + 1:
+        texts[most:] = [f"{len(texts) - most} more"]
     return phrase("({}) = {}", joined(", ", map(Quantity, free)), listed(texts))
 
 

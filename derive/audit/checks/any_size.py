@@ -18,6 +18,7 @@ from derive.audit.dropped import Sought, note_dropped
 from derive.audit.phrases import Quantity, joined, phrase, settings
 from derive.audit.printed.formula import MAIN, Printed
 from derive.audit.printed.unknown_names import describe_names
+from derive.audit.printed.vocabulary import Vocabulary
 from derive.audit.printed.words import sizes_named, symbols_of
 from derive.audit.repair.corrections import describe
 from derive.audit.repair.size_slips import Correction, corrections
@@ -29,6 +30,8 @@ from derive.model.trial_points import Point
 from derive.model.values import read_values
 
 Check = Callable[[Context, FormulaClaim], Result]
+# A formula that fails is shown to do so at this many combinations of several sizes.
+_EXAMPLES = 4
 
 
 def _printed(context: Context, claim: FormulaClaim) -> Printed:
@@ -55,12 +58,17 @@ def is_for_any_size(check: Check, context: Context, claim: FormulaClaim) -> bool
         return True
     if read_values(model, context.claims.file.at).keys() >= set(free):
         return False
-    inputs = {*model.parameters, *model.lets}
-    aliases = context.vocabulary.aliases
-    if not any(model.names.find(name) in inputs or name in aliases for name in symbols_of(printed)):
+    if not any(_is_of_model(context.vocabulary, name) for name in symbols_of(printed)):
         return False
     sized = context.at_sizes(context.values(claim))
     return check(sized.without_diagnosis.for_claim(claim), claim).verdict == "agrees"
+
+
+def _is_of_model(vocabulary: Vocabulary, name: str) -> bool:
+    """Whether a symbol is a parameter, an abbreviation or the probability of a state."""
+    model = vocabulary.model
+    is_input = model.names.find(name) in {*model.parameters, *model.lets}
+    return is_input or name in vocabulary.aliases or vocabulary.state(name) is not None
 
 
 def check_at_any_size(check: Check, context: Context, claim: FormulaClaim) -> Result:
@@ -168,8 +176,10 @@ class _AnySize:
 
     def _opening(self, wrong: Sequence[Point], right: Sequence[Point]) -> str:
         template = "The printed formula is not the model's {} for {}."
-        opening = phrase(template, Quantity(self.claim.of), self._named(wrong))
-        return phrase("{} It holds for {}.", opening, self._named(right)) if right else opening
+        opening = phrase(template, Quantity(self.claim.of), named(wrong, self.free, _EXAMPLES))
+        if not right:
+            return opening
+        return phrase("{} It holds for {}.", opening, named(right, self.free, _EXAMPLES))
 
     def _mends(self, correction: Correction, order: Sequence[Point]) -> bool:
         """Whether the corrected formula agrees. Sizes at which the claim failed come first."""

@@ -11,6 +11,7 @@ from derive.errors import NotationError
 from derive.notation.lexer import tokenize
 from derive.notation.names import name_key
 from derive.notation.scanner import Lexeme
+from derive.notation.subscripts import with_subscript_apart
 from derive.notation.words import Word
 
 _LONE_LETTER = re.compile(r"(?<![a-z])[A-Za-z](?![a-z])")
@@ -52,7 +53,7 @@ def symbols_of(printed: Printed) -> set[str]:
         for word in words_in(lexemes):
             found.add(word.spelled())
             if word.spelled() not in printed.vocabulary.names:
-                found.update(_LONE_LETTER.findall(word.subscript))
+                found.update(_LONE_LETTER.findall(with_subscript_apart(word).subscript))
     return found
 
 

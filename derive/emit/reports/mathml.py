@@ -26,6 +26,7 @@ from derive.notation.tree import (
     Span,
     Sym,
     Timed,
+    Unexpanded,
     size,
     ungrouped,
 )
@@ -176,6 +177,22 @@ class MathMLPrinter(TextPrinter):
         if node.name == "sqrt":
             return f"<msqrt>{inner}</msqrt>"
         return f"<mi>{_LETTERS.get(node.name, node.name)}</mi>{self.bracket(inner, node)}"
+
+    def unexpanded(self, node: Unexpanded) -> str:
+        match node.sign, node.arguments:
+            case "sum" | "product", (index, lower, upper, body):
+                sign = "∑" if node.sign == "sum" else "∏"
+                start = f"<mrow>{self(index)}<mo>=</mo>{self(lower)}</mrow>"
+                whole_sign = f"<munderover><mo>{sign}</mo>{start}{self(upper)}</munderover>"
+                return whole_sign + self(body, PRODUCT)
+            case "factorial", (argument,):
+                return f'{self(argument, ATOM)}<mo lspace="0" rspace="0">!</mo>'
+            case "binomial", (upper, lower):
+                stacked = f'<mfrac linethickness="0">{self(upper)}{self(lower)}</mfrac>'
+                return f"<mrow><mo>(</mo>{stacked}<mo>)</mo></mrow>"
+            case "dots", _:
+                return "<mo>⋯</mo>"
+        return super().unexpanded(node)
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):

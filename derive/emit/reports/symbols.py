@@ -49,6 +49,7 @@ class PaperSymbols:
         self.report = report
         self.model = report.model
         self.vocabulary = Vocabulary(Solver(report.model), report.symbols)
+        self.vocabulary.names.for_display = True
         helpers = {name for claim in report.claims for name in claim.definitions}
         helpers |= {edit.within for claim in report.claims for edit in claim.edits if edit.within}
         # Only the helpers' names matter here, so any definition will do.
@@ -71,7 +72,7 @@ class PaperSymbols:
         for name in model.measures:
             if model.names.takes_time(name):
                 yield name, Timed(name, TIME)
-        for described in (model.parameters, built_ins(model), model.measures):
+        for described in (model.settable, built_ins(model), model.measures):
             for name, about in described.items():
                 if about.latex and (symbol := symbol_tree(about.latex) or _tree_of(about.latex)):
                     yield name, symbol

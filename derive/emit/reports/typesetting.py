@@ -170,8 +170,13 @@ class HtmlTypesetter(Typesetter):
 
     def _sum_sign(self, sign: SumSign) -> Markup:
         operator = "∏" if sign.is_product else "∑"
-        lower = f"<mrow><mi>{escape(sign.index)}</mi><mo>=</mo>{numeral(sign.lower)}</mrow>"
-        return _math(f"<munderover><mo>{operator}</mo>{lower}{numeral(sign.upper)}</munderover>")
+        lower = f"<mrow><mi>{escape(sign.index)}</mi><mo>=</mo>{self._limit(sign.lower)}</mrow>"
+        upper = self._limit(sign.upper)
+        return _math(f"<munderover><mo>{operator}</mo>{lower}{upper}</munderover>")
+
+    def _limit(self, text: str) -> str:
+        sides = None if text.isdigit() else self.symbols.excerpt(text)
+        return MathMLPrinter(())(sides[0]) if sides else numeral(text)
 
     def _plus(self) -> Markup:
         return _math('<mo form="prefix">+</mo>')
@@ -213,7 +218,11 @@ class LatexTypesetter(Typesetter):
     def _sum_sign(self, sign: SumSign) -> str:
         operator = r"\prod" if sign.is_product else r"\sum"
         index = escaping.latex(sign.index)
-        return f"${operator}_{{{index}={int(sign.lower)}}}^{{{int(sign.upper)}}}$"
+        return f"${operator}_{{{index}={self._limit(sign.lower)}}}^{{{self._limit(sign.upper)}}}$"
+
+    def _limit(self, text: str) -> str:
+        sides = self.symbols.excerpt(text)
+        return InlinePrinter()(sides[0]) if sides else escaping.latex(text)
 
 
 def _without_markup(text: str) -> str:
