@@ -85,6 +85,26 @@ def test_a_bridge_has_the_textbook_availability():
     assert model.evaluate("P(A_down)", l=1, m=4) == 1 - p
 
 
+@pytest.mark.filterwarnings("ignore:.*does not name")
+@pytest.mark.parametrize("seed", range(4))
+def test_closed_forms_of_independent_subsystems_are_those_of_enumeration(seed):
+    text, works = arrangement(Random(seed))
+    parts = {name: {"units": 2, "crews": 2, "failure": f"l{name}", "repair": "m"} for name in NAMES}
+    model = derive.Model(subsystems=parts, works=text, fails_while_down=True)
+    rates = {f"l{name}": rate for rate, name in enumerate(NAMES, 1)}
+    down = {name: Fraction(rate, rate + 5) ** 2 for rate, name in enumerate(NAMES, 1)}
+    expected = Fraction(0)
+    for working in map(set, product(*((name, "") for name in NAMES))):
+        if not works(working):
+            expected += prod(1 - down[name] if name in working else down[name] for name in NAMES)
+    # The text is read again, since `expr` and `evaluate` do not come from the printed form.
+    body, _, named = str(model.closed_form("unavailability")).partition("\nwhere\n")
+    lets = dict(line.strip().split(" = ") for line in named.splitlines())
+    printed = derive.Model(subsystems=parts, let=lets, measures={"printed": body})
+    assert printed.evaluate("printed", m=5, **rates) == expected
+    assert model.closed_form("availability", m=5, **rates).expr == 1 - expected
+
+
 @pytest.mark.parametrize("works", ["C and (B and A)", "3 of (A, B, C)"])
 def test_a_series_that_is_written_out_is_the_usual_one(works):
     parts = {name: {"units": 2, **UNIT} for name in "ABC"}

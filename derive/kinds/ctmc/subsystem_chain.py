@@ -12,13 +12,17 @@ from derive.errors import LimitError
 from derive.kinds.ctmc.subsystem import Local, Subsystem
 from derive.kinds.ctmc.subsystem_gates import Gate, series
 from derive.model.states.graph import StateGraph
+from derive.model.states.structure import decomposed
 from derive.notation.tree import ONE, Expr, substitute
+
+# The decomposition looks at every set of subsystems that can be down.
+_MOST_PIVOTS = 16
 
 
 def chain_of(
     parts: Sequence[Subsystem], gate: Gate, fails_while_down: bool, lets: Mapping[str, Expr]
 ) -> StateGraph:
-    """The graph, with the chain of each part too where their availabilities multiply.
+    """The graph, with the chain of each part too where they are independent.
 
     `lets` has the abbreviations that the rates use, in parameters alone.
     """
@@ -26,10 +30,12 @@ def chain_of(
         raise _too_many_states()
     graph = _explored(parts, gate, fails_while_down, lets)
     is_series = gate.is_series and len(gate.positions) == len(parts)
-    if fails_while_down and is_series and len(parts) > 1:
-        alone = tuple(_explored([part], series(1), True, lets) for part in parts)
-        return replace(graph, parts=alone)
-    return graph
+    is_wide = not is_series and len(parts) > _MOST_PIVOTS
+    if not fails_while_down or len(parts) == 1 or is_wide:
+        return graph
+    alone = tuple(_explored([part], series(1), True, lets) for part in parts)
+    structure = None if is_series else decomposed(gate.works, len(parts))
+    return replace(graph, parts=alone, structure=structure)
 
 
 def fewest_states(parts: Sequence[Subsystem], fails_while_down: bool) -> int:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from derive.errors import DeriveError
 from derive.model.states.names import state_key
+from derive.model.states.structure import Pivot
 from derive.notation.tree import Expr, add, substitute, symbols
 
 # After the name of a reward that transitions earn too, this names the part that states earn.
@@ -39,7 +40,8 @@ class StateGraph:
 
     Transition k leads from `sources[k]` to `targets[k]` at `rates[rate_ids[k]]`. Large chains have
     few distinct rates, so each is read and evaluated once. `written` holds the same rates with
-    their abbreviations. `parts` are independent chains in series, of which this is the product.
+    their abbreviations. `parts` are independent chains, of which this is the product. They are in
+    series, unless there is a `structure`.
     Conditions on states may name `variables` and `constants`. With `is_rounded`, the rates and
     rewards are known only to the precision of doubles.
     """
@@ -62,6 +64,7 @@ class StateGraph:
     is_rounded: bool = False
     # A bare table does not say which states are down, and that is not to say that none is.
     knows_down: bool = True
+    structure: Pivot | bool | None = None
 
     def __post_init__(self) -> None:
         if not len(self.sources) == len(self.targets) == len(self.rate_ids) or not self.initial:

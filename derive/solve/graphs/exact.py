@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from derive import limits
@@ -17,6 +17,7 @@ from derive.model.definition import Definition
 from derive.model.methods import Rationals
 from derive.model.queries import LONG_RUN, REMAINING, UNTIL_DOWN, Query, queries
 from derive.model.states.graph import StateGraph
+from derive.model.states.structure import Pivot, in_series
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Expr, Num, Sym
 from derive.runtime.elimination import Weights
@@ -190,14 +191,26 @@ class ExactSolver(Rationals):
         return Questions(self.graph, self._ratio)
 
     def _of_parts(self, chain: StateGraph, batch: Sequence[Query]) -> list[Ratio | Infinite]:
-        """Independent parts in series are up together, so their availabilities multiply."""
-        available = self.number(1)
+        """The availability from those of independent parts, which in series multiply."""
+        of_parts = []
         for part in chain.parts:
             (value,) = self._answer(part, [Query(LONG_RUN, part.up)])
             assert isinstance(value, Ratio)
-            available *= value
-            if len(available) > self.most_terms:
+            of_parts.append(value)
+
+        @cache
+        def chance(case: Pivot | bool) -> Ratio:
+            if isinstance(case, bool):
+                return self.number(int(case))
+            up = of_parts[case.position]
+            found = up * chance(case.if_up)
+            if case.if_down:
+                found += (self.number(1) - up) * chance(case.if_down)
+            if len(found) > self.most_terms:
                 raise TooLargeError
+            return found
+
+        available = chance(in_series(len(of_parts)) if chain.structure is None else chain.structure)
         return [
             available if query.states == chain.up else self.number(1) - available for query in batch
         ]

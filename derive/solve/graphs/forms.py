@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from derive import limits
 from derive.algebra.arrangement import Arranger, length
@@ -23,10 +23,11 @@ from derive.model.queries import (
 )
 from derive.model.states.graph import StateGraph
 from derive.model.states.passage import ever
+from derive.model.states.structure import Pivot
 from derive.notation.evaluate import NotRationalError
 from derive.notation.printing import to_text
 from derive.notation.tidying import tidied
-from derive.notation.tree import INFINITY, Expr, Neg, Sym, multiply
+from derive.notation.tree import INFINITY, ONE, ZERO, Expr, Neg, Sym, add, multiply
 from derive.solve.graphs.exact import ExactSolver
 from derive.solve.graphs.nested import Step, nested_forms
 from derive.solve.graphs.questions import Questions, batches
@@ -72,7 +73,7 @@ class GraphForms(ABC):
             return self._unexpanded(measure)
         if len(value) <= _SHORT_TERMS:
             return self.arranged(value)
-        return self._shorter_form(measure, value)
+        return self._by_structure(measure) or self._shorter_form(measure, value)
 
     def note(self, measure: Expr) -> str:
         if measure != Query(UNTIL_DOWN, self.graph.up) or self.body(measure) != INFINITY:
@@ -97,13 +98,38 @@ class GraphForms(ABC):
 
     def _unexpanded(self, measure: Expr) -> Expr:
         """A measure that is too large to expand."""
-        if self.graph.parts and measure == Query(LONG_RUN, self.graph.up):
-            return multiply(map(self._availability_of, self.graph.parts))
-        return self.in_steps(measure)
+        graph = self.graph
+        if graph.parts and graph.structure is None and measure == Query(LONG_RUN, graph.up):
+            return multiply(self._long_run_in(part, part.up) for part in graph.parts)
+        return self._by_structure(measure) or self.in_steps(measure)
 
-    def _availability_of(self, part: StateGraph) -> Expr:
+    def _by_structure(self, measure: Expr) -> Expr | None:
+        """The availability or the unavailability of independent parts that are not in series.
+
+        It is a sum of products of the parts' own, so no digit is lost to a subtraction.
+        """
+        graph = self.graph
+        is_up = measure == Query(LONG_RUN, graph.up)
+        if not graph.parts or graph.structure is None:
+            return None
+        if not is_up and measure != Query(LONG_RUN, graph.down):
+            return None
+        up = [self.parts.name(self._long_run_in(part, part.up), "a") for part in graph.parts]
+        down = [self.parts.name(self._long_run_in(part, part.down), "u") for part in graph.parts]
+
+        @cache
+        def chance(case: Pivot | bool) -> Expr:
+            if isinstance(case, bool):
+                return ONE if case == is_up else ZERO
+            if_up = multiply([up[case.position], self.parts.name(chance(case.if_up))])
+            if_down = multiply([down[case.position], self.parts.name(chance(case.if_down))])
+            return add([if_up, if_down])
+
+        return chance(graph.structure)
+
+    def _long_run_in(self, part: StateGraph, states: frozenset[int]) -> Expr:
         exact = ExactSolver(self.model.with_graph(part))
-        return type(self)(exact, self.parts, self.transform_terms).body(Query(LONG_RUN, part.up))
+        return type(self)(exact, self.parts, self.transform_terms).body(Query(LONG_RUN, states))
 
     def _query_by_query(self, measure: Expr) -> Expr:
         """A measure that is not rational as a whole, from the forms of its queries."""
