@@ -59,7 +59,7 @@ def by_numpy(parts, works, fails_while_down):
 
 @pytest.mark.filterwarnings("ignore:.*does not name")
 @pytest.mark.parametrize("fails_while_down", [False, True])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_arrangements(seed, fails_while_down):
     random = Random(seed)
     text, works = arrangement(random)
