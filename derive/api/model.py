@@ -56,12 +56,14 @@ class Model:
 
     @property
     def states(self) -> tuple[str, ...]:
-        return tuple(self._solver.model.states)
+        return tuple(self._solver.at_sizes({}).model.states)
 
     @property
     def parameters(self) -> dict[str, Fraction | None]:
         """Each parameter's default value, or None."""
-        return {name: parameter.default for name, parameter in self._solver.model.settable.items()}
+        model = self._solver.model
+        defaults = {name: parameter.default for name, parameter in model.settable.items()}
+        return defaults | dict.fromkeys(model.sizes.unset)
 
     @property
     @as_guest()
@@ -77,7 +79,7 @@ class Model:
 
     def _with_fixed(self, values: Mapping[str, Fraction]) -> Solver:
         if not values:
-            return self._solver
+            return self._solver.at_sizes({})
         model = self._solver.at_sizes(values).model
         check_values(model, values)
         return Solver(with_fixed(model, values))
@@ -248,6 +250,9 @@ class Model:
 
     def __repr__(self) -> str:
         model = self._solver.model
+        if model.sizes.unset:
+            sizes = ", ".join(model.sizes.lacking({}))
+            return f"<Model {model.title or model.name!r}: of any {sizes}>"
         at_sizes = f" at {model.sizes}" if model.sizes else ""
         return f"<Model {model.title or model.name!r}: {model.system.summary}{at_sizes}>"
 

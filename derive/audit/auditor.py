@@ -75,7 +75,7 @@ def _context(solver: Solver, claims: Claims) -> Context:
     document = claims.document
     try:
         stated = read_values(solver.model, claims.file.at)
-        if has_system(solver.model, stated):
+        if has_system(solver.model, stated) and not solver.model.sizes.lacking(stated):
             solver = solver.at_sizes(stated)
         return Context(solver, claims, Vocabulary(solver, claims.file.symbols))
     except DeriveError as error:

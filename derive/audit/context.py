@@ -53,7 +53,7 @@ class Context:
     def at_sizes(self, values: Values) -> Context:
         """The same audit, of the model at the sizes among the values."""
         sizes = self.model.sizes.given(values)
-        if sizes == self.model.sizes.values:
+        if sizes == self.model.sizes.values and not self.model.sizes.unset:
             return self
         key = tuple(sizes.values())
         if key not in self._other_sizes:

@@ -24,6 +24,8 @@ from derive.solve.solver import Solver
 
 def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
     """The report, and the claims that it judges."""
+    # What a paper says without naming a size cannot be judged at a stand-in.
+    solver.model.sizes.require({})
     warnings: list[Problem] = []
     scanner = Scanner(read_manuscript(path, warnings), Vocabulary(solver))
     scanner.run()

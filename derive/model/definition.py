@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, Protocol
 
-from derive.errors import DeriveError, Problem
+from derive.errors import DeriveError, MissingValueError, Problem
 from derive.model.conditions import Condition, Values
 from derive.model.exhibits import Exhibit
 from derive.model.methods import Methods
@@ -93,6 +93,9 @@ class System(Protocol):
 class Family(Protocol):
     """Systems that differ in whole numbers, such as the count of their units."""
 
+    # For each size that has no default, a value at which the file could be read.
+    stand_ins: Values
+
     @property
     def size_names(self) -> Collection[str]: ...
 
@@ -114,13 +117,15 @@ class Sizes:
     """The sizes that a model is at, and what it takes to make it at others.
 
     The default of each of the `parameters` is its present value. In these `lets` and
-    `expanded_lets`, unlike the model's, the sizes are still symbols.
+    `expanded_lets`, unlike the model's, the sizes are still symbols. For those that are `unset`,
+    that value is a stand-in, at which nothing may be answered.
     """
 
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     family: Family | None = None
     lets: Mapping[str, Expr] = field(default_factory=dict)
     expanded_lets: Mapping[str, Expr] = field(default_factory=dict)
+    unset: frozenset[str] = frozenset()
 
     def __contains__(self, name: str) -> bool:
         return name in self.parameters
@@ -138,6 +143,17 @@ class Sizes:
     def given(self, values: Values) -> dict[str, Fraction]:
         """All sizes: those among the values, and the present ones for the rest."""
         return {name: values.get(name, present) for name, present in self.values.items()}
+
+    def lacking(self, values: Values) -> list[str]:
+        return sorted(self.unset.difference(values))
+
+    def require(self, values: Values) -> None:
+        """Refuse values that leave a size open."""
+        for name in self.lacking(values):
+            raise MissingValueError(
+                f"the size {name} has no value",
+                f"Give it with --set {name}=3, or a default under [parameters].",
+            )
 
     def check_same(self, values: Values) -> None:
         """Refuse other sizes, for which the model's chain would give a wrong answer."""

@@ -23,10 +23,12 @@ def with_default_sizes(model: Definition) -> Definition:
         return model
     names = family.size_names
     counts = {
-        name: replace(p, is_size=True) for name, p in model.parameters.items() if name in names
+        name: replace(p, is_size=True, default=family.stand_ins.get(name, p.default))
+        for name, p in model.parameters.items()
+        if name in names
     }
     others = {name: p for name, p in model.parameters.items() if name not in names}
-    sizes = Sizes(counts, family, model.lets, model.expanded_lets)
+    sizes = Sizes(counts, family, model.lets, model.expanded_lets, frozenset(family.stand_ins))
     return _with_numbers(replace(model, parameters=others, sizes=sizes), model.system)
 
 
@@ -34,13 +36,14 @@ def resized(model: Definition, values: Values) -> Definition:
     """The model at the sizes that are among the values. Raises SizeError if there is none."""
     family = model.sizes.family
     wanted = model.sizes.given(values)
-    if family is None or wanted == model.sizes.values:
+    unset = frozenset(model.sizes.lacking(values))
+    if family is None or (wanted == model.sizes.values and unset == model.sizes.unset):
         return model
     counts = {}
     for name, parameter in model.sizes.parameters.items():
         parameter.check(wanted[name])
         counts[name] = replace(parameter, default=wanted[name])
-    sizes = replace(model.sizes, parameters=counts)
+    sizes = replace(model.sizes, parameters=counts, unset=unset)
     found = _with_numbers(replace(model, sizes=sizes, file=""), family.system(wanted))
     try:
         check_conditions(found.system.conditions(), {})

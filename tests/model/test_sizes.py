@@ -149,7 +149,6 @@ def test_a_faulty_size_is_refused(run, path, arguments, cause):
 @pytest.mark.parametrize(
     ("parameters", "units", "cause"),
     [
-        (None, "n", "the size n has no value"),
         ({"n": 1.5}, "2*n", "the size n = 1.5 is not a whole number"),
         ({"n": 3}, "n/2", "'units' of A is 1.5 at n = 3"),
         (None, 0, "'units' of A is 0"),
@@ -158,3 +157,37 @@ def test_a_faulty_size_is_refused(run, path, arguments, cause):
 def test_a_faulty_count_is_refused(parameters, units, cause):
     with pytest.raises(derive.DeriveError, match=cause):
         derive.Model(parameters=parameters, subsystems={"A": {"units": units, "failure": 1}})
+
+
+WITHOUT_DEFAULTS = """
+[subsystems.A]
+units = "n"
+needed = "k"
+failure = "lambda"
+"""
+
+
+def test_a_size_needs_no_default(run, write):
+    path = write("open.toml", WITHOUT_DEFAULTS)
+    model = derive.load(path)
+    assert model.parameters == {"n": None, "k": None, "lambda": None}
+    # The mean is the sum of 1/(i*lambda) for i from k to n.
+    assert model.evaluate("mttf", n=3, k=3, lambda_=1) == Fraction(1, 3)
+    assert model.sweep("mttf", n="2:3", k=2, lambda_=1)["mttf"] == pytest.approx([1 / 2, 5 / 6])
+    assert "5/(6*lambda)" in run("show", path, "mttf", "--set", "n=3", "--set", "k=2").stdout
+    for command in ("show", "eval", "rank", "prove"):
+        refusal = run(command, path, "mttf", "--set", "n=3", "--set", "lambda=1", status=2)
+        assert "the size k has no value" in refusal.stderr
+    with pytest.raises(derive.DeriveError, match="the size k has no value"):
+        model.closed_form("mttf")
+
+
+def test_claims_about_sizes_without_defaults(write):
+    write("open.toml", WITHOUT_DEFAULTS)
+    head = 'model = "open.toml"\nat = { lambda = "1" }\n'
+    formulas = [r"\sum_{i=k}^{n} \frac{1}{i \lambda}", r"\frac{1}{3 \lambda}"]
+    text = head + "".join(f"[[formula]]\nof = 'mttf'\nprinted = '{each}'\n" for each in formulas)
+    report = derive.check(write("claims.toml", text))
+    assert [claim.verdict for claim in report.claims] == ["agrees", "disagrees"]
+    with pytest.raises(derive.DeriveError, match="has no value"):
+        derive.check(write("number.toml", head + "[[number]]\nof = 'mttf'\nprinted = '0.33'"))

@@ -54,6 +54,8 @@ def is_for_any_size(check: Check, context: Context, claim: FormulaClaim) -> bool
     printed = _printed(context, claim)
     if not free:
         return False
+    if model.sizes.lacking(context.values(claim)):
+        return True
     if sizes_named(printed) or not has_system(model, context.values(claim)):
         return True
     if read_values(model, context.claims.file.at).keys() >= set(free):

@@ -49,6 +49,8 @@ def solver_for(context: Context, claim: Claim) -> Solver:
         return context.solver
     varied = _varied_sizes(context, claim)
     values |= {name: max(given) for name, given in varied.items() if given}
+    if isinstance(claim, FormulaClaim) and model.sizes.lacking(values):
+        return context.solver
     is_open = varied or isinstance(claim, FormulaClaim)
     if is_open and not has_system(model, values):
         return context.solver

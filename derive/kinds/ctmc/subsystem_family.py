@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain, islice, product
 
 from derive.errors import DeriveError, SizeError, counted
 from derive.kinds.ctmc.subsystem import Subsystem
@@ -20,6 +22,9 @@ from derive.notation.tree import Add, Expr, symbols
 
 # The keys that count, each with its least value.
 COUNTS = {"units": 1, "needed": 1, "crews": 0}
+# From 3 on, so that a measure which names the first few states can be read.
+_STAND_INS = range(3, 33)
+_MOST_TRIES = 2_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +55,21 @@ class SubsystemPlan:
         )
 
 
+def stand_ins_for(plans: Sequence[SubsystemPlan], defaults: Values) -> dict[str, Fraction]:
+    """Small values that fit the subsystems, for the sizes that have no default."""
+    counts = [count for plan in plans for count in plan.counts.values()]
+    names = [name for name in symbols(*counts) if name not in defaults]
+    alike = ((value,) * len(names) for value in _STAND_INS)
+    mixed = product((1, 2, *_STAND_INS), repeat=len(names))
+    for values in islice(chain(alike, mixed), _MOST_TRIES):
+        chosen = dict(zip(names, map(Fraction, values), strict=True))
+        with suppress(SizeError):
+            for plan in plans:
+                plan.at({**defaults, **chosen})
+            return chosen
+    return dict.fromkeys(names, Fraction(_STAND_INS[0]))
+
+
 def count_at(formula: Expr, sizes: Values) -> Fraction | None:
     try:
         return exact_value(formula, sizes)
@@ -70,6 +90,7 @@ class SubsystemFamily(Family):
     votes: Mapping[str, Expr]
     fails_while_down: bool
     lets: Mapping[str, Expr]
+    stand_ins: Values
 
     @property
     def size_names(self) -> list[str]:

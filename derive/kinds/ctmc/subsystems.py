@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from derive.errors import DeriveError, LimitError
 from derive.files.document import Key
 from derive.kinds.ctmc.schema import ChainFile, SubsystemEntry
-from derive.kinds.ctmc.subsystem_family import COUNTS, SubsystemFamily, SubsystemPlan, count_at
+from derive.kinds.ctmc.subsystem_family import (
+    COUNTS,
+    SubsystemFamily,
+    SubsystemPlan,
+    count_at,
+    stand_ins_for,
+)
 from derive.kinds.ctmc.subsystem_gates import gate_of
 from derive.model.definition import System
 from derive.model.reading.scope import Scope
@@ -26,8 +33,16 @@ def read_subsystems(scope: Scope, file: ChainFile) -> System | None:
     """The chain at the default sizes, or None once its faults are in the document."""
     document = scope.document
     scope.read_lets()
-    read = [_plan(scope, name, entry) for name, entry in file.subsystems.items() if entry]
+    entries = {text: entry for text, entry in file.subsystems.items() if entry}
+    read = [_plan(scope, text, entry) for text, entry in entries.items()]
     plans = tuple(plan for plan in read if plan)
+    sizes = scope.defaults | stand_ins_for(plans, scope.defaults)
+    for text, plan in zip(entries, read, strict=True):
+        try:
+            if plan:
+                plan.at(sizes)
+        except DeriveError as error:
+            document.record(("subsystems", text), error)
     for key in ("transitions", "states", "initial", "down"):
         if key in document.data:
             remedy = "Remove it: the subsystems determine the chain."
@@ -36,24 +51,29 @@ def read_subsystems(scope: Scope, file: ChainFile) -> System | None:
         return None
     try:
         works = None if file.works is None else parse_condition(file.works)
-        votes = _votes(scope, works, [plan.name for plan in plans]) if works else {}
+        votes = _votes(scope, works, [plan.name for plan in plans], sizes) if works else {}
     except DeriveError as error:
         document.record(("works",), error)
         return None
-    family = SubsystemFamily(plans, works, votes, file.fails_while_down, scope.expanded)
+    stand_ins = {name: size for name, size in sizes.items() if name not in scope.defaults}
+    family = SubsystemFamily(plans, works, votes, file.fails_while_down, scope.expanded, stand_ins)
     try:
-        return family.system(scope.defaults)
+        return family.system(sizes)
     except LimitError as error:
         raise LimitError(error.placed(document.place("subsystems"))) from None
 
 
-def _votes(scope: Scope, works: Predicate, names: Sequence[str]) -> dict[str, Expr]:
-    """The formula of each count in the arrangement, which is checked at the default sizes."""
+def _votes(
+    scope: Scope, works: Predicate, names: Sequence[str], sizes: dict[str, Fraction]
+) -> dict[str, Expr]:
+    """The formula of each count in the arrangement. A size that only it has joins the `sizes`."""
     votes = {}
 
     def needed(vote: AtLeast) -> int:
         votes[vote.count] = _count(scope, vote.count, ("works",))
-        return vote.needed(count_at(votes[vote.count], scope.defaults))
+        for name in symbols(votes[vote.count]):
+            sizes.setdefault(name, Fraction(1))
+        return vote.needed(count_at(votes[vote.count], sizes))
 
     named = gate_of(works, names, needed).positions
     for position, name in enumerate(names):
@@ -93,12 +113,7 @@ def _plan(scope: Scope, text: str, entry: SubsystemEntry) -> SubsystemPlan | Non
     counts = _counts(scope, key, entry)
     if name is None or counts is None:
         return None
-    plan = SubsystemPlan(name, counts, entry.standby, rates)
-    try:
-        plan.at(scope.defaults)
-    except DeriveError as error:
-        document.record(key, error)
-    return plan
+    return SubsystemPlan(name, counts, entry.standby, rates)
 
 
 def _counts(scope: Scope, key: Key, entry: SubsystemEntry) -> dict[str, Expr] | None:
@@ -112,15 +127,11 @@ def _counts(scope: Scope, key: Key, entry: SubsystemEntry) -> dict[str, Expr] | 
 
 
 def _count(scope: Scope, text: str, key: Key) -> Expr:
-    """A formula of sizes. Each name in it is a size, and so needs a whole number as its default."""
+    """A formula of sizes. Each name in it is a size, whose default must be a whole number."""
     formula = scope.expand(scope.parsed(text, partial(scope.document.place, *key)))
     for name in symbols(formula):
-        if name not in scope.defaults:
-            raise DeriveError(
-                f"the size {name} has no value",
-                f"Give it a default under [parameters], such as {name} = 3.",
-            )
-        replace(scope.parameters[name], is_size=True).check(scope.defaults[name])
+        if name in scope.defaults:
+            replace(scope.parameters[name], is_size=True).check(scope.defaults[name])
     return formula
 
 
