@@ -28,6 +28,7 @@ from derive.notation.tree import (
     Select,
     Sym,
     Timed,
+    Unexpanded,
     ungrouped,
 )
 
@@ -56,6 +57,8 @@ class TextPrinter:
             return PRODUCT
         if isinstance(node, Num) and "/" in self.number(node.value):
             return PRODUCT
+        if isinstance(node, Unexpanded) and node.has_limits:
+            return PRODUCT
         return POWER if isinstance(node, Pow) else ATOM
 
     def bare(self, node: Expr) -> str:
@@ -78,6 +81,8 @@ class TextPrinter:
             return self.call(node)
         if isinstance(node, Cases):
             return self.cases(node)
+        if isinstance(node, Unexpanded):
+            return self.unexpanded(node)
         return self.other(node)
 
     def _sum(self, terms: tuple[Expr, ...]) -> str:
@@ -126,6 +131,11 @@ class TextPrinter:
         if node.right == tree.TIME:
             return f"{self(node.right)} > {self(node.left)}"
         return f"{self(node.left)} < {self(node.right)}"
+
+    def unexpanded(self, node: Unexpanded) -> str:
+        if node.sign == "brackets":
+            return self.bracket(self(node.arguments[0]), node)
+        return self.call(Call(node.sign, node.arguments))
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
@@ -235,6 +245,20 @@ class LatexPrinter(TextPrinter):
         rows = [f"{self(test.then)} & {self.condition(test)}" for test in tests]
         rows.append(f"{self(last)} & \\text{{otherwise}}")
         return "\\begin{cases} " + " \\\\ ".join(rows) + " \\end{cases}"
+
+    def unexpanded(self, node: Unexpanded) -> str:
+        match node.sign, node.arguments:
+            case "sum" | "product", (index, lower, upper, body):
+                sign = "\\sum" if node.sign == "sum" else "\\prod"
+                ends = f"_{{{self(index)}={self(lower)}}}^{{{self(upper)}}}"
+                return f"{sign}{ends} {self(body, PRODUCT)}"
+            case "factorial", (argument,):
+                return f"{self(argument, ATOM)}!"
+            case "binomial", (upper, lower):
+                return f"\\binom{{{self(upper)}}}{{{self(lower)}}}"
+            case "dots", _:
+                return "\\cdots"
+        return super().unexpanded(node)
 
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):

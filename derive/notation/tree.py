@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from typing import Literal
 
 Span = tuple[int, int]
 
@@ -121,6 +122,21 @@ class Cases(Expr):
     right: Expr
     then: Expr
     otherwise: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Unexpanded(Expr):
+    """A part of a formula for any size as a paper prints it. It is only ever typeset.
+
+    The arguments of a sum or a product are its index, its two limits and its body.
+    """
+
+    sign: Literal["sum", "product", "factorial", "binomial", "dots", "brackets"]
+    arguments: tuple[Expr, ...] = ()
+
+    @property
+    def has_limits(self) -> bool:
+        return self.sign in ("sum", "product")
 
 
 @dataclass(frozen=True, slots=True)
