@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
 from fractions import Fraction
 from itertools import pairwise
 
 from derive.errors import DeriveError, suggest
 from derive.model.conditions import Condition
 from derive.model.families import FAMILIES, MOST_WRITTEN_STAGES, Text, in_stages
+from derive.model.laws import Law
 from derive.notation.evaluate import whole_number
 from derive.notation.parser import parse
 from derive.notation.tree import ONE, TIME, Add, Cases, Expr, Neg, add, negate, substitute, symbols
@@ -19,23 +19,6 @@ from derive.places import NOWHERE, Place
 
 # All other parameters of a family must be positive.
 _OF_ANY_SIGN = (("lognormal", "mu"), ("normal", "mean"))
-
-
-class Law(Enum):
-    """How a lifetime is given, and what its fields then hold."""
-
-    # `formulas` has all that the family knows.
-    NAMED = auto()
-    # `formulas` has one of pdf, cdf, survival and hazard.
-    FORMULA = auto()
-    # Its one part, later by its one argument.
-    SHIFTED = auto()
-    # One of its parts, drawn with the arguments as weights.
-    MIXTURE = auto()
-    # The first of its independent parts to end.
-    COMPETING = auto()
-    # The hazard of each part in turn. The arguments are the times at which they change.
-    PIECEWISE = auto()
 
 
 @dataclass(frozen=True, slots=True)

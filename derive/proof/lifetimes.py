@@ -14,7 +14,7 @@ from typing import Any
 
 import sympy
 
-from derive.model.distributions import Law, Lifetime
+from derive.model.laws import GivenLifetime, Law
 from derive.model.proofs import NotProvedError, Parts
 from derive.model.queries import Query, queries
 from derive.notation.symbolic import to_sympy
@@ -43,7 +43,7 @@ class LifetimeProver:
 
     def __init__(
         self,
-        lifetimes: Mapping[str, Lifetime],
+        lifetimes: Mapping[str, GivenLifetime],
         names: Sequence[str],
         candidate: Callable[[str, Path, str], Expr],
         margins: Callable[[str, str], Sequence[Expr]] = lambda *_: (),
@@ -131,7 +131,7 @@ class LifetimeProver:
             return self._moment(survival, _MOMENTS[kind], margins)
         raise NotProvedError("the limit of the survival is not derived")
 
-    def _of_parts(self, subject: str, path: Path, lifetime: Lifetime, kind: str) -> Any:
+    def _of_parts(self, subject: str, path: Path, lifetime: GivenLifetime, kind: str) -> Any:
         """The formula if the definition of a combination gives it from its parts', or None."""
 
         def of_each(wanted: str) -> list[Any]:
@@ -216,7 +216,7 @@ class LifetimeProver:
         return moment.subs(back)
 
 
-def _symbols(lifetimes: Mapping[str, Lifetime], names: Sequence[str]) -> dict[str, Any]:
+def _symbols(lifetimes: Mapping[str, GivenLifetime], names: Sequence[str]) -> dict[str, Any]:
     """A symbol is positive if the model says so of it, or of a multiple of it or its inverse."""
     positive = {"t"}
     for lifetime in lifetimes.values():

@@ -15,7 +15,8 @@ from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.kinds.lifetime.calculus import trial_points
 from derive.kinds.lifetime.integrals import area_under
 from derive.model.conditions import Values
-from derive.model.distributions import Law, Lifetime
+from derive.model.distributions import Lifetime
+from derive.model.laws import Law
 from derive.notation.parser import parse
 from derive.notation.tree import INFINITY, ZERO, Expr, substitute, symbols
 from derive.runtime.functions import NoValueError

@@ -25,8 +25,9 @@ from derive.kinds.lifetime.piecewise import Piecewise
 from derive.kinds.lifetime.provisos import Proviso, provisos
 from derive.model.conditions import Values
 from derive.model.definition import Definition
-from derive.model.distributions import Law, Lifetime
+from derive.model.distributions import Lifetime
 from derive.model.estimates import Estimate
+from derive.model.laws import Law
 from derive.model.methods import Answers, Forms, Methods, Rationals
 from derive.model.proofs import Prover
 from derive.model.queries import Query, map_queries, queries

@@ -14,7 +14,6 @@ from derive.errors import DeriveError, UndefinedError, suggest
 from derive.files.document import Key
 from derive.model.conditions import Condition
 from derive.model.distributions import (
-    Law,
     Lifetime,
     competing,
     mixture,
@@ -22,6 +21,7 @@ from derive.model.distributions import (
     piecewise,
     shifted,
 )
+from derive.model.laws import Law
 from derive.model.parameters import Parameter
 from derive.model.reading.scope import Scope
 from derive.model.reading.states import fault_in_total
