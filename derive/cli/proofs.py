@@ -69,11 +69,9 @@ def proved_for_build(solver: Solver, measures: Sequence[str], source: str) -> st
         say("Nothing was written. To write forms that are not proved, leave out --prove.", True)
         click.get_current_context().exit(_NOT_PROVED)
     if solver.model.system.explicit_in_time:
-        from derive.model.measures import measure_names
-
-        left_out = [name for name in measures or measure_names(solver.model) if name not in texts]
-        exceptions = f", except {', '.join(left_out)}" if left_out else ""
-        return f"SymPy has proved the closed form of each measure here, by calculus{exceptions}."
+        if measures:
+            return "SymPy has proved the closed form of each measure here, by calculus."
+        return "SymPy has proved all forms but the variance, residual life and cumulative hazard."
     if not texts:
         return "SymPy has proved nothing here, since it does not prove a chain's forms in t."
     return (
