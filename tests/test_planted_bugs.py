@@ -13,7 +13,7 @@ RIGHT = "(3*lambda + mu)/(2*lambda^2)"
 
 
 def lifetime_form(write):
-    derive.Model(failure={"survival": "1/(1 + t)^3"}).closed_form("mttf")
+    derive.Model(failure={"survival": "1/(1 + t^2)"}).closed_form("mttf")
 
 
 def quadrature(write):
