@@ -127,8 +127,8 @@ class TextPrinter:
         return f"cases({'; '.join(rows)}; else {self(last)})"
 
     def condition(self, node: Cases) -> str:
-        """The test of a case, with the time on the left as people write it."""
-        if node.right == tree.TIME:
+        """The test of a case, with the time on the left and a number on the right."""
+        if node.right == tree.TIME or isinstance(node.left, Num):
             return f"{self(node.right)} > {self(node.left)}"
         return f"{self(node.left)} < {self(node.right)}"
 
