@@ -97,7 +97,8 @@ class Distribution:
             return Cases(ZERO, TIME, formula, ZERO)
         if kind == "cumulative_hazard" and is_singular_at_start(formula):
             return Cases(ZERO, TIME, formula, ZERO)
-        if kind == "residual_life" and is_singular_at_start(formula):
+        # A survival that cancels at 0 would have its quadrature repeated with ever more digits.
+        if kind == "residual_life" and (is_singular_at_start(formula) or has_integral(formula)):
             return Cases(ZERO, TIME, formula, self["mean"])
         if kind == "variance" and may_be_infinite(self["mean"]):
             return Cases(self["mean"], INFINITY, formula, INFINITY)
