@@ -86,7 +86,12 @@ def _all_measures(solver: Solver) -> list[str]:
 
 
 def _provable(solver: Solver, texts: Sequence[str]) -> list[str]:
-    return [text for text in texts if not solver.is_solved_in_time(solver.measure(text))]
+    from derive.model.approach import with_inner_measures
+
+    def is_in_time(text: str) -> bool:
+        return any(map(solver.is_solved_in_time, with_inner_measures(solver.measure(text))))
+
+    return [text for text in texts if not is_in_time(text)]
 
 
 def _outcomes(

@@ -116,6 +116,8 @@ class Definition:
     renamed: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
     file: str = ""
+    # The model before values were put in for some parameters. A limit may be taken in those.
+    unfixed: Definition | None = None
 
     @property
     def graph(self) -> StateGraph | None:
@@ -134,7 +136,7 @@ class Definition:
         return self.graph
 
     def with_graph(self, graph: StateGraph) -> Definition:
-        return replace(self, system=self.system.with_graph(graph), file="")
+        return replace(self, system=self.system.with_graph(graph), file="", unfixed=None)
 
     @cached_property
     def defaults(self) -> dict[str, Fraction]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from derive.errors import DeriveError, suggest
 from derive.model.definition import BuiltIn, Definition
+from derive.model.limiting import LIMITING, lower_limit
 from derive.model.operators import accumulated, at_time, derivative, elasticity, laplace
 from derive.model.parameters import Parameter
 from derive.model.queries import AT_TIME, LONG_RUN, UNTIL_DOWN, UNTIL_TIME, Query
@@ -121,6 +122,8 @@ def lower(model: Definition, node: Expr) -> Expr:
         return replace(
             node, body=body, lower=lower(model, node.lower), upper=lower(model, node.upper)
         )
+    if isinstance(node, Call) and node.name in LIMITING:
+        return lower_limit(model, node, lower)
     lowered = map_children(node, lambda child: lower(model, child))
     if isinstance(lowered, Call) and lowered.name in _OPERATORS:
         lowered = _OPERATORS[lowered.name](model, *lowered.arguments)
@@ -192,4 +195,5 @@ def mark_timed(model: Definition, name: str) -> None:
     if "t" in symbols(_named(model, name)):
         model.names.timed.add(name_key(name))
     else:
+        model.names.timed.discard(name_key(name))  # A limit may have taken its time away.
         model.names.timeless |= {name}

@@ -10,12 +10,13 @@ from derive.algebra.formula import Formula
 from derive.algebra.infinite import Infinite, extended_quotient
 from derive.algebra.named_parts import NamedParts
 from derive.algebra.ratios import Ratio, Ring
+from derive.model.approach import Expansion, Path
 from derive.model.conditions import Values
 from derive.model.estimates import Estimate
 from derive.model.program import Program
 from derive.model.proofs import NotProvedError, Prover
 from derive.model.queries import Query
-from derive.notation.tree import Expr
+from derive.notation.tree import Expr, substitute
 
 if TYPE_CHECKING:
     from derive.algebra.intervals import Intervals
@@ -85,6 +86,10 @@ class Methods(Protocol):
     def spelled_out(self, measure: Expr) -> Expr:
         """The measure with formulas in place of the queries that the model defines by them."""
         return measure
+
+    def expansion(self, measure: Expr, path: Path, count: int) -> Expansion:
+        """The measure along a path. A query that needs a series gets `count` terms of it."""
+        return Expansion(substitute(self.spelled_out(measure), path))
 
     def for_floats(self, formula: Formula) -> Formula:
         """A closed form, rewritten where rounding could spoil it."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from derive.errors import DeriveError
+from derive.model.approach import Limit
 from derive.model.definition import Definition
 from derive.model.queries import (
     AT_TIME,
@@ -54,6 +55,8 @@ def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
     name = variable.name
 
     def of_query(query: Expr) -> Expr | None:
+        if isinstance(query, Limit):
+            return query.derivative(lambda argument: differentiate(argument, name, of_query))
         if not isinstance(query, Query):
             return None
         terms: list[Expr] = []

@@ -37,6 +37,11 @@ class Parameter:
         return Condition(Sym(self.name), low=self.bounds[0], high=self.bounds[1])
 
     @property
+    def may_be_negative(self) -> bool:
+        """A parameter counts as positive, unless its range or its default says otherwise."""
+        return self.bounds[0] < 0 if self.bounds else (self.default or 0) < 0
+
+    @property
     def harmless(self) -> Fraction:
         """A value for where it plays no part: within its range, and small enough to add up."""
         low, high = self.bounds or (Fraction(0), None)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from derive.model.approach import limits_in
 from derive.model.queries import FLOW, REMAINING, SURVIVING, UNTIL_STOP, Query, queries
 from derive.model.states.graph import StateGraph
 from derive.notation.tree import Call, Div, Expr, Neg, map_children, negate
@@ -39,7 +40,7 @@ class Program:
     graph: StateGraph
 
     def can_answer(self, measure: Expr) -> bool:
-        return all(query.is_plain for query in queries(measure))
+        return not limits_in(measure) and all(query.is_plain for query in queries(measure))
 
     def guarded(self, measure: Expr) -> Expr:
         """The measure with -log(1 + F/R) for log R, which keeps its digits while R is nearly 1."""

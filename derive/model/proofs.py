@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from derive.notation.tree import Expr
 
@@ -24,6 +24,9 @@ class Prover(Protocol):
 
     def derive(self, measure: Expr) -> None:
         """Answer the measure's queries, or raise NotProvedError. It needs no form."""
+
+    def expression(self, measure: Expr) -> Any:
+        """The measure as SymPy derives it, in SymPy's symbols. Raises NotProvedError."""
 
     def prove(self, measure: Expr, body: Expr, parts: Parts) -> str:
         """The method by which the form is identical to the measure. Raises NotProvedError."""

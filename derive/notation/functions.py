@@ -6,6 +6,7 @@ needs a line in `LIBRARY_NAMES` of runtime/functions.py. A test holds the two ta
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -212,6 +213,8 @@ ARITY = {function.name: function.arity for function in _TABLE} | _OPERATOR_ARITY
 # own. Each has the least and the most arguments that it takes.
 YIELDING_OPERATORS: dict[str, tuple[int, float]] = {
     "life": (1, 1),
+    "limit": (3, 3),
+    "leading": (2, math.inf),
 }
 OPERATORS = frozenset({*_OPERATOR_ARITY, *YIELDING_OPERATORS})
 # Each way to write a call, and the name that it stands for.

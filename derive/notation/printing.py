@@ -144,6 +144,8 @@ class LatexPrinter(TextPrinter):
     def binding(self, node: Expr) -> int:
         if isinstance(node, Integral | RootSum):
             return PRODUCT
+        if isinstance(node, Call) and node.name == "limit":
+            return SUM
         if isinstance(node, Num) and not re.fullmatch(r"[\d.]+", self.number(node.value)):
             return PRODUCT
         return POWER if isinstance(node, Call) and node.name == "exp" else super().binding(node)
@@ -199,6 +201,9 @@ class LatexPrinter(TextPrinter):
     def call(self, node: Call) -> str:
         if not node.arguments:
             return {"inf": "\\infty", "pi": "\\pi"}[node.name]
+        if node.name == "limit":
+            measure, variable, target = node.arguments
+            return f"\\lim_{{{self(variable)} \\to {self(target)}}} {self(measure, PRODUCT)}"
         inner = ", ".join(map(self, node.arguments))
         if node.name == "sqrt":
             return f"\\sqrt{{{inner}}}"

@@ -54,6 +54,9 @@ class ChainProver:
         for query in queries(measure):
             self._solved(query)
 
+    def expression(self, measure: Expr) -> Any:
+        return expression(measure, (), self.variables.symbols, self._answer_as_expression)
+
     def prove(self, measure: Expr, body: Expr, parts: Parts) -> str:
         self.derive(measure)
         self.field.work = 0

@@ -52,6 +52,9 @@ class LifetimeProver:
         for query in queries(measure):
             self._formula(query.subject, query.kind)
 
+    def expression(self, measure: Expr) -> Any:
+        return self._expression(measure)
+
     def prove(self, measure: Expr, body: Expr, parts: Parts) -> str:
         prove_identity(self._expression(body, parts), self._expression(measure), self._positive)
         return "calculus"

@@ -6,6 +6,7 @@ from derive import limits
 from derive.algebra.formula import Formula
 from derive.algebra.named_parts import NamedParts
 from derive.notation.tree import Expr, Integral, walk
+from derive.solve.asymptotics.forms import closed_limits, condition_note
 from derive.solve.solver import Solver
 
 _QUADRATURE = "No closed form was found for the integral, so it is evaluated by quadrature."
@@ -21,8 +22,9 @@ class Writer:
         self.forms = solver.methods.forms(self.parts, transform_terms)
 
     def write(self, measure: Expr) -> Formula:
-        body = self.forms.body(measure)
-        note = self.forms.note(measure)
+        found = closed_limits(self.solver, measure)
+        body = self.forms.body(found.formula)
+        note = self.forms.note(found.formula) or condition_note(found)
         if not note and any(isinstance(node, Integral) for node in walk(body)):
             note = _QUADRATURE
         return self.parts.formula(body, note)

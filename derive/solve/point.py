@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from flint import arb, ctx, fmpq
 
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import Intervals, to_flint
+from derive.algebra.roots import real_value
 from derive.errors import UndefinedError
+from derive.model.approach import Limit
 from derive.model.estimates import Estimate
 from derive.model.queries import Query
+from derive.solve.asymptotics.forms import reached_target
+from derive.solve.asymptotics.results import general_solver, result_of
 from derive.solve.solver import Solver
 
 # Floats are right to about 12 digits, so a difference of them needs a step this long.
@@ -44,7 +49,9 @@ class AtValues:
             found.add(Estimate.QUADRATURE)
         return frozenset(found.union(*(point.estimates() for point in self._neighbours)))
 
-    def _answer(self, query: Query, formulas: Intervals) -> Any:
+    def _answer(self, query: Query | Limit, formulas: Intervals) -> Any:
+        if isinstance(query, Limit):
+            return self._limit(query, formulas)
         time = None if query.time is None else formulas(query.time)
         if formulas is not self.formulas:
             # Within an integral, each time comes once.
@@ -53,6 +60,23 @@ class AtValues:
         if key not in self._known:
             self._known[key] = self._at(query, time)
         return self._known[key]
+
+    def _limit(self, limit: Limit, formulas: Intervals) -> Any:
+        """The other values go into the model first, since they may decide the order."""
+        values = dict(zip(limit.names, map(formulas, limit.arguments), strict=True))
+        target = reached_target(self.solver.model, limit)
+        if target is not None:
+            (name,) = limit.approach.variables
+            values = {**self.values, **values, name: real_value(target, values)}
+            general = general_solver(self.solver, {})
+            self._neighbours.append(AtValues(general, values, self.thorough))
+            return self._neighbours[-1].formulas(limit.approach.measure)
+        exact = {
+            name: Fraction(int(value.p), int(value.q))
+            for name, value in values.items()
+            if isinstance(value, fmpq)
+        }
+        return real_value(result_of(self.solver, limit, exact).formula, values)
 
     def _at(self, query: Query, time: Any) -> Any:
         if isinstance(time, Infinite) or (time is not None and time < 0):

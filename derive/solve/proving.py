@@ -8,9 +8,11 @@ from functools import cached_property
 
 from derive.algebra.formula import Formula
 from derive.errors import NoClosedFormError
+from derive.model.approach import Limit, limits_in, map_limits
 from derive.model.measures import lower
 from derive.model.proofs import NotProvedError, Prover, RefutedError
-from derive.notation.tree import Expr, Sym, substitute, symbols
+from derive.notation.tree import Expr, Sym, number, substitute, symbols
+from derive.solve.asymptotics.results import constants_of, general_solver, held
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
 
@@ -55,15 +57,36 @@ class Proofs:
         """
         try:
             # SymPy goes first, so that no long form is written which it could not check.
-            self._prover.derive(measure)
+            plain = self._without_limits(measure)
+            self._prover.derive(plain)
             form = self._with_measures(formula or self.writer.write(measure))
-            return Outcome(Status.PROVED, self._prover.prove(measure, form.body, form.parts))
+            if limits_in(form.body) or any(limits_in(part) for _, part in form.parts):
+                raise NotProvedError("its form names a limit")
+            method = self._prover.prove(plain, form.body, form.parts)
+            return Outcome(Status.PROVED, f"{method} and a limit" if limits_in(measure) else method)
         except RefutedError as refutation:
             return Outcome(Status.REFUTED, str(refutation))
         except NotProvedError as failure:
             return Outcome(Status.NOT_PROVED, str(failure))
         except NoClosedFormError as error:
             return Outcome(Status.NOT_PROVED, error.cause)
+
+    def _without_limits(self, measure: Expr) -> Expr:
+        """The measure with SymPy's own result in place of each limit and leading term."""
+        return map_limits(measure, self._limit) if limits_in(measure) else measure
+
+    def _limit(self, limit: Limit) -> Expr:
+        # SymPy is slow to load, and only a proof needs it.
+        from derive.proof.limiting import derived_limit
+
+        fixed = held(limit, constants_of(limit))
+        numbers = {name: number(value) for name, value in fixed.items()}
+        general = general_solver(self.solver, fixed)
+        proofs = self if general is self.solver else Proofs(general)
+        measure = proofs._without_limits(substitute(limit.approach.measure, numbers))
+        signed = [name for name, p in general.model.parameters.items() if p.may_be_negative]
+        rates = [each.formula for each in general.model.conditions if each.low >= 0]
+        return derived_limit(proofs._prover.expression(measure), limit, numbers, signed, rates)
 
     def _with_measures(self, formula: Formula) -> Formula:
         """The formula with the model's meaning in place of each name that it leaves open."""

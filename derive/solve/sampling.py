@@ -12,16 +12,19 @@ from typing import Any
 import numpy as np
 
 from derive import limits, progress
+from derive.algebra.cancellation import guarded_formula
 from derive.algebra.floats import Floating
 from derive.algebra.formula import Formula
 from derive.errors import DeriveError, NoClosedFormError, UndefinedError
+from derive.model.approach import limits_in
 from derive.model.conditions import Values
 from derive.model.parameters import read_value
 from derive.model.program import Program
 from derive.model.queries import Query
-from derive.notation.tree import Expr
+from derive.notation.tree import Call, Expr, RootSum, walk
 from derive.runtime.calling import Calculation
 from derive.runtime.functions import NoValueError, finite_if
+from derive.solve.asymptotics.forms import closed_limits
 from derive.solve.closed_forms import Writer
 from derive.solve.evaluation import evaluate, require_values
 from derive.solve.solver import Solver
@@ -59,7 +62,7 @@ class Sampler:
         slow_exactly = first.size > limits.EXACT_SWEEP_POINTS or (
             self.timed and self.count > limits.EXACT_SWEEP_STATES
         )
-        if slow_exactly and self._calculation:
+        if slow_exactly and self._calculation and self._limits_hold(grid):
             defaults = self.model.completed(self.fixed)
             try:
                 return self._calculation(grid, defaults)
@@ -70,6 +73,16 @@ class Sampler:
             progress.report("evaluating", done, first.size)
             values[index] = self.at({name: float(array[index]) for name, array in grid.items()})
         return values
+
+    def _limits_hold(self, grid: Mapping[str, Any]) -> bool:
+        """Whether the closed form of each limit in the measure holds on the whole grid."""
+        if not limits_in(self.measure):
+            return True
+        defaults = {name: float(x) for name, x in self.model.completed(self.fixed).items()}
+        floating = Floating(defaults | dict(grid))
+        rates = [each.formula for each in self.model.conditions if each.changes_graph]
+        conditions = [*closed_limits(self.solver, self.measure).conditions, *rates]
+        return all(np.all(floating(condition) != 0) for condition in conditions)
 
     def _check_corners(self, grid: Mapping[str, Any]) -> None:
         """Refuse a range at its ends, where the message can name exact values."""
@@ -109,6 +122,10 @@ class Sampler:
             formula = self.solver.methods.for_floats(Writer(self.solver).write(self.measure))
         except (NoClosedFormError, UndefinedError):
             return None
+        if limits_in(self.measure):
+            if any(map(_may_be_complex, walk(formula.body))):
+                return None
+            formula = guarded_formula(formula)
         return Calculation(
             lambda **values: self.from_formula(formula, values),
             self._validate,
@@ -148,3 +165,8 @@ class Sampler:
             return program.run(chain, query, floating, time)
 
         return Floating(values, answer)(program.guarded(self.measure))
+
+
+def _may_be_complex(node: Expr) -> bool:
+    """Whether a part of a form holds roots of a polynomial."""
+    return isinstance(node, RootSum) or (isinstance(node, Call) and node.name == "sqrt")

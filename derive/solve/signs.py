@@ -6,7 +6,6 @@ from derive import limits
 from derive.algebra.ratios import Polynomial, Ratio, factors_of, sign_of
 from derive.errors import LimitError, UndefinedError
 from derive.model.definition import Definition
-from derive.model.parameters import Parameter
 from derive.model.queries import queries
 from derive.notation.evaluate import NotRationalError
 from derive.notation.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
@@ -23,11 +22,11 @@ def proved_sign(solver: Solver, measure: Expr) -> int | None:
     It holds for `probabilities` only up to 1. The measure may touch zero, but it has no pole.
     """
     model = solver.model
-    if any(map(_may_be_negative, model.parameters.values())):
+    if any(parameter.may_be_negative for parameter in model.parameters.values()):
         return None
     formula = solver.methods.spelled_out(measure)
     if isinstance(formula, Num) or (model.system.explicit_in_time and not queries(formula)):
-        return _sign_of_tree(formula)
+        return sign_of_tree(formula)
     exact = solver.exact
     try:
         value = exact.solve(formula, limits.PRINTED_TERMS)
@@ -42,10 +41,6 @@ def proved_sign(solver: Solver, measure: Expr) -> int | None:
     numerator = _sign_of_product(value.numerator, may_vanish=True)
     denominator = _sign_of_product(value.denominator, may_vanish=False)
     return None if numerator is None or denominator is None else numerator * denominator
-
-
-def _may_be_negative(parameter: Parameter) -> bool:
-    return parameter.bounds[0] < 0 if parameter.bounds else (parameter.default or 0) < 0
 
 
 def probabilities(model: Definition) -> list[str]:
@@ -76,13 +71,13 @@ def _sign_of_product(polynomial: Polynomial, may_vanish: bool) -> int | None:
     return -1 if negatives % 2 else 1
 
 
-def _sign_of_tree(node: Expr) -> int | None:
+def sign_of_tree(node: Expr) -> int | None:
     """The sign for positive symbols, from the signs of the parts."""
     if isinstance(node, Num):
         return 1 if node.value else 0
     if isinstance(node, Sym) or (isinstance(node, Call) and node.name in _ALWAYS_POSITIVE):
         return 1
-    signs = [_sign_of_tree(child) for child in children(node)]
+    signs = [sign_of_tree(child) for child in children(node)]
     if isinstance(node, Pow):
         return 1 if signs[0] == 1 else None
     if isinstance(node, Call) and node.name in _KEEP_POSITIVE:

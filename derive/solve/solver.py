@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
+from derive.model.approach import Expansion
 from derive.model.definition import Definition
 from derive.model.exhibits import Exhibit
 from derive.model.measures import lower, read_measure
@@ -18,6 +19,7 @@ from derive.notation.tree import Expr, Integral, number, substitute, walk
 class Solver:
     def __init__(self, model: Definition) -> None:
         self.model = model
+        self.known_limits: dict[Hashable, Expansion] = {}
 
     @cached_property
     def methods(self) -> Methods:
@@ -60,6 +62,7 @@ def with_fixed(model: Definition, values: Mapping[str, Fraction]) -> Definition:
         parameters={name: p for name, p in model.parameters.items() if name not in numbers},
         system=model.system.substituted(numbers),
         file="",
+        unfixed=model.unfixed or model,
         lets=fixed(model.lets),
         # A fixed parameter lives on as an abbreviation of its number, so measures can name it.
         expanded_lets=fixed(model.expanded_lets) | numbers,

@@ -27,10 +27,12 @@ from derive.audit.repair.mending import Mend, Mender
 from derive.audit.repair.sum_limits import mended_limit
 from derive.audit.results import Cause, Result, finding_title
 from derive.errors import DeriveError, LimitError, UndefinedError
+from derive.model.approach import limits_in
 from derive.model.definition import Definition
 from derive.model.queries import queries
 from derive.notation.printing import to_text, with_plain_exponentials
 from derive.notation.tree import D_DT, Expr, Num, Sym, substitute, symbols, walk
+from derive.solve.asymptotics.forms import closed_limits
 from derive.solve.closed_forms import Writer
 
 # A number with such a denominator, as 0.02 has, may be a rounded value and no coefficient.
@@ -64,6 +66,9 @@ def check_formula(context: Context, claim: FormulaClaim) -> Result:
     """Each side of `A = ... = ...` must be right, apart from a name at the start."""
     right = context.solver.measure(claim.of)
     timed = "t" in symbols(right)
+    if limits_in(right):
+        at_own_values = context.solver.at_values(right, context.own_values(claim))
+        right = closed_limits(context.solver, at_own_values).formula
     results = []
     for side in _formula_sides(claim.printed):
         printed = Printed(context.vocabulary, claim.printed, (side,), context.helpers(claim), timed)

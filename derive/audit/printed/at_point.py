@@ -11,6 +11,7 @@ import numpy as np
 
 from derive.algebra.floats import Floating
 from derive.errors import DeriveError, raised_by
+from derive.model.approach import Limit
 from derive.model.parameters import read_value
 from derive.model.queries import Query
 from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
@@ -35,7 +36,7 @@ class AtPoint(Floating):
         self.point = point
         self.parts = parts
         self._parts: dict[str, Any] = {}
-        self._queries: dict[Query, Any] = {}
+        self._queries: dict[Query | Limit, Any] = {}
 
     def symbol(self, name: str) -> Any:
         if name in self.parts:
@@ -67,7 +68,7 @@ class AtPoint(Floating):
             polynomial = list(_Coefficients(self, node.variable)(node.polynomial).coeffs)
             roots = mp.polyroots(polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mp.prec)
             return sum(self._with(node.variable, root)(node.body) for root in roots)
-        if not isinstance(node, Query):
+        if not isinstance(node, Query | Limit):
             raise NotRationalError
         if node not in self._queries:
             self._queries[node] = self._answer(node)
@@ -76,8 +77,9 @@ class AtPoint(Floating):
     def _with(self, variable: str, value: Any) -> AtPoint:
         return AtPoint(self.solver, {**self.point, variable: value}, self.parts)
 
-    def _answer(self, query: Query) -> Any:
-        if query.is_in_time and self.solver.model.system.explicit_in_time:
+    def _answer(self, query: Query | Limit) -> Any:
+        is_in_time = isinstance(query, Query) and query.is_in_time
+        if is_in_time and self.solver.model.system.explicit_in_time:
             return self(self.solver.methods.spelled_out(query))
         real = {name: x for name, x in self.point.items() if not isinstance(x, mp.mpc)}
         real |= {name: self.symbol(name) for name in symbols(query) if name in self.parts}

@@ -22,6 +22,7 @@ from derive.emit.latex.glossary import Equation, Glossary, Term, names_in
 from derive.emit.latex.state_systems import NoSystemError, StateSystems
 from derive.emit.widths import width
 from derive.errors import NoClosedFormError
+from derive.model.approach import Limit
 from derive.model.measures import built_ins, lower
 from derive.model.queries import LONG_RUN, SURVIVING, Query
 from derive.notation.functions import OPERATORS
@@ -177,6 +178,8 @@ class Measures:
 
     def _in_unknowns(self, node: Expr, text: str = "") -> Expr:
         """Each query as the built-in measure that it is, other than `text`, or as its sum."""
+        if isinstance(node, Limit):
+            raise NoSystemError
         if not isinstance(node, Query):
             return map_children(node, lambda child: self._in_unknowns(child, text))
         if self.systems is None:

@@ -6,17 +6,22 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from derive.algebra.cancellation import guarded_formula
 from derive.algebra.formula import Formula
 from derive.emit.catalogue import Entry, formula_text
 from derive.emit.python.assignments import Assignments, Shared, shared_denominators, with_shared
-from derive.emit.python.code import PythonPrinter, default_literal, python_name
+from derive.emit.python.code import PythonPrinter, default_literal, python_name, quoted
 from derive.emit.python.layout import INDENT, broken, filled, statement
 from derive.emit.python.runtime import RESERVED_NAMES
+from derive.model.approach import Limit, limits_in
 from derive.model.definition import Definition
 from derive.model.operators import variables_of
 from derive.model.program import Program
 from derive.model.queries import queries
 from derive.notation.names import fresh_name
+from derive.notation.printing import to_text
+from derive.notation.tree import Expr, RootSum, substitute, walk
+from derive.solve.asymptotics.forms import closed_limits, reached_target
 from derive.solve.solver import Solver
 
 # A longer form is left out of the docstring.
@@ -48,9 +53,8 @@ class FunctionWriter:
         self.solver = solver
         self.model = solver.model
         self.program = program
-        closed = [
-            entry.formula for entry in entries if entry.formula and not self._is_numerical(entry)
-        ]
+        plain = [entry for entry in entries if not limits_in(entry.measure)]
+        closed = [each.formula for each in plain if each.formula and not self._is_numerical(each)]
         self.shared = shared_denominators(self.model, closed)
 
     def _is_numerical(self, entry: Entry) -> bool:
@@ -61,29 +65,68 @@ class FunctionWriter:
 
     def function(self, entry: Entry) -> Function | None:
         """None for a measure that has neither a closed form nor a numerical solution."""
+        if limits_in(entry.measure):
+            return self._of_limit(entry)
         if entry.formula and not self._is_numerical(entry):
             return self._closed(entry, entry.formula)
-        return self._numerical(entry) if self._can_solve(entry) else None
+        return self._numerical(entry, entry.measure) if self._can_solve(entry) else None
+
+    def _of_limit(self, entry: Entry) -> Function | None:
+        """The chain at the limiting value, or else the closed form where its conditions hold."""
+        limit = entry.measure
+        if isinstance(limit, Limit) and self.program:
+            target = reached_target(self.model, limit)
+            (name, *_) = limit.approach.variables
+            if target is not None and name in self.model.parameters:
+                arguments = dict(zip(limit.names, limit.arguments, strict=True))
+                value = PythonPrinter(self.model).value(substitute(target, arguments))
+                solved = substitute(limit.approach.measure, arguments)
+                return self._numerical(entry, solved, [statement(f"{python_name(name)} = ", value)])
+        if entry.formula is None:
+            return None
+        found = closed_limits(self.solver, entry.measure)
+        if any(isinstance(node, RootSum) for node in walk(found.formula)):
+            return None
+        checks = []
+        for condition in found.conditions:
+            complaint = quoted(f"the formula does not hold where {to_text(condition)} is zero")
+            code = PythonPrinter(self.model)(condition)
+            checks.append(statement("", f"_require({code} != 0, {complaint})"))
+        if self._is_numerical(entry):
+            can_solve = self._can_solve(replace(entry, measure=found.formula))
+            return self._numerical(entry, found.formula, checks) if can_solve else None
+        # The terms of a series in t cancel while t is small.
+        assignments = Assignments(self.model, guarded_formula(entry.formula))
+        body = [*checks, *self._returned(assignments, entry)]
+        return self._described(entry, entry.formula, body, self._fallback(found.formula))
 
     def _closed(self, entry: Entry, formula: Formula) -> Function:
         methods = self.solver.methods
         formula, shared = with_shared(formula, self.shared)
         assignments = Assignments(self.model, methods.for_floats(formula), shared)
-        result = assignments.result
-        for margin in methods.margins(entry.measure):
-            result = f"_finite_if({assignments.printer(margin)} > 0, {result})"
-        checks = []
-        if self._can_solve(entry) and queries(entry.measure):
-            printer = PythonPrinter(self.model, self.program, "_chain(**p)", 'p["{}"]')
-            checks.append(f"lambda **p: {printer(entry.measure)}")
-        body = [*assignments.lines, statement("return ", result)]
-        return self._described(entry, formula, body, checks, shared)
+        body = self._returned(assignments, entry)
+        return self._described(entry, formula, body, self._fallback(entry.measure), shared)
 
-    def _numerical(self, entry: Entry) -> Function:
+    def _returned(self, assignments: Assignments, entry: Entry) -> list[str]:
+        result = assignments.result
+        for margin in self.solver.methods.margins(entry.measure):
+            result = f"_finite_if({assignments.printer(margin)} > 0, {result})"
+        return [*assignments.lines, statement("return ", result)]
+
+    def _fallback(self, measure: Expr) -> list[str]:
+        """The code that solves the chain where a rate is zero, if there can be any."""
+        if not (self.program and self.program.can_answer(measure) and queries(measure)):
+            return []
+        printer = PythonPrinter(self.model, self.program, "_chain(**p)", 'p["{}"]')
+        return [f"lambda **p: {printer(measure)}"]
+
+    def _numerical(self, entry: Entry, measure: Expr, first: Sequence[str] = ()) -> Function:
+        """A function that solves the chain for the measure, after the `first` statements."""
         chain = fresh_name("chain", self.model.names.spellings.values())
         assert self.program is not None
-        result = PythonPrinter(self.model, self.program, chain)(self.program.guarded(entry.measure))
-        body = [statement(f"{chain} = ", chain_call(self.model)), statement("return ", result)]
+        result = PythonPrinter(self.model, self.program, chain)(self.program.guarded(measure))
+        solving = statement(f"{chain} = ", chain_call(self.model))
+        body = [*first, solving, statement("return ", result)]
         function = self._described(entry, entry.formula, body, ["numerical=True"])
         why = (
             "that stays accurate where the terms of a form cancel" if entry.timed else entry.reason

@@ -8,7 +8,7 @@ from derive.algebra.intervals import Intervals
 from derive.algebra.named_parts import NamedParts
 from derive.kinds.ctmc.symbolic import LaplaceForms
 from derive.model.definition import Definition
-from derive.model.methods import Answers, Forms, Methods
+from derive.model.methods import Answers, Methods
 from derive.model.states.equations import MatrixForm, StateEquations
 from derive.model.time import CONTINUOUS
 from derive.notation.tree import ZERO, negate
@@ -36,7 +36,7 @@ class ContinuousChain(GraphSystem):
 
 
 class _Methods(GraphMethods):
-    def forms(self, parts: NamedParts, transform_terms: int) -> Forms:
+    def forms(self, parts: NamedParts, transform_terms: int) -> LaplaceForms:
         return LaplaceForms(self.exact, parts, transform_terms)
 
     def answers(self, point: Intervals, thorough: bool) -> Answers:

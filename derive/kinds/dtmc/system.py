@@ -19,7 +19,7 @@ from derive.kinds.dtmc.steps import STEPS
 from derive.kinds.dtmc.symbolic import PowerForms
 from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition
-from derive.model.methods import Answers, Forms, Methods
+from derive.model.methods import Answers, Methods
 from derive.model.states.equations import MatrixForm, StateEquations, remainder
 from derive.model.states.graph import RATE, StateGraph, Weight
 from derive.notation.tree import ONE, TIME, Expr, Neg, add, negate, substitute, symbols
@@ -113,7 +113,7 @@ def exits_of(graph: StateGraph) -> dict[int, tuple[int, ...]]:
 
 
 class _Methods(GraphMethods):
-    def forms(self, parts: NamedParts, transform_terms: int) -> Forms:
+    def forms(self, parts: NamedParts, transform_terms: int) -> PowerForms:
         return PowerForms(self.exact, parts, transform_terms)
 
     def answers(self, point: Intervals, thorough: bool) -> Answers:

@@ -117,6 +117,10 @@ class GraphForms(ABC):
 
     def _in_time(self, query: Query) -> Expr:
         assert query.time is not None
+        return self.inverted(query, self.resolvent(query), self._query_by_query(query.time))
+
+    def resolvent(self, query: Query) -> Ratio:
+        """start·(sI - Q)^-1·reward for a query in time, with its derivatives in parameters."""
         transform = replace(
             query,
             kind=AT_TIME if query.kind == UNTIL_TIME else query.kind,
@@ -135,7 +139,7 @@ class GraphForms(ABC):
                 "Ask for laplace(...) of the measure, fix parameters with --set, or ask for "
                 "numbers with eval or sweep.",
             )
-        return self.inverted(query, resolvent, self._query_by_query(query.time))
+        return resolvent
 
     def in_steps(self, measure: Expr) -> Expr:
         """The measure as the steps of the elimination, with a name for what is used twice."""

@@ -10,7 +10,9 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from derive import limits
+from derive.algebra.named_parts import NamedParts
 from derive.errors import NoClosedFormError, Problem
+from derive.model.approach import Expansion, Path
 from derive.model.conditions import Condition
 from derive.model.definition import BuiltIn, Definition, System
 from derive.model.methods import Methods
@@ -30,7 +32,9 @@ from derive.model.states.graph import StateGraph
 from derive.model.states.passage import ever, stop_of
 from derive.notation.tree import ONE, Add, Expr, Neg, symbols
 from derive.solve.graphs.exact import ExactSolver
+from derive.solve.graphs.forms import GraphForms
 from derive.solve.graphs.measures import FORMULAS, GRAPH_MEASURES
+from derive.solve.graphs.series import ChainSeries
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,15 @@ class GraphMethods(Methods):
     @cached_property
     def large_program(self) -> Program:
         return Program(self.runtime(is_large=True), self.graph)
+
+    @abstractmethod
+    def forms(self, parts: NamedParts, transform_terms: int) -> GraphForms: ...
+
+    def expansion(self, measure: Expr, path: Path, count: int) -> Expansion:
+        parts = NamedParts(self.model.lets, self.model.names)
+        return ChainSeries(self.forms(parts, limits.TRANSFORM_TERMS), path, count).expansion(
+            measure
+        )
 
     def prover(self) -> Prover:
         # SymPy is slow to load, and only a proof needs it.

@@ -1,0 +1,1 @@
+"""Limits and leading terms, for any kind of model."""
