@@ -11,7 +11,7 @@ from derive.errors import NoClosedFormError
 from derive.model.approach import Limit, limits_in, map_limits
 from derive.model.measures import lower
 from derive.model.proofs import NotProvedError, Prover, RefutedError
-from derive.notation.tree import Expr, Sym, number, substitute, symbols
+from derive.notation.tree import Expr, Quantile, Sym, number, substitute, symbols, walk
 from derive.solve.asymptotics.results import constants_of, general_solver, held
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
@@ -56,6 +56,8 @@ class Proofs:
         chain, its parts may also define each other by linear equations.
         """
         try:
+            if any(isinstance(node, Quantile) for node in walk(measure)):
+                return self._of_quantile(measure, formula)
             # SymPy goes first, so that no long form is written which it could not check.
             plain = self._without_limits(measure)
             self._prover.derive(plain)
@@ -84,9 +86,20 @@ class Proofs:
         general = general_solver(self.solver, fixed)
         proofs = self if general is self.solver else Proofs(general)
         measure = proofs._without_limits(substitute(limit.approach.measure, numbers))
+        if any(isinstance(node, Quantile) for node in walk(measure)):
+            raise NotProvedError("life(...) is proved only by itself, in closed form")
         signed = [name for name, p in general.model.parameters.items() if p.may_be_negative]
         rates = [each.formula for each in general.model.conditions if each.low >= 0]
         return derived_limit(proofs._prover.expression(measure), limit, numbers, signed, rates)
+
+    def _of_quantile(self, measure: Expr, formula: Formula | None) -> Outcome:
+        """A time is the quantile if the cdf there is identical to the share."""
+        form = self._with_measures(formula or self.writer.write(measure))
+        is_solved = not any(isinstance(node, Quantile) for node in walk(form.body))
+        if not isinstance(measure, Quantile) or not is_solved:
+            raise NotProvedError("life(...) is proved only by itself, in closed form")
+        reached = substitute(measure.cdf, {measure.variable: form.whole()})
+        return self.prove(reached, Formula(measure.share))
 
     def _with_measures(self, formula: Formula) -> Formula:
         """The formula with the model's meaning in place of each name that it leaves open."""

@@ -11,6 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from derive import limits
+from derive.algebra.inverse_functions import with_quantiles_solved
 from derive.algebra.ratios import TooLargeError
 from derive.errors import UndefinedError
 from derive.model.approach import (
@@ -33,11 +34,13 @@ from derive.notation.tree import (
     Expr,
     Integral,
     Neg,
+    Quantile,
     add,
     children,
     number,
     substitute,
     symbols,
+    walk,
 )
 from derive.solve.asymptotics.rational import Term, first_term, is_rational
 from derive.solve.asymptotics.signs import sign_of_formula
@@ -143,6 +146,7 @@ def _along(solver: Solver, measure: Expr, path: Path, wants_term: bool) -> Expan
     """The leading term or the limit on one path."""
     model = solver.model
     _check_margins(solver, measure, path)
+    measure = _without_quantiles(solver, measure)
     tried = None
     count = 1
     while count <= limits.SERIES_TERMS:
@@ -163,6 +167,18 @@ def _along(solver: Solver, measure: Expr, path: Path, wants_term: bool) -> Expan
     if wants_term:
         raise UndecidedLimitError("no power is seen to lead")
     raise UndecidedLimitError(expansion.doubt or "the measure is not seen to settle")
+
+
+def _without_quantiles(solver: Solver, measure: Expr) -> Expr:
+    if _has_quantile(measure) and solver.model.system.explicit_in_time:
+        measure = with_quantiles_solved(tidied(solver.methods.spelled_out(measure)))
+    if _has_quantile(measure):
+        raise UndecidedLimitError("life(...) has no closed form here")
+    return measure
+
+
+def _has_quantile(measure: Expr) -> bool:
+    return any(isinstance(node, Quantile) for node in walk(measure))
 
 
 def _check_margins(solver: Solver, measure: Expr, path: Path) -> None:
