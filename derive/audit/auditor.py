@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from derive import progress
+from derive.audit.checks.approximations import check_printed_formula
 from derive.audit.checks.best import check_best
 from derive.audit.checks.equations import check_equation
-from derive.audit.checks.formulas import check_formula
 from derive.audit.checks.matrices import check_matrix
 from derive.audit.checks.numbers import check_number
 from derive.audit.checks.states import check_states
@@ -39,7 +39,7 @@ _CHECKS: dict[str, Callable[[Context, Any], Result]] = {
     "equation": check_equation,
     "relation": check_equation,
     "matrix": check_matrix,
-    "formula": check_formula,
+    "formula": check_printed_formula,
     "states": check_states,
     "number": check_number,
     "table": check_table,

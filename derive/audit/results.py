@@ -182,6 +182,7 @@ class Result(Placed):
     From a manuscript come the `left` side of the formula, and the values that it has `stated`.
     `dropped` are the last sentences of `explanation`, on searches that were too large to make.
     `is_proved` says that a formula agrees by exact algebra, and not only at some points.
+    `is_approximate` says that it agrees only as an expansion.
     `unknown_names` are the names in a printed formula that mean nothing in the model.
     """
 
@@ -210,6 +211,7 @@ class Result(Placed):
     stated: str = ""
     dropped: Sequence[str] = ()
     is_proved: bool = False
+    is_approximate: bool = False
 
     def __repr__(self) -> str:
         return f"<Result {self.id!r}: {self.verdict}>"

@@ -50,6 +50,11 @@ def formula_excuse(
         return _speaks_of("a single unit")
     if lacks_parameter and (equates_parameters or _SPECIAL.search(statement.sentence)):
         return _speaks_of("a special case")
+    return ""
+
+
+def approximation_excuse(statement: Statement) -> str:
+    """For a formula after an equals sign. One after ≈ is judged as an approximation."""
     return _speaks_of("an approximation") if _APPROXIMATE.search(statement.lead) else ""
 
 

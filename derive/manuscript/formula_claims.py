@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
+from derive.audit.printed.approximate import split_approximations
 from derive.audit.printed.formula import Printed
 from derive.audit.printed.numbers import stated_number, without_unit
 from derive.audit.printed.vocabulary import symbol_in
-from derive.manuscript.excuses import formula_excuse, number_excuse
+from derive.manuscript.excuses import approximation_excuse, formula_excuse, number_excuse
 from derive.manuscript.found import Found, Skipped
 from derive.manuscript.glossary import Glossary
 from derive.manuscript.passages import Display, Passage, Prose
@@ -53,6 +54,10 @@ class StatementReader:
 
     def read(self) -> Iterator[Found | Skipped]:
         text, sides = self.statement.text, self.statement.sides
+        left, approximations = split_approximations(text)
+        if approximations:
+            yield from self._approximations(left.strip(" &"), approximations)
+            return
         measure = self.glossary.subject(sides[0])
         if matrices := _matrices_in(text):
             yield from self._matrices(matrices)
@@ -71,6 +76,24 @@ class StatementReader:
             yield from self.about(measure, sides[::-1])
         else:
             yield self._equation(text, sides)
+
+    def _approximations(self, left: str, sides: Sequence[str]) -> Iterator[Found | Skipped]:
+        """A claim for each formula after ≈. A number there may be the value of either side."""
+        measure = self.glossary.subject(left) if left else None
+        if measure is None:
+            if not self.statement.inline:
+                yield Skipped(self.statement.text, _NO_CLAIM)
+            return
+        for side in sides:
+            text = f"{left} \\approx {side}"
+            printed = self.glossary.parsed(side, self.helpers)
+            if stated_number(side):
+                yield Skipped(text, "it is the value of an approximation")
+            elif printed is None:
+                yield Skipped(text, _UNREAD)
+            else:
+                found = self._formula(measure, printed, is_approximate=True)
+                yield replace(found, entry=found.entry | {"printed": text}, left=left)
 
     def _last_subject(self, sides: Sequence[str]) -> str | None:
         first = self.glossary.parsed(sides[0], self.helpers)
@@ -124,7 +147,7 @@ class StatementReader:
         excuse = number_excuse(self.statement, self._equates_parameters())
         return self._found("number", excuse, of=measure, at=at, printed=without_unit(text))
 
-    def _formula(self, measure: str, printed: Printed) -> Found:
+    def _formula(self, measure: str, printed: Printed, is_approximate: bool = False) -> Found:
         """A value beside a formula that lacks its parameter makes that a special case."""
         model, statement = self.solver.model, self.statement
         trees = [printed.lowered(tree) for tree in (*printed.roots, *printed.definitions.values())]
@@ -138,6 +161,8 @@ class StatementReader:
         excuse = formula_excuse(
             statement, trees, bool(lacking) and not at, self._equates_parameters()
         )
+        if not excuse and not is_approximate:
+            excuse = approximation_excuse(statement)
         if measure.startswith("P(") and printed.text in ("0", "1"):
             excuse = "it may be an initial condition"
         definitions = self.glossary.used_by(printed)

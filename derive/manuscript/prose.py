@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from derive.manuscript.passages import Display, Heading, Passage, Prose, Table
-from derive.manuscript.statements import Statement, parts_of, pieces_of, split_display
+from derive.manuscript.statements import RELATION, Statement, parts_of, pieces_of, split_display
 from derive.notation.inline import INLINE
 from derive.notation.lines import Lines
 
@@ -43,7 +43,7 @@ def _formulas(text: str) -> list[tuple[int, str]]:
             gap == "=" or (not gap and (body[:1] in "+-=" or found[-1][1][-1:] in "+-="))
         ):
             found[-1] = (found[-1][0], f"{found[-1][1]} {gap} {body}")
-        elif name and (name[2] or body.startswith("=")):
+        elif name and (name[2] or RELATION.match(body)):
             found.append((math.start(), f"{name[1]} {name[2]} {body}"))
         elif "=" not in body and (value := _VALUE_AFTER.match(text, math.end())):
             found.append((math.start(), f"{body} = {value[1]}"))
@@ -73,7 +73,7 @@ def _in_text(line: int, text: str) -> Iterator[Statement]:
         for offset, body in sorted([*formulas, *_respectively(sentence, formulas), *plain]):
             own = lines.at(start + offset)
             tidy = [part for _, piece in pieces_of(body) for part in parts_of(piece)]
-            if any("=" in part for part in tidy):
+            if any(map(RELATION.search, tidy)):
                 yield from (
                     Statement(own, part, "", True, sentence, sentence[:offset]) for part in tidy
                 )
@@ -93,7 +93,7 @@ def statements_in(passage: Passage) -> list[Statement]:
         return split_display(passage)
     if isinstance(passage, Table):
         cells = [(row.line, cell) for row in passage.grid.rows for cell in row.cells]
-        return [s for line, cell in cells if "=" in cell for s in _in_text(line, cell)]
+        return [s for line, cell in cells if RELATION.search(cell) for s in _in_text(line, cell)]
     return list(_in_prose(passage.line, passage.text))
 
 

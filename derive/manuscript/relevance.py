@@ -13,6 +13,7 @@ from derive.audit.phrases import (
     phrase,
     settings,
 )
+from derive.audit.printed.approximate import split_approximations
 from derive.audit.printed.numbers import stated_number
 from derive.audit.printed.unknown_names import describe_foreign_symbols
 from derive.audit.results import CauseKind, Result, Slip
@@ -111,6 +112,9 @@ def _is_rounding(printed: str, right: str) -> bool:
 def _unrelated(result: Result) -> str:
     if result.kind == "number" and _is_rounding(result.printed, result.corrected):
         return "it is arithmetic on rounded numbers, and right as far as they allow"
+    is_open = result.verdict == "undecided" and not result.unknown_names
+    if is_open and result.kind == "formula" and split_approximations(result.printed)[1]:
+        return "it is an approximation that is neither shown to be an expansion, nor to be wrong"
     if result.kind == "matrix" and result.verdict == "disagrees":
         filled = sum(
             result.printed[a:b] not in ("0", "")

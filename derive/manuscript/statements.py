@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import cast
 
+from derive.audit.printed.approximate import APPROXIMATELY, split_approximations
 from derive.audit.printed.formula import sides_of, without_punctuation
 from derive.manuscript.passages import Display, Passage
 from derive.notation.arrays import WRAPPER, Piece, display_rows
@@ -24,7 +25,9 @@ _BETWEEN = re.compile(
 _THIN_SPACES = ("\\,", "\\;")
 # The most characters in which to look for the equals sign of a next equation.
 _LOOK_AHEAD = 500
-_END_OF_LEFT_SIDE = re.compile(rf"=|,(?![^{{}}]{{0,{_LOOK_AHEAD}}}+\}})|\\q?quad")
+# An equals sign, exact or approximate.
+RELATION = re.compile(rf"=|{APPROXIMATELY}")
+_END_OF_LEFT_SIDE = re.compile(rf"{RELATION.pattern}|,(?![^{{}}]{{0,{_LOOK_AHEAD}}}+\}})|\\q?quad")
 # An equation's number: in `\tag`, or typed in brackets after a gap.
 _TAG = re.compile(
     r"\\tag\*?\s*\{([^{}]*)\}"
@@ -37,10 +40,9 @@ _ARROW = re.compile(
     r"|\\(?:text|mbox)\s*\{\s*(?:i\.e\.|or|and|so|hence|thus|where|for|if|when|at|with)"
     r"[\s,]*\})(?:[\s&]|\\q?quad|\\[,; ])*"
 )
-_APPROXIMATELY = r"(?:\\(?:approx|simeq|cong|doteq)(?![a-zA-Z])|[≈≃≅])"
 # An approximation sign before a bare number, which is a rounded equality.
 _ROUNDED = re.compile(
-    rf"{_APPROXIMATELY}(?=\s*-?[\d.,]*\d(?!\d)"
+    rf"{APPROXIMATELY}(?=\s*-?[\d.,]*\d(?!\d)"
     r"(?:\s*\\(?:times|cdot)\s*10|(?![\d\s/^(]*\\(?!text|mathrm|q?quad|\W))))"
 )
 # Other ways to write an equals sign.
@@ -62,7 +64,7 @@ _FROM_ZERO = re.compile(
 _REMARK = re.compile(
     rf"(?:[,;]|\\q?quad)(?=[^=]{{0,110}}+$)(?=[^=]{{0,60}}{_ORDER}[^=]{{0,40}}$)"
     r"|\\(?:text|mbox|mathrm)\s*\{\s*\(?(?:per )?(?:hours?|hrs?|days?|years?|time units?)\)?\s*\}$"
-    rf"|(?P<bound>{_APPROXIMATELY}|{_ORDER})"
+    rf"|(?P<bound>{APPROXIMATELY}|{_ORDER})"
     r"|(?P<opens>[({\[]|\\begin)|(?P<closes>[)}\]]|\\end)"
 )
 # `s_{1,2} = a \pm b`
@@ -111,7 +113,7 @@ def pieces_of(text: str) -> Iterator[tuple[int, str]]:
     """The equations that share a row, each with its offset."""
     text = _ROUNDED.sub("=", text)
     start = 0
-    equals_sign = text.find("=")
+    equals_sign = _next_relation(text, 0)
     if "\\begin{cases}" not in text:
         for token in outside_brackets(_BETWEEN, text):
             if token[0] in _THIN_SPACES or not 0 <= equals_sign < token.start():
@@ -120,8 +122,13 @@ def pieces_of(text: str) -> Iterator[tuple[int, str]]:
             if is_word or _starts_equation(text[token.end() : token.end() + _LOOK_AHEAD]):
                 yield start, text[start : token.start()]
                 start = token.end()
-                equals_sign = text.find("=", start)
+                equals_sign = _next_relation(text, start)
     yield start, text[start:]
+
+
+def _next_relation(text: str, start: int) -> int:
+    found = RELATION.search(text, start)
+    return found.start() if found else -1
 
 
 def _starts_equation(text: str) -> bool:
@@ -130,7 +137,7 @@ def _starts_equation(text: str) -> bool:
     left_side = _END_OF_LEFT_SIDE.split(text, maxsplit=1)[0]
     if not left_side.strip() or left_side.startswith(("+", "-", "\\times", "\\cdot")):
         return False
-    return text.startswith("=", len(left_side))
+    return RELATION.match(text, len(left_side)) is not None
 
 
 def _stripped(text: str) -> str:
@@ -203,10 +210,10 @@ def _equations(display: Display, rows: list[Piece], numbers: Sequence[str]) -> l
         )
         if groups and (not has_equals_sign or _continues(groups[-1][-1].text, equation.text)):
             groups[-1].append(equation)
-            has_equals_sign = has_equals_sign or "=" in equation.text
+            has_equals_sign = has_equals_sign or bool(RELATION.search(equation.text))
         elif equation.text:
             groups.append([equation])
-            has_equals_sign = "=" in equation.text
+            has_equals_sign = bool(RELATION.search(equation.text))
     return list(map(_joined_rows, groups))
 
 
@@ -234,7 +241,8 @@ def _mathematics_of(row: str) -> str:
 
 def _continues(above: str, row: str) -> bool:
     """Whether `row` cannot stand alone, or the row `above` it ends in a sign."""
-    if len(sides_of(row)) == 1 or row.startswith(("=", "+")):
+    is_one_side = len(sides_of(row)) == 1 and not split_approximations(row)[1]
+    if is_one_side or row.startswith("+") or RELATION.match(row):
         return True
     return above.rstrip().endswith(("+", "-"))
 
@@ -249,13 +257,21 @@ def parts_of(text: str) -> list[str]:
     text = _normalized(text)
     if not text:
         return []
-    if "=" not in text:
+    first_relation = _next_relation(text, 0)
+    if first_relation < 0:
         return [text]
-    first_equals = text.index("=")
+    is_approximate = text[first_relation] != "="
     for remark in outside_brackets(_REMARK, text):
-        if remark.start() > first_equals:
-            equations = parts_of(text[: remark.start()])
-            return [*equations, text[remark.start() :]] if remark["bound"] else equations
+        goes_on = RELATION.match(remark[0])
+        if remark.start() <= first_relation or (goes_on and is_approximate):
+            continue
+        equations = parts_of(text[: remark.start()])
+        rest = text[remark.start() :]
+        if goes_on:
+            return [*equations, *parts_of(f"{text[:first_relation].strip(' &')} {rest}")]
+        return [*equations, rest] if remark["bound"] else equations
+    if is_approximate:
+        return [text]
     return _both_roots(text) or _components(text) or [text]
 
 
@@ -312,4 +328,4 @@ def _as_one(displays: Sequence[Display]) -> Display:
 
 def _goes_on(display: Display) -> bool:
     text = _stripped(display.text)
-    return text.startswith("=") or (text.startswith(("+", "-")) and "=" not in text)
+    return bool(RELATION.match(text)) or (text.startswith(("+", "-")) and "=" not in text)

@@ -73,6 +73,11 @@ def check_formula(context: Context, claim: FormulaClaim) -> Result:
     for side in _formula_sides(claim.printed):
         printed = Printed(context.vocabulary, claim.printed, (side,), context.helpers(claim), timed)
         results.append(judge(context, claim, printed, right))
+    return weakest(results)
+
+
+def weakest(results: Sequence[Result]) -> Result:
+    """The result of a claim, from those of its sides."""
     failed = [result for result in results if result.verdict != "agrees"]
     if failed:
         return failed[0]
@@ -92,7 +97,7 @@ def judge(context: Context, claim: FormulaClaim, printed: Printed, right: Expr) 
     options = readings(printed)
     fixed = context.own_values(claim)
     trees = _trees(options[0])
-    has_decimals = any(_is_rounded(node) for tree in trees for node in walk(tree))
+    has_decimals = any(is_rounded(node) for tree in trees for node in walk(tree))
     condition = ""
     if has_decimals and not _mentions_model(context.model, trees):
         # The paper has put its values in, and at most the time is left.
@@ -120,7 +125,7 @@ def _trees(printed: Printed) -> list[Expr]:
     return [printed.lowered(tree) for tree in (printed.roots[0], *printed.definitions.values())]
 
 
-def _is_rounded(node: Expr) -> bool:
+def is_rounded(node: Expr) -> bool:
     return isinstance(node, Num) and node.value.denominator >= _ROUNDED_DENOMINATOR
 
 

@@ -22,8 +22,10 @@ from derive.audit.phrases import (
     StateName,
     SumSign,
     Tree,
+    joined,
     parts_of,
 )
+from derive.audit.printed.approximate import split_approximations
 from derive.audit.results import Report, Result
 from derive.emit import escaping
 from derive.emit.reports.inline_latex import InlinePrinter, fitted
@@ -125,6 +127,10 @@ class Typesetter(ABC):
         return self._sides(sides, text, marks)
 
     def printed(self, claim: Result, marks: Sequence[Span] = ()) -> str:
+        exact, approximations = split_approximations(claim.printed)
+        if approximations and claim.kind == "formula":
+            first = Excerpt(exact.strip(" &")) if exact.strip(" &") else Quantity(claim.of)
+            return self(joined(" ≈ ", [first, *map(Excerpt, approximations)]))
         return self._sides(self.symbols.printed_formula(claim), claim.printed, marks)
 
     def right(self, claim: Result) -> str:
