@@ -87,7 +87,9 @@ class StatementReader:
         for side in sides:
             text = f"{left} \\approx {side}"
             printed = self.glossary.parsed(side, self.helpers)
-            if stated_number(side):
+            if stated_number(side) and len(sides) == 1:
+                yield from self.about(measure, [left, side])
+            elif stated_number(side):
                 yield Skipped(text, "it is the value of an approximation")
             elif printed is None:
                 yield Skipped(text, _UNREAD)

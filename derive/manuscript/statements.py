@@ -40,10 +40,16 @@ _ARROW = re.compile(
     r"|\\(?:text|mbox)\s*\{\s*(?:i\.e\.|or|and|so|hence|thus|where|for|if|when|at|with)"
     r"[\s,]*\})(?:[\s&]|\\q?quad|\\[,; ])*"
 )
+# After a number, what makes it the start of a formula: a symbol as a factor, or in a further term.
+_SYMBOL = r"(?:[α-ω]|\\(?!text|mathrm|q?quad|\W))"
+_GOES_ON = (
+    rf"[\d\s/^(]{{0,40}}+(?:[a-z](?:\^\{{?\d\}}?)?[\s(]{{0,9}}+){{0,3}}{_SYMBOL}"
+    rf"|\s{{0,9}}+[-+−*][-+−*\d\s/^().]{{0,40}}+(?:[A-Za-z]|{_SYMBOL})"
+)
 # An approximation sign before a bare number, which is a rounded equality.
 _ROUNDED = re.compile(
-    rf"{APPROXIMATELY}(?=\s*-?[\d.,]*\d(?!\d)"
-    r"(?:\s*\\(?:times|cdot)\s*10|(?![\d\s/^(]*\\(?!text|mathrm|q?quad|\W))))"
+    rf"{APPROXIMATELY}(?!\s{{0,9}}+\d\s?e\^)(?=\s*-?[\d.,]*\d(?!\d)"
+    rf"(?:\s*\\(?:times|cdot)\s*10|(?!{_GOES_ON})))"
 )
 # Other ways to write an equals sign.
 _EQUALS = re.compile(

@@ -17,7 +17,7 @@ from derive.model.approach import Limit
 from derive.model.estimates import Estimate
 from derive.model.queries import Query
 from derive.solve.asymptotics.forms import reached_target
-from derive.solve.asymptotics.results import general_solver, result_of
+from derive.solve.asymptotics.results import broken_condition, general_solver, result_of
 from derive.solve.solver import Solver
 
 # Floats are right to about 12 digits, so a difference of them needs a step this long.
@@ -76,7 +76,11 @@ class AtValues:
             for name, value in values.items()
             if isinstance(value, fmpq)
         }
-        return real_value(result_of(self.solver, limit, exact).formula, values)
+        found = result_of(self.solver, limit, exact)
+        for condition in found.conditions:
+            if real_value(condition, values) == 0:
+                raise broken_condition(limit, condition)
+        return real_value(found.formula, values)
 
     def _at(self, query: Query, time: Any) -> Any:
         if isinstance(time, Infinite) or (time is not None and time < 0):

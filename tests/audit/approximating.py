@@ -40,7 +40,7 @@ class Case:
 
     def judged(self, terms):
         """The result in a claims file, and the verdicts in a manuscript."""
-        right = " + ".join(rf"\left({sympy.latex(term)}\right)" for term in terms)
+        right = " + ".join(map(sympy.latex, terms)).replace("+ -", "-")
         paper = self.dress.replace("LEFT", SYMBOLS[self.measure]).replace("RIGHT", right)
         claim = f"[[formula]]\nof = '{self.measure}'\nprinted = '\\approx {right}'"
         with tempfile.TemporaryDirectory() as folder:

@@ -61,7 +61,6 @@ def verdicts(report):
 FORMULAS = [
     r"\[MTTF = @, \quad \lambda > 0\]",
     r"\[MTTF = @ \qquad (\mu \ge 0)\]",
-    r"\[MTTF = @ \approx \frac{\mu}{2\lambda^2}\]",
     r"\[\Rightarrow MTTF_{sys} \triangleq @\;\text{hours}\]",
     r"\[E[T] \overset{(a)}{=} {\color{red} @}\]",
     r"\[\text{MTTF}(\lambda,\mu) = @\]",

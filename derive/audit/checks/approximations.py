@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -38,6 +38,7 @@ from derive.notation.tree import (
     Div,
     Expr,
     Neg,
+    Pow,
     RootSum,
     Sym,
     add,
@@ -103,8 +104,8 @@ class _Search:
     candidate: Candidate
     points: Sequence[Point]
     steps: int
-    # The first regime in which the formula starts right, and then goes wrong.
-    partial: tuple[Regime, Match] | None = None
+    # The regimes in which the formula starts right, and then goes wrong.
+    partial: dict[Regime, Match] = field(default_factory=dict)
     tried: set[Regime] = field(default_factory=set)
 
     def among(self, regimes: Iterator[Regime]) -> tuple[Regime, Match] | None:
@@ -117,8 +118,8 @@ class _Search:
             match = self._at_all_points(regime)
             if match and match.is_whole:
                 return regime, match
-            if match and not self.partial:
-                self.partial = regime, match
+            if match:
+                self.partial[regime] = match
         return None
 
     def _at_all_points(self, regime: Regime) -> Match | None:
@@ -152,23 +153,37 @@ def _of_formula(context: Context, claim: FormulaClaim, printed: Printed, measure
         found = search.among(chain(likely, plain_regimes(model, names, paper)))
     except LimitError as error:
         return Result("undecided", f"It was not tested as an expansion, since {error.cause}.")
-    partial = search.partial
-    if partial and likely and partial[0] not in likely and "t" not in names:
-        partial = None  # That it starts right in a regime which the paper is far from is chance.
     with suppress(LimitError):
-        found = found or search.among(weighted_regimes(names, paper))
+        found = found or search.among(weighted_regimes(model, names, paper))
     if found:
-        gap = _gap(context, claim, measure, formula)
-        return Result("agrees", method=joined("; ", [_method(*found), gap]), is_approximate=True)
+        method = joined("; ", [_method(*found), _gap(context, claim, measure, formula)])
+        return Result("agrees", method=method, is_approximate=True)
     if has_decimals:
         return Result("undecided", "It has rounded decimals, and is no exact expansion.")
-    if partial and not (partial[1].is_series and _is_plain_sum(formula)):
+    return _no_expansion(context, claim, formula, search.partial, likely)
+
+
+def _no_expansion(
+    context: Context,
+    claim: FormulaClaim,
+    formula: Expr,
+    partial: Mapping[Regime, Match],
+    likely: Sequence[Regime],
+) -> Result:
+    """A formula that starts right may be a fair approximation, unless it lists a wrong term."""
+    # That it starts right in a regime which the paper is far from may be chance.
+    started = [regime for regime in likely or partial if regime in partial]
+    is_series = any(partial[regime].is_series for regime in started)
+    if isinstance(formula, Add):
+        is_series = any(match.is_series for match in partial.values())
+    if started and not (is_series and _is_plain_sum(formula)):
         template = "For {} it starts as the model's {} does, but not all its terms are right."
-        return Result("undecided", phrase(template, partial[0].words, Quantity(claim.of)))
+        return Result("undecided", phrase(template, started[0].words, Quantity(claim.of)))
+    measure = context.solver.measure(claim.of)
     opening = phrase("The printed formula is no expansion of the model's {}.", Quantity(claim.of))
-    regime = partial[0] if partial else next(iter(likely), None)
-    values = effect_of(context, claim, formula, measure, {})
+    regime = next(iter([*started, *likely]), None)
     explanation = joined(" ", [opening, _right_start(context, measure, formula, regime)])
+    values = effect_of(context, claim, formula, measure, {})
     return Result("disagrees", explanation, effect=values.sentence if values else "", values=values)
 
 
@@ -190,7 +205,7 @@ def _search(context: Context, measure: Expr, formula: Expr, fixed: Point) -> _Se
 
 def _is_plain_sum(formula: Expr) -> bool:
     """Whether it prints its terms one by one. A function or a product of sums implies more."""
-    if not all(isinstance(leaf, Sym) for leaf in leaves_of([formula])):
+    if not all(isinstance(leaf, Sym | Pow) for leaf in leaves_of([formula])):
         return False
     above = formula.numerator if isinstance(formula, Div) else formula
     return isinstance(above, Add) or not any(isinstance(node, Add) for node in walk(above))
@@ -218,11 +233,8 @@ def _gap(context: Context, claim: FormulaClaim, measure: Expr, formula: Expr) ->
     point = {"t": Fraction(1), **context.values(claim)}
     with suppress(DeriveError, OverflowError):
         share = evaluate(context.solver, Add((Div(formula, measure), Neg(ONE))), point).value
-        return phrase(
-            "{}, which is off by {}%",
-            values,
-            Figure(decimal_text(abs(read_value(share)) * 100, _GAP_DIGITS)),
-        )
+        percent = decimal_text(abs(read_value(share)) * 100, _GAP_DIGITS)
+        return phrase("{}, which is off by {}%", values, Figure(percent))
     return values
 
 

@@ -32,6 +32,8 @@ _EPSILONS = (Fraction(1, 10**_DECADES), Fraction(1, 10 ** (2 * _DECADES)))
 _DIGITS = 8
 # A first correction is sought within this many digits, and a smaller error may be taken as zero.
 _FINEST_DIGITS = 400
+_FINEST = mp.mpf(10) ** (_DIGITS - _FINEST_DIGITS)
+_MODERATE = Fraction(1, 2)
 # A larger relative error at the first small number rules a regime out at once.
 _LARGEST_ERROR = 0.1
 # What vanishes shrinks by this factor at least, which allows for an order as low as 1/10.
@@ -100,20 +102,31 @@ class Candidate:
     def _error(self, point: Point) -> Any:
         computed = evaluate(self.solver, self.error, point, _DIGITS, checked=False)
         if Estimate.TAKEN_AS_ZERO in computed.estimates:
-            return mp.mpf(10) ** -_FINEST_DIGITS
+            return _FINEST
         return abs(_as_mpf(computed.value))
 
     def _sizes(self, regime: Regime, point: Point, epsilon: Fraction) -> _Sizes:
         near = regime.scaled(point, epsilon)
         value = self._size(self.formula, near, _FINEST_DIGITS)
-        further = self._size(self.formula, regime.scaled(point, epsilon**2), _FINEST_DIGITS)
-        first = abs(further / value - 1)
-        if not mp.mpf(10) ** (_DIGITS - _FINEST_DIGITS) < first < 1:
-            first = mp.mpf(1)
-        leaves = [self._size(leaf, near) for leaf in self.ring.leaves]
-        above = _smallest_share(self.ratio.numerator, leaves)
-        below = _smallest_share(self.ratio.denominator, leaves)
-        return _Sizes(value, self._error(near), first, above, below)
+        first = self._change(value, regime.scaled(point, epsilon**2))
+        if first < _FINEST:
+            # Either it is constant in this regime, or its first correction is too small to see.
+            is_constant = self._change(value, regime.scaled(point, _MODERATE)) < _FINEST
+            first = 1 if is_constant else _FINEST
+        ratio = self.ratio
+        leaves = list(self.ring.leaves)
+        for name in filter(self.ring.index.__contains__, regime.near_one):
+            variable = self.ring.index[name]
+            leaves[variable] = Add((ONE, Neg(leaves[variable])))
+            ratio = ratio.substituted(variable, self.ring(leaves[variable]))
+        sizes = [self._size(leaf, near) for leaf in leaves]
+        above = _smallest_share(ratio.numerator, sizes)
+        below = _smallest_share(ratio.denominator, sizes)
+        return _Sizes(value, self._error(near), min(first, 1), above, below)
+
+    def _change(self, value: Any, point: Point) -> Any:
+        """The share by which the formula's size at a point differs from `value`."""
+        return abs(self._size(self.formula, point, _FINEST_DIGITS) / value - 1)
 
 
 def _as_mpf(value: Any) -> Any:
@@ -126,7 +139,7 @@ def _smallest_share(polynomial: Polynomial, leaves: list[Any]) -> Any:
         mp.fprod(leaf ** int(exponent) for leaf, exponent in zip(leaves, exponents, strict=False))
         for exponents in polynomial.monoms()
     ]
-    return min(size for size in sizes if size) / max(sizes)
+    return min((size for size in sizes if size), default=0) / max(sizes)
 
 
 def _vanishes(coarse: Any, fine: Any) -> bool:

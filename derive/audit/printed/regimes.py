@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, product
 
-from derive.audit.phrases import Quantity, joined, listed, phrase
+from derive.audit.phrases import Part, Phrase, Quantity, listed, phrase
 from derive.model.conditions import Values
 from derive.model.definition import Definition
 from derive.model.trial_points import Point
@@ -22,42 +22,37 @@ _HALF = Fraction(1, 2)
 class Regime:
     """Each of the `small` variables goes with the power of one small number that stands beside it.
 
-    The `large` ones go with its inverse, and the probabilities in `near_one` go to 1.
+    For the probabilities in `near_one`, it is the distance from 1 that is small. The `large`
+    variables go with the small number's inverse.
     """
 
     small: tuple[tuple[str, int], ...] = ()
-    large: tuple[str, ...] = ()
     near_one: tuple[str, ...] = ()
+    large: tuple[str, ...] = ()
 
     def scaled(self, point: Mapping[str, Fraction], epsilon: Fraction) -> Point:
-        return {
-            **point,
-            **{name: point[name] * epsilon**weight for name, weight in self.small},
-            **{name: point[name] / epsilon for name in self.large},
-            **{name: 1 - (1 - point[name]) * epsilon for name in self.near_one},
-        }
+        scaled = dict(point)
+        for name, weight in self.small:
+            distance = point[name] * epsilon**weight
+            scaled[name] = 1 - distance if name in self.near_one else distance
+        for name in self.large:
+            scaled[name] = point[name] / epsilon
+        return scaled
 
     @property
     def words(self) -> str:
-        """As in `small lambda and c (of order 2)`."""
-        small = [
-            Quantity(name)
-            if weight == 1
-            else phrase("{} (of order {})", Quantity(name), str(weight))
-            for name, weight in self.small
-        ]
-        pieces = []
-        if small:
-            pieces.append(phrase("small {}", listed(small)))
+        """As in `small lambda and 1 - c (of order 2)`."""
         if self.large:
-            pieces.append(phrase("large {}", listed(map(Quantity, self.large))))
-        if self.near_one:
-            pieces.append(phrase("{} near 1", listed(map(Quantity, self.near_one))))
-        return joined(" and ", pieces)
+            return phrase("large {}", listed(map(Quantity, self.large)))
+        pieces: list[str | Part] = []
+        for name, weight in self.small:
+            quantity = Quantity(f"1 - {name}" if name in self.near_one else name)
+            pieces.append(quantity if weight == 1 else Phrase(quantity, f" (of order {weight})"))
+        return phrase("small {}", listed(pieces))
 
 
-def _small(names: Sequence[str]) -> tuple[tuple[str, int], ...]:
-    return tuple((name, 1) for name in names)
+def _alike(names: Iterable[str], near_one: tuple[str, ...] = ()) -> Regime:
+    return Regime(tuple((name, 1) for name in names), near_one)
 
 
 def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
@@ -67,35 +62,43 @@ def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 
 def likely_regimes(model: Definition, names: Sequence[str], values: Values) -> list[Regime]:
-    """The parameters below and above each gap in the paper's values, the widest gap first."""
+    """The parameters below or above a gap in the paper's values, the widest first; and early times.
+
+    A lifetime's shape and scale cannot be compared, so there the time comes first.
+    """
     known = [name for name in names if name in model.parameters and values.get(name, 0) > 0]
     known.sort(key=values.__getitem__)
     cuts = sorted(range(1, len(known)), key=lambda cut: values[known[cut - 1]] / values[known[cut]])
-    below = [[name for name in names if name in known[:cut]] for cut in cuts]
-    above = [tuple(name for name in names if name in known[cut:]) for cut in cuts]
-    return [*(Regime(_small(each)) for each in below), *(Regime(large=each) for each in above)]
+    below = [_alike(name for name in names if name in known[:cut]) for cut in cuts]
+    above = [Regime(large=tuple(name for name in names if name in known[cut:])) for cut in cuts]
+    early = [_alike(["t"])] if "t" in names else []
+    return [*early, *below, *above] if model.system.explicit_in_time else [*below, *above, *early]
+
+
+def _choices(model: Definition, names: Sequence[str], values: Values) -> Iterator[Regime]:
+    """Any of the variables small. A probability of over a half may be near 1 instead."""
+    high = [name for name in probabilities(model) if values.get(name, 1) > _HALF]
+    for subset in _subsets(names):
+        for near_one in [*_subsets([name for name in subset if name in high]), ()]:
+            yield _alike(subset, near_one)
 
 
 def plain_regimes(model: Definition, names: Sequence[str], values: Values) -> Iterator[Regime]:
-    """Any of the variables small, or large, or small while some probabilities are near 1."""
-    for subset in _subsets(names):
-        yield Regime(_small(subset))
+    """Any of the variables small together, or large together."""
+    yield from _choices(model, names, values)
     for subset in _subsets(names):
         yield Regime(large=subset)
-    high = [name for name in probabilities(model) if name in names and values.get(name, 1) > _HALF]
-    for certain in _subsets(high):
-        yield Regime(near_one=certain)
-        for subset in _subsets([name for name in names if name not in certain]):
-            yield Regime(_small(subset), near_one=certain)
 
 
-def weighted_regimes(names: Sequence[str], values: Values) -> Iterator[Regime]:
+def weighted_regimes(model: Definition, names: Sequence[str], values: Values) -> Iterator[Regime]:
     """Some of the variables small, and those of a higher order smaller in the paper too."""
-    for subset in _subsets(names):
+    for regime in _choices(model, names, values):
+        subset = [name for name, _ in regime.small]
+        compared = {name: x for name, x in values.items() if name not in regime.near_one}
         for weights in product(_WEIGHTS, repeat=len(subset)):
             small = tuple(zip(subset, weights, strict=True))
-            if min(weights) == 1 < max(weights) and _fits(small, values):
-                yield Regime(small)
+            if min(weights) == 1 < max(weights) and _fits(small, compared):
+                yield Regime(small, regime.near_one)
 
 
 def _fits(small: Sequence[tuple[str, int]], values: Values) -> bool:

@@ -128,7 +128,7 @@ class FunctionWriter:
         solving = statement(f"{chain} = ", chain_call(self.model))
         body = [*first, solving, statement("return ", result)]
         function = self._described(entry, entry.formula, body, ["numerical=True"])
-        is_in_time = self.solver.is_solved_in_time(entry.measure)
+        is_in_time = self.solver.is_solved_in_time(measure)
         why = "that stays accurate where the terms of a form cancel" if is_in_time else entry.reason
         note = f"Numerical: this function solves the chain on each call, since {why}."
         return replace(function, notes=[*function.notes, note])

@@ -17,13 +17,14 @@ from flint import arb, ctx, fmpq
 
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import to_flint
-from derive.algebra.roots import real_value
+from derive.algebra.roots import LargestRoot, real_value
 from derive.errors import DeriveError, NotationError
 from derive.model.approach import SMALL, UndecidedLimitError, is_remainder
 from derive.model.definition import Definition
 from derive.model.trial_points import generic_point
 from derive.model.values import sample_points
 from derive.notation.budget import within_budget
+from derive.notation.names import fresh_name
 from derive.notation.printing import to_text
 from derive.notation.symbolic import from_sympy, to_sympy
 from derive.notation.tree import (
@@ -35,6 +36,10 @@ from derive.notation.tree import (
     Mul,
     Neg,
     Pow,
+    RootSum,
+    Sym,
+    map_children,
+    substitute,
     symbols,
     walk,
 )
@@ -63,8 +68,22 @@ class Calculus:
         self.model = model
         self.formula = formula
         self.symbols = {name: _symbol(model, name) for name in (SMALL.name, *symbols(formula))}
+        # SymPy gets a real unknown in place of each root or sum over roots.
+        self.roots: dict[str, Expr] = {}
+        self.bare = self._without_roots(formula)
+        self.symbols |= {name: sympy.Symbol(name, real=True) for name in self.roots}
         self.small = self.symbols[SMALL.name]
         self.remainders = [symbol for name, symbol in self.symbols.items() if is_remainder(name)]
+
+    def _without_roots(self, node: Expr) -> Expr:
+        if not isinstance(node, RootSum | LargestRoot) or SMALL.name in symbols(node):
+            return map_children(node, self._without_roots)
+        if node not in self.roots.values():
+            self.roots[fresh_name("root", [*self.symbols, *self.roots])] = node
+        return Sym(next(name for name, root in self.roots.items() if root == node))
+
+    def _tree(self, value: Any) -> Expr:
+        return substitute(from_sympy(value), self.roots)
 
     def first_term(self) -> Term | None:
         """None if no power leads, or none was found."""
@@ -73,7 +92,7 @@ class Calculus:
             with suppress(_NoPowerError):
                 coefficient, order = self._term(self._expression())
                 is_bound = coefficient.has(*self.remainders)
-                written = from_sympy(_shortest(coefficient))
+                written = self._tree(_shortest(coefficient))
                 return Term(written, from_sympy(sympy.factor(order)), is_bound=is_bound)
             return None
 
@@ -90,14 +109,14 @@ class Calculus:
 
         def work() -> Expr:
             value = sympy.limit(self._expression(), self.small, 0, "+")
-            return Neg(INFINITY) if value == -sympy.oo else from_sympy(value)
+            return Neg(INFINITY) if value == -sympy.oo else self._tree(value)
 
         value: Expr | None = _attempted(work)
         return value if value is not None and self._approaches(self.formula, value) else None
 
     def _expression(self) -> Any:
         """The formula, with first terms for two functions whose tails SymPy does not know."""
-        value = to_sympy(self.formula, self.symbols)
+        value = to_sympy(self.bare, self.symbols)
         for call in value.atoms(sympy.uppergamma, sympy.expint):
             first, argument = call.args
             exponent = first - 1 if call.func is sympy.uppergamma else -1

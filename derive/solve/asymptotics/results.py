@@ -24,12 +24,14 @@ from derive.model.approach import (
     map_limits,
 )
 from derive.model.definition import Definition
+from derive.model.queries import queries
 from derive.notation.calculus import differentiate
 from derive.notation.evaluate import constant_value
 from derive.notation.printing import to_text
 from derive.notation.tidying import tidied
 from derive.notation.tree import (
     INFINITY,
+    TIME,
     ZERO,
     Expr,
     Integral,
@@ -59,11 +61,21 @@ def without_limits(solver: Solver, measure: Expr) -> Expansion:
     def formula(limit: Limit) -> Expr:
         arguments = dict(zip(limit.names, limit.arguments, strict=True))
         found = result_of(solver, limit, constants_of(limit))
-        conditions.extend(tidied(substitute(each, arguments)) for each in found.conditions)
+        for condition in found.conditions:
+            conditions.append(tidied(substitute(condition, arguments)))
+            if constant_value(conditions[-1]) == 0:
+                raise broken_condition(limit, condition)
         return tidied(substitute(found.formula, arguments))
 
     body = map_limits(measure, formula)
     return Expansion(body, tuple(filter(symbols, dict.fromkeys(conditions))))
+
+
+def broken_condition(limit: Limit, condition: Expr) -> UndefinedError:
+    return UndefinedError(
+        f"the formula for {limit.approach.subject} does not hold where {to_text(condition)} = 0",
+        "Give other values.",
+    )
 
 
 def constants_of(limit: Limit) -> dict[str, Fraction]:
@@ -74,7 +86,8 @@ def constants_of(limit: Limit) -> dict[str, Fraction]:
 
 def held(limit: Limit, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
     """The values that go into the model first. The others go into the result."""
-    moving = {*limit.approach.variables, *limit.by}
+    differentiated = [name for query in queries(limit.approach.measure) for name in query.by]
+    moving = {*limit.approach.variables, *limit.by, *differentiated}
     return {name: value for name, value in values.items() if name not in moving}
 
 
@@ -203,7 +216,8 @@ def _leading(model: Definition, formula: Expr) -> Expansion | None:
     term = _first_term(model, formula)
     if term is None or term.is_bound:
         return None
-    return Expansion(term.coefficient, (*term.factors, *term.divisors))
+    factors = [factor for factor in term.factors if factor != TIME]
+    return Expansion(term.coefficient, (*factors, *term.divisors))
 
 
 def _limit(model: Definition, formula: Expr) -> Expansion | None:

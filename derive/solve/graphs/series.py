@@ -28,6 +28,7 @@ from derive.algebra.series import (
 from derive.model.approach import SMALL, Expansion, Path, UndecidedLimitError, remainder
 from derive.model.queries import UNTIL_TIME, Query, queries
 from derive.notation.evaluate import NotRationalError, whole_number
+from derive.notation.expansion import check_size
 from derive.notation.tree import (
     INFINITY,
     ZERO,
@@ -52,6 +53,8 @@ from derive.solve.graphs.forms import GraphForms
 _POWERS_PER_TERM = 8
 # Up to this many steps, a query is written as the polynomial in the probabilities that it is.
 _MOST_STEPS = 20
+# A longer form in t would make the algebra on its series too slow.
+_MOST_NODES = 10_000
 
 
 class ChainSeries:
@@ -153,7 +156,16 @@ class ChainSeries:
         return any(order_of(self._on_path(rate), self.small) < 0 for rate in rates if rate)
 
     def _inverted(self, query: Query, resolvent: Ratio, time: Expr) -> Expr:
-        return self.forms.parts.formula(self.forms.inverted(query, resolvent, time)).whole()
+        if len(resolvent) > limits.PRINTED_TERMS:
+            raise TooLargeError
+        formula = self.forms.parts.formula(self.forms.inverted(query, resolvent, time))
+        sizes: dict[str, tuple[int, int]] = {}
+        for name, part in formula.parts:
+            sizes[name] = check_size(part, sizes)
+        nodes, _ = check_size(formula.body, sizes)
+        if nodes > _MOST_NODES:
+            raise TooLargeError
+        return formula.whole()
 
     def _at_fixed_time(self, query: Query, resolvent: Ratio, time: Expr) -> Expr:
         if not self._moves(query):
