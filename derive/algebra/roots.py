@@ -24,9 +24,14 @@ class LargestRoot(Expr):
     coefficients: tuple[int, ...]
 
 
+def complex_value(formula: Expr, values: Mapping[str, Any]) -> Any:
+    """A fraction, a real or complex interval, or `Infinite`."""
+    return _WithRoots(values)(formula)
+
+
 def real_value(formula: Expr, values: Mapping[str, Any]) -> Any:
     """The value as `Intervals` gives it, though the formula's roots may be complex."""
-    value = _WithRoots(values)(formula)
+    value = complex_value(formula, values)
     if not isinstance(value, acb):
         return value
     if not value.imag.contains(0):

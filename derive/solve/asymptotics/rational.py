@@ -5,14 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flint import arb, ctx
+from flint import acb, ctx
 
 from derive import limits
 from derive.algebra.arrangement import Arranger
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import to_flint
 from derive.algebra.ratios import Polynomial, Ratio, coefficients, factors_of
-from derive.algebra.roots import real_value
+from derive.algebra.roots import complex_value
 from derive.algebra.series import leaves_of, plain_formula
 from derive.errors import DeriveError, UndefinedError
 from derive.model.approach import SMALL, UndecidedLimitError, is_remainder
@@ -126,6 +126,6 @@ def _is_not_zero_somewhere(model: Definition, formula: Expr) -> bool:
     """Whether an interval around its value at a trial point leaves zero out."""
     point = generic_point(symbols(formula)) | next(sample_points(model, {}), {})
     with ctx.workprec(_BITS), suppress(DeriveError):
-        value = real_value(formula, {name: to_flint(x) for name, x in point.items()})
-        return not isinstance(value, Infinite) and not arb(value).contains(0)
+        value = complex_value(formula, {name: to_flint(x) for name, x in point.items()})
+        return not isinstance(value, Infinite) and not acb(value).contains(0)
     return False
