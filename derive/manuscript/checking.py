@@ -24,6 +24,8 @@ from derive.solve.solver import Solver
 
 def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
     """The report, and the claims that it judges."""
+    # What a paper says without naming a size cannot be judged at a stand-in.
+    solver.model.sizes.require({})
     warnings: list[Problem] = []
     scanner = Scanner(read_manuscript(path, warnings), Vocabulary(solver))
     scanner.run()
@@ -45,7 +47,9 @@ def check_manuscript(path: Path, solver: Solver) -> tuple[Report, list[Found]]:
     claims = []
     for claim in numbered(without_redundant_rows(scanner.claims, judge)):
         try:
-            read_values(solver.model, claim.entry.get("at", {}))
+            at = read_values(solver.model, claim.entry.get("at", {}))
+            if claim.kind == "number":
+                solver.at_sizes(at)
             claims.append(claim)
         except DeriveError as error:
             set_aside(claim, error.cause)
