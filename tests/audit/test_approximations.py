@@ -91,3 +91,9 @@ def test_an_exact_side_and_an_approximation_are_two_claims(write):
     text = r"\[MTTF = \frac{4\lambda + \mu}{2\lambda^2} \approx \frac{\mu}{2\lambda^2}\]"
     report = derive.check(write("p.tex", text), model=write("m.toml", PAIR))
     assert [claim.verdict for claim in report.claims] == ["disagrees", "agrees"]
+
+
+def test_a_formula_in_a_size_is_tried_at_many(judged):
+    model = "[parameters]\nn = 3\n[subsystems.A]\nunits = 'n'\nneeded = 'n - 1'\n"
+    model += "failure = 'lambda'\nrepair = 'mu'"
+    assert "for each of n = " in judged("mttf", "≈ mu/(n (n - 1) lambda^2)", model).method

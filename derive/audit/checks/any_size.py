@@ -105,15 +105,17 @@ class _AnySize:
             reasons = [result.explanation for sizes, result in results if sizes in unsure]
             return self._undecided(right, reasons)
         methods = [result.method for sizes, result in results if sizes in right]
+        is_approximate = any(result.is_approximate for _, result in results)
         if len(set(methods)) == 1:
             method = phrase("{} for each of {}", methods[0], self._named(right))
         else:
             template = "it holds for each of {} (at {}: {})"
-            method = phrase(template, self._named(right), self._one(right[-1]), methods[-1])
+            shown = right.index(self.stated) if is_approximate and self.stated in right else -1
+            method = phrase(template, self._named(right), self._one(right[shown]), methods[shown])
         method = phrase("{}, and not tried at other sizes", method)
         if unsure:
             method = phrase("{}; it could not be compared for {}", method, self._named(unsure))
-        return Result("agrees", method=method)
+        return Result("agrees", method=method, is_approximate=is_approximate)
 
     def _at(self, sizes: Point, claim: FormulaClaim, diagnoses: bool = False) -> Result:
         """The verdict at one size. It is undecided where a measure or a state does not exist."""

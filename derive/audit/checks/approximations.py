@@ -179,6 +179,8 @@ def _no_expansion(
     if started and not (is_series and _is_plain_sum(formula)):
         template = "For {} it starts as the model's {} does, but not all its terms are right."
         return Result("undecided", phrase(template, started[0].words, Quantity(claim.of)))
+    if not context.diagnoses:
+        return Result("disagrees")
     measure = context.solver.measure(claim.of)
     opening = phrase("The printed formula is no expansion of the model's {}.", Quantity(claim.of))
     regime = next(iter([*started, *likely]), None)
@@ -207,8 +209,12 @@ def _is_plain_sum(formula: Expr) -> bool:
     """Whether it prints its terms one by one. A function or a product of sums implies more."""
     if not all(isinstance(leaf, Sym | Pow) for leaf in leaves_of([formula])):
         return False
-    above = formula.numerator if isinstance(formula, Div) else formula
+    above = _numerator(formula)
     return isinstance(above, Add) or not any(isinstance(node, Add) for node in walk(above))
+
+
+def _numerator(formula: Expr) -> Expr:
+    return formula.numerator if isinstance(formula, Div) else formula
 
 
 def _method(regime: Regime, match: Match) -> str:
@@ -253,7 +259,7 @@ def _right_start(context: Context, measure: Expr, formula: Expr, regime: Regime 
 
     try:
         start = leading(measure)
-        if any(isinstance(node, Add) for node in walk(formula)) or not symbols(start):
+        if isinstance(_numerator(formula), Add) or not symbols(start):
             start = add([start, leading(add([measure, negate(start)]))])
     except DeriveError:
         return ""

@@ -20,3 +20,8 @@ def split_approximations(text: str) -> tuple[str, list[str]]:
     exact, *pieces = (text[start:end] for start, end in spans_between(_SIGNS, text))
     sides = [piece[start:end] for piece in pieces for start, end in sides_of(piece)]
     return exact, [without_punctuation(side).strip(" &\n") for side in sides]
+
+
+def with_equals_signs(text: str) -> str:
+    """The text with = for each ≈, and all else in its place."""
+    return re.sub(APPROXIMATELY, lambda sign: "=".ljust(len(sign[0])), text)

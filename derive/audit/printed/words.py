@@ -6,6 +6,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
+from derive.audit.printed.approximate import with_equals_signs
 from derive.audit.printed.formula import MAIN, Printed, sides_of, without_punctuation
 from derive.errors import NotationError
 from derive.notation.lexer import tokenize
@@ -35,6 +36,7 @@ def lexemes_of(printed: Printed) -> dict[str, list[Lexeme]]:
 
 def _lexemes(printed: Printed, text: str) -> list[Lexeme]:
     names = replace(printed.vocabulary.names, helpers=printed.helpers, split_words=[])
+    text = with_equals_signs(text)
     lexemes = []
     for start, end in sides_of(text):
         with suppress(NotationError):
