@@ -95,12 +95,26 @@ def _allowed_sides(model: Definition, approach: Approach) -> tuple[int, ...]:
         if not points or any(_is_allowed(model, approach.path(side), point) for point in points)
     )
     if not allowed:
-        target = "0" if approach.target is None else to_text(approach.target)
-        raise DeriveError(
-            f"{', '.join(approach.variables)} cannot go to {target} within the allowed values",
-            "Check the ranges of the parameters, and that no rate or probability is out of bounds.",
-        )
+        raise _out_of_reach(approach)
     return allowed
+
+
+def check_reach(model: Definition, approach: Approach, values: Mapping[str, Fraction]) -> None:
+    """Refuse values that put a target, which is a formula of them, outside the allowed values."""
+    needed = [] if approach.target is None else symbols(approach.target)
+    if not needed or not values.keys() >= set(needed):
+        return
+    general = model.unfixed or model
+    if not any(_is_allowed(general, approach.path(side), values) for side in approach.sides):
+        raise _out_of_reach(approach)
+
+
+def _out_of_reach(approach: Approach) -> DeriveError:
+    target = "0" if approach.target is None else to_text(approach.target)
+    return DeriveError(
+        f"{', '.join(approach.variables)} cannot go to {target} within the allowed values",
+        "Check the ranges of the parameters, and that no rate or probability is out of bounds.",
+    )
 
 
 def _has_two_sides(model: Definition, approach: Approach) -> bool:

@@ -15,6 +15,7 @@ from derive.algebra.roots import real_value
 from derive.errors import UndefinedError
 from derive.model.approach import Limit
 from derive.model.estimates import Estimate
+from derive.model.limiting import check_reach
 from derive.model.queries import Query
 from derive.solve.asymptotics.forms import reached_target
 from derive.solve.asymptotics.results import broken_condition, general_solver, result_of
@@ -64,6 +65,12 @@ class AtValues:
     def _limit(self, limit: Limit, formulas: Intervals) -> Any:
         """The other values go into the model first, since they may decide the order."""
         values = dict(zip(limit.names, map(formulas, limit.arguments), strict=True))
+        exact = {
+            name: Fraction(int(value.p), int(value.q))
+            for name, value in values.items()
+            if isinstance(value, fmpq)
+        }
+        check_reach(self.solver.model, limit.approach, exact)
         target = reached_target(self.solver.model, limit)
         if target is not None:
             (name,) = limit.approach.variables
@@ -71,11 +78,6 @@ class AtValues:
             general = general_solver(self.solver, {})
             self._neighbours.append(AtValues(general, values, self.thorough))
             return self._neighbours[-1].formulas(limit.approach.measure)
-        exact = {
-            name: Fraction(int(value.p), int(value.q))
-            for name, value in values.items()
-            if isinstance(value, fmpq)
-        }
         found = result_of(self.solver, limit, exact)
         for condition in found.conditions:
             if real_value(condition, values) == 0:

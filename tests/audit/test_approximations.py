@@ -46,6 +46,7 @@ def test_the_verdict_gives_the_order_and_the_gap(judged):
         ("reliability", "≈ exp(-2 lambda^2 t/mu)", "agrees"),
         ("reliability", "≈ exp(-lambda^2 t/mu)", "disagrees"),
         ("point_availability", "≈ A + exp(-mu t)", "undecided"),
+        ("mttf", "≈ leading(MTTF, lambda)", "agrees"),
         ("leading(mttf, lambda)", "mu/(2 lambda^2)", "agrees"),
     ],
 )
@@ -94,6 +95,6 @@ def test_an_exact_side_and_an_approximation_are_two_claims(write):
 
 
 def test_a_formula_in_a_size_is_tried_at_many(judged):
-    model = "[parameters]\nn = 3\n[subsystems.A]\nunits = 'n'\nneeded = 'n - 1'\n"
-    model += "failure = 'lambda'\nrepair = 'mu'"
+    model = "[parameters]\nn = 3\nlambda = 1\nmu = 9\n[subsystems.A]\nunits = 'n'\n"
+    model += "needed = 'n - 1'\nfailure = 'lambda'\nrepair = 'mu'"
     assert "for each of n = " in judged("mttf", "≈ mu/(n (n - 1) lambda^2)", model).method

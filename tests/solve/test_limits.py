@@ -142,6 +142,11 @@ def test_errors(measure, message):
         chain(PAIR, "S2").closed_form(measure)
 
 
+def test_a_target_that_the_values_put_out_of_reach():
+    with pytest.raises(derive.DeriveError, match="c cannot go to mu"):
+        chain(COVERED, "S2").evaluate("limit(reliability, c, mu)", t=1, mu=2, lambda_=1)
+
+
 def test_a_models_own_name_wins():
     assert chain("S0 S1 limit", "S1").evaluate("mttf*limit(2)", limit=4) == 2
 
