@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from derive import progress
-from derive.audit.checks.approximations import check_printed_formula
+from derive.audit.checks.approximations import check_printed_formula, check_printed_relation
 from derive.audit.checks.best import check_best
 from derive.audit.checks.equations import check_equation
 from derive.audit.checks.matrices import check_matrix
@@ -39,7 +39,7 @@ from derive.solve.solver import Solver
 
 _CHECKS: dict[str, Callable[[Context, Any], Result]] = {
     "equation": check_equation,
-    "relation": check_equation,
+    "relation": check_printed_relation,
     "matrix": check_matrix,
     "formula": check_printed_formula,
     "states": check_states,

@@ -46,7 +46,7 @@ def test_the_verdict_gives_the_order_and_the_gap(judged):
         ("reliability", "≈ exp(-2 lambda^2 t/mu)", "agrees"),
         ("reliability", "≈ exp(-lambda^2 t/mu)", "disagrees"),
         ("point_availability", "≈ A + exp(-mu t)", "undecided"),
-        ("mttf", "≈ leading(MTTF, lambda)", "agrees"),
+        ("mttf", "≈ leading(MTTF, lambda)", "unreadable"),
         ("leading(mttf, lambda)", "mu/(2 lambda^2)", "agrees"),
     ],
 )
@@ -98,3 +98,12 @@ def test_a_formula_in_a_size_is_tried_at_many(judged):
     model = "[parameters]\nn = 3\nlambda = 1\nmu = 9\n[subsystems.A]\nunits = 'n'\n"
     model += "needed = 'n - 1'\nfailure = 'lambda'\nrepair = 'mu'"
     assert "for each of n = " in judged("mttf", "≈ mu/(n (n - 1) lambda^2)", model).method
+
+
+def test_a_relation_whose_left_side_is_a_measure(write):
+    write("m.toml", PAIR)
+    claims = "".join(
+        f"[[relation]]\nprinted = '{text}'\n" for text in ("P_1 ≈ 2λ/μ", "A ≈ 1 - P_1", "2 U ≈ P_2")
+    )
+    report = derive.check(write("c.toml", f"model = 'm.toml'\n{claims}"))
+    assert [claim.verdict for claim in report.claims] == ["agrees", "disagrees", "undecided"]

@@ -12,15 +12,18 @@ from derive import limits
 from derive.algebra.series import leaves_of
 from derive.audit.checks.digits import judge_number
 from derive.audit.checks.effects import effect_of
+from derive.audit.checks.equations import check_equation
 from derive.audit.checks.formulas import check_formula, is_rounded, weakest
 from derive.audit.checks.numbers import check_number
-from derive.audit.claims import FormulaClaim, NumberClaim
+from derive.audit.claims import FormulaClaim, NumberClaim, RelationClaim
 from derive.audit.context import Context
 from derive.audit.phrases import Figure, Quantity, joined, phrase, tree_part
 from derive.audit.printed.approximate import split_approximations
 from derive.audit.printed.comparison import compare
 from derive.audit.printed.expansions import Candidate, Match
 from derive.audit.printed.formula import Printed, readings, without_punctuation
+from derive.audit.printed.headers import state_measure
+from derive.audit.printed.helpers import NO_HELPERS
 from derive.audit.printed.numbers import is_number, without_unit
 from derive.audit.printed.regimes import Regime, likely_regimes, plain_regimes, weighted_regimes
 from derive.audit.printed.vocabulary import symbol_in
@@ -33,7 +36,9 @@ from derive.model.trial_points import Point
 from derive.model.values import sample_points
 from derive.notation.numerals import decimal_text
 from derive.notation.tree import (
+    INFINITY,
     ONE,
+    TIME,
     Add,
     Div,
     Expr,
@@ -41,10 +46,12 @@ from derive.notation.tree import (
     Pow,
     RootSum,
     Sym,
+    Timed,
     add,
     negate,
     size,
     symbols,
+    ungrouped,
     walk,
 )
 from derive.solve.asymptotics.forms import closed_limits
@@ -85,6 +92,28 @@ def check_printed_formula(context: Context, claim: FormulaClaim) -> Result:
     methods = dict.fromkeys(result.method for result in results)
     is_approximate = any(result.is_approximate for result in results)
     return Result("agrees", method=joined("; then ", methods), is_approximate=is_approximate)
+
+
+def check_printed_relation(context: Context, claim: RelationClaim) -> Result:
+    """With ≈, it is a formula for the measure or the probability that its left side names."""
+    left, sides = split_approximations(claim.printed)
+    if not sides:
+        return check_equation(context, claim)
+    vocabulary = context.vocabulary
+    node = ungrouped(Printed(vocabulary, left, (0,), NO_HELPERS).roots[0])
+    is_bare = isinstance(node, Sym) or (isinstance(node, Timed) and node.time in (TIME, INFINITY))
+    measure = None
+    if is_bare and isinstance(node, Sym | Timed):
+        measure = vocabulary.measure(node)
+        if not measure and (state := vocabulary.state(node.name)) is not None:
+            measure = state_measure(vocabulary, state, TIME in walk(node))
+    if not measure or claim.for_each or claim.for_some:
+        return Result("undecided", "An approximation needs one measure on its left, and no index.")
+    shared = claim.model_dump(include={"at", "absorbing"})
+    formula = FormulaClaim(of=measure, printed=claim.printed, **shared)
+    return check_printed_formula(
+        context, formula.model_copy(update={"definitions": claim.definitions})
+    )
 
 
 def _of_number(context: Context, claim: FormulaClaim, text: str, earlier: Expr) -> Result:

@@ -19,7 +19,7 @@ from derive.model.queries import AT_TIME, LONG_RUN, Query
 from derive.notation.brackets import ANY_BRACKET, spans_between
 from derive.notation.builder import Slash
 from derive.notation.expansion import check_size
-from derive.notation.functions import YIELDING_OPERATORS
+from derive.notation.functions import OPERATORS
 from derive.notation.lexer import LAYOUT
 from derive.notation.names import name_key
 from derive.notation.parser import parse
@@ -181,8 +181,8 @@ class Printed:
         """The formula in the model's terms, with helpers and abbreviations still as symbols."""
         if isinstance(node, Group):
             return self.lowered(node.inner)
-        if isinstance(node, Call) and node.name in YIELDING_OPERATORS:
-            return lower(self.vocabulary.model, map_children(node, self.lowered))
+        if isinstance(node, Call) and node.name in OPERATORS:
+            raise NotationError(f"{node.name}(...) belongs under `of`, and not in what is printed")
         if not isinstance(node, Sym | Timed | Select):
             return map_children(node, self.lowered)
         if isinstance(node, Timed) and (helper := self.helper_of(node)):

@@ -128,7 +128,7 @@ class Typesetter(ABC):
 
     def printed(self, claim: Result, marks: Sequence[Span] = ()) -> str:
         exact, approximations = split_approximations(claim.printed)
-        if approximations and claim.kind == "formula":
+        if approximations:
             first = Excerpt(exact.strip(" &")) if exact.strip(" &") else Quantity(claim.of)
             return self(joined(" ≈ ", [first, *map(Excerpt, approximations)]))
         return self._sides(self.symbols.printed_formula(claim), claim.printed, marks)
