@@ -24,11 +24,15 @@ _MOST_TIDIED_POINTS = 10_000
 
 @dataclass(frozen=True, slots=True)
 class Sweep:
-    """`values[measure][i, j]` belongs to `points[0][i]` and `points[1][j]`. NaN is undefined."""
+    """`values[measure][i, j]` belongs to `points[0][i]` and `points[1][j]`. NaN is undefined.
+
+    In a comparison, the labels of the models stand for the measures, and the values are `of` one.
+    """
 
     exhibit: Exhibit
     points: tuple[Any, ...]
     values: Mapping[str, Any]
+    of: str = ""
 
     def columns(self) -> dict[str, Any]:
         """The axes and then the measures, with an entry per point. The last axis runs fastest."""

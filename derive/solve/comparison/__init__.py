@@ -1,0 +1,1 @@
+"""Which of several models has the greater measure, for all allowed values."""
