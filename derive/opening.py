@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,8 +17,9 @@ from derive import kinds
 from derive.errors import DeriveError
 from derive.files.bundled import locate
 from derive.files.document import Document, read_document
+from derive.files.text import read_text
 from derive.model.definition import Definition
-from derive.model.reading.defining import define, read_model
+from derive.model.reading.defining import STORM_SUFFIXES, define, read_model
 from derive.model.reading.kind import Kinds
 from derive.places import Place
 from derive.solve.solver import Solver
@@ -64,6 +66,24 @@ def open_model(
     return _checked(model)
 
 
+def open_side_by_side(
+    sources: Sequence[Source], settings: Sequence[tuple[str, str]]
+) -> tuple[list[Solver], list[tuple[str, str]]]:
+    """Several models, and the settings that are left once PRISM and JANI files have their own."""
+    solvers = []
+    taken = set()
+    for source in sources:
+        constants = {}
+        if Path(source).suffix.lower() in STORM_SUFFIXES:
+            words = set(re.findall(r"\w+", read_text(locate(source, "models"), [])))
+            constants = {name: value for name, value in settings if name in words}
+        solvers.append(open_model(source, constants=constants))
+        taken |= constants.keys() - {"t"}
+    names = [solver.model.names for solver in solvers]
+    needed = {name for name in taken if any(name in known for known in names)}
+    return solvers, [(name, value) for name, value in settings if name not in taken - needed]
+
+
 def _name_in_commands(path: Path) -> str:
     """A bundled model's name, or else that of the file without its folder."""
     with suppress(DeriveError):
@@ -75,6 +95,7 @@ def _name_in_commands(path: Path) -> str:
 def audit_file(source: Source, solver: Solver | None = None) -> Report:
     """The audit of a claims file or a manuscript. `solver` replaces the model that claims name."""
     from derive.audit.auditor import audit
+    from derive.audit.checks.orderings import first_compared
     from derive.audit.claims import read_claims
 
     path = locate(source, "checks")
@@ -97,10 +118,11 @@ def audit_file(source: Source, solver: Solver | None = None) -> Report:
         )
     claims = read_claims(document)
     try:
-        solver = solver or open_model(_model_of(claims.file.model, path))
+        solver = solver or open_model(_model_of(claims.file.model or first_compared(claims), path))
     except DeriveError as error:
         raise DeriveError([*document.problems, *error.placed(document.place("model"))]) from None
-    return audit(solver, claims, str(path))
+    open_beside = cache(lambda name: open_model(_model_of(name, path)))
+    return audit(solver, claims, str(path), open_model=open_beside)
 
 
 def _model_of(name: str | None, claims: Path) -> Path:

@@ -12,6 +12,7 @@ from derive.audit.checks.equations import check_equation
 from derive.audit.checks.formulas import check_formula
 from derive.audit.checks.matrices import check_matrix
 from derive.audit.checks.numbers import check_number
+from derive.audit.checks.orderings import check_ordering
 from derive.audit.checks.states import check_states
 from derive.audit.checks.tables import check_table
 from derive.audit.checks.trends import check_trend
@@ -45,6 +46,7 @@ _CHECKS: dict[str, Callable[[Context, Any], Result]] = {
     "table": check_table,
     "best": check_best,
     "trend": check_trend,
+    "ordering": check_ordering,
 }
 # Formulas come first, since numbers may follow their misprints. Tables show a cause better than
 # single numbers do, which may then share it.
@@ -53,12 +55,19 @@ _ORDER = [*(kind for kind in KINDS if kind != "number"), "number"]
 _WHOLLY_PRINTED = ("formula", "equation", "relation")
 
 
-def audit(solver: Solver, claims: Claims, name: str, unchecked: Sequence[Unchecked] = ()) -> Report:
+def audit(
+    solver: Solver,
+    claims: Claims,
+    name: str,
+    unchecked: Sequence[Unchecked] = (),
+    open_model: Callable[[str], Solver] | None = None,
+) -> Report:
     """The report on all claims, in their own order.
 
     A fault in the claims file itself is an error. What a paper prints gets a verdict.
     """
     context = _context(solver, claims)
+    context.open_model = open_model
     _refuse_faulty_claims(context)
     results = _check_all(context)
     claims.document.raise_problems()
@@ -82,6 +91,8 @@ def _refuse_faulty_claims(context: Context) -> None:
     """Report all unknown measures and bad values at once, before the slow checks."""
     document = context.claims.document
     for claim in context.claims.entries:
+        if claim.kind == "ordering":
+            continue  # Its measure and its values are those of other models.
         try:
             context.own_values(claim)
             measure = getattr(claim, "of", None)

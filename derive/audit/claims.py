@@ -132,9 +132,23 @@ class BestClaim(Claim):
     ]
 
 
+class OrderingClaim(Claim):
+    """A chain such as `A > B > C` of the models' measures, for all values that `at` leaves open."""
+
+    kind = "ordering"
+    of: str
+    printed: Text
+    models: dict[str, str] = Field(default_factory=dict)
+    where: Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = (
+        Field(default_factory=list)
+    )
+    at_paper_values: bool = False
+
+
 class ClaimsFile(Section):
     format: int = 1
     model: str | None = None
+    models: dict[str, str] = Field(default_factory=dict)
     title: str = ""
     at: dict[str, Text] = Field(default_factory=dict)
     symbols: dict[str, str] = Field(default_factory=dict)
@@ -148,9 +162,21 @@ class ClaimsFile(Section):
     table: list[TableClaim | None] = Field(default_factory=list)
     best: list[BestClaim | None] = Field(default_factory=list)
     trend: list[TrendClaim | None] = Field(default_factory=list)
+    ordering: list[OrderingClaim | None] = Field(default_factory=list)
 
 
-KINDS = ("equation", "matrix", "relation", "formula", "states", "number", "table", "best", "trend")
+KINDS = (
+    "equation",
+    "matrix",
+    "relation",
+    "formula",
+    "states",
+    "number",
+    "table",
+    "best",
+    "trend",
+    "ordering",
+)
 
 
 @dataclass(frozen=True, slots=True)

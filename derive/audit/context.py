@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -40,6 +40,8 @@ class Context:
     solver: Solver
     claims: Claims
     vocabulary: Vocabulary
+    # Opens the other models that a claim names.
+    open_model: Callable[[str], Solver] | None = None
     misprints: list[Misprint] = field(default_factory=list)
     established: set[str] = field(default_factory=set)
     explained: set[Hashable] = field(default_factory=set)
