@@ -12,11 +12,20 @@ from typing import TYPE_CHECKING, Any
 from derive.errors import DeriveError, NoClosedFormError
 
 if TYPE_CHECKING:
-    from derive.api import Report, check
+    from derive.api import Report, check, compare
     from derive.api.closed_form import ClosedForm
     from derive.api.model import Model, load
 
-__all__ = ["ClosedForm", "DeriveError", "Model", "NoClosedFormError", "Report", "check", "load"]
+__all__ = [
+    "ClosedForm",
+    "DeriveError",
+    "Model",
+    "NoClosedFormError",
+    "Report",
+    "check",
+    "compare",
+    "load",
+]
 
 
 def __getattr__(name: str) -> Any:

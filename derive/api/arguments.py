@@ -120,6 +120,21 @@ def read_bounds(
     return bounds, read_fixed(model, at, single)
 
 
+def read_side_by_side(
+    where: Any, over: Any, at: Any, keywords: Mapping[str, Any]
+) -> tuple[list[str], tuple[str, list[Any]] | None, list[tuple[str, Any]]]:
+    """A comparison's conditions, its axis if it has one, and its values. No model has seen them."""
+    conditions = list(where) if _is_several(where) else [where]
+    if not all(isinstance(condition, str) for condition in conditions):
+        raise DeriveError("`where` takes text", 'Write, for example, where="mu > lambda".')
+    varied, single = _split(keywords)
+    varied = [*_pairs(over, "over", _AXIS_EXAMPLE), *varied]
+    if len(varied) > 1:
+        raise DeriveError("models are compared along one axis", "Give the others one value each.")
+    axis = next(((name, _entries(name, values)) for name, values in varied), None)
+    return conditions, axis, [*_pairs(at, "at", "0.5"), *single.items()]
+
+
 def _is_several(given: Any) -> bool:
     if isinstance(given, str | bytes | Mapping):
         return False

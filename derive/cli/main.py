@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from derive import progress
-from derive.cli import audits, builds, decisions, forms, proofs, studies
+from derive.cli import audits, builds, comparisons, decisions, forms, proofs, studies
 from derive.cli.output import printable, say
 from derive.cli.progress_bar import ProgressBar
 from derive.cli.signs import with_measures_protected
@@ -102,5 +102,6 @@ for command in (
     studies.plot,
     decisions.rank,
     decisions.optimize,
+    comparisons.compare,
 ):
     main.add_command(command)

@@ -90,6 +90,15 @@ def latex(text: str) -> str:
     return " ".join(map(_latex_word, one_line(text).split(" ")))
 
 
+def latex_between(text: str) -> str:
+    """As `latex`, but the spaces at its ends are kept, since mathematics may stand there."""
+    if not text.strip():
+        return " " if text else ""
+    before = " " if text[0].isspace() else ""
+    after = " " if text[-1].isspace() else ""
+    return before + latex(text) + after
+
+
 def _latex_word(word: str) -> str:
     if len(word) <= _LONGEST_UNBROKEN_WORD:
         return _latex_characters(word)

@@ -140,13 +140,17 @@ def text_table(table: Table) -> str:
 
 
 def markdown_table(sweep: Sweep) -> str:
-    """A pipe table. It can have only one header row, so a second one opens the body."""
-    header, *body = _all_rows(tabulate(sweep, escaping.markdown, by=" \\\\ "))
+    return pipe_table(tabulate(sweep, escaping.markdown, by=" \\\\ "))
+
+
+def pipe_table(table: Table) -> str:
+    """Markdown's table can have only one header row, so a second one opens the body."""
+    header, *body = _all_rows(table)
     alignments = ["---:"] * len(header)
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, alignments, *body])
 
 
-def _latex_number(text: str) -> str:
+def latex_number(text: str) -> str:
     """A number, in mathematics if it has a power of ten or a minus sign, or is infinite."""
     scientific = re.fullmatch(r"(.+)e([-+]\d+)", text)
     if scientific:
@@ -161,7 +165,9 @@ def latex_table(model: Definition, sweep: Sweep) -> str:
     """The table in LaTeX, headed by the model's own symbols."""
 
     def symbol(text: str) -> str:
+        if sweep.of and text in sweep.values:
+            return escaping.latex(text)
         return f"${symbol_of(model, text)}$"
 
-    table = tabulate(sweep, symbol, _latex_number, by=r" $\backslash$ ")
+    table = tabulate(sweep, symbol, latex_number, by=r" $\backslash$ ")
     return render("table.tex", table=table).strip()

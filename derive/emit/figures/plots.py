@@ -29,6 +29,9 @@ _MARKERS_PER_CURVE = 10
 _INCHES = (4.2, 3.1)
 # A longer description would not fit along an axis.
 _MOST_LABEL_CHARACTERS = 36
+# A row of the legend has room for this much plain text, of which each sample of a line takes some.
+_LEGEND_CHARACTERS = 66
+_HANDLE_CHARACTERS = 9
 # Their symbols spell their names already.
 _ACRONYMS = ("mttf", "mttr", "mtbf")
 # On a coarser grid, contours would show the grid and not the measure.
@@ -81,6 +84,12 @@ def _symbol(model: Definition, text: str) -> str:
     return drawable(symbol_of(model, text))
 
 
+def _plain_label(text: str) -> str:
+    """A model's name in a legend, where `$` opens mathematics and a first `_` hides the entry."""
+    label = one_line(text).replace("$", "\\$")
+    return f" {label}" if label.startswith("_") else label
+
+
 def _label(model: Definition, text: str) -> str:
     """The label of an axis: its symbol, after some words if there are short ones."""
     words = _words_for(model, text)
@@ -123,7 +132,11 @@ def _curves_of(model: Definition, sweep: Sweep) -> list[_Curve]:
         ]
     curves = []
     for measure in exhibit.measures:
-        measure_names = [_symbol(model, measure)] if len(exhibit.measures) > 1 else []
+        measure_names = []
+        if sweep.of:
+            measure_names = [_plain_label(measure)]
+        elif len(exhibit.measures) > 1:
+            measure_names = [_symbol(model, measure)]
         for index, setting_names in settings:
             x = sweep.values[exhibit.against][index] if exhibit.against else sweep.points[0]
             curves.append(_Curve(x, sweep.values[measure][index], measure_names + setting_names))
@@ -152,21 +165,23 @@ def _curves(model: Definition, sweep: Sweep, figure: Any, axes: Any) -> None:
             markevery=max(1, len(curve.x) // _MARKERS_PER_CURVE),
             label=", ".join(curve.names),
         )
-    measures = sweep.exhibit.measures
+    measures = (sweep.of,) if sweep.of else sweep.exhibit.measures
     if len(measures) == 1:
         axes.set_ylabel(_label(model, measures[0]))
     else:
         axes.set_ylabel(", ".join(_symbol(model, measure) for measure in measures))
     axes.grid(color="0.9", linewidth=0.5)
     if len(curves) > 1:
-        _legend(figure, curves)
+        _legend(figure, curves, max(map(len, sweep.values)) if sweep.of else 0)
 
 
-def _legend(figure: Any, curves: list[_Curve]) -> None:
+def _legend(figure: Any, curves: list[_Curve], widest_label: int) -> None:
     """Put the legend outside the axes, where it can hide no curve."""
     has_long_entries = len(curves[0].names) > 1
     makes_a_square = len(curves) == 4
     columns = 2 if has_long_entries or makes_a_square else min(len(curves), 3)
+    if widest_label:
+        columns = max(1, min(columns, _LEGEND_CHARACTERS // (widest_label + _HANDLE_CHARACTERS)))
     figure.legend(
         loc="outside upper center",
         ncols=columns,

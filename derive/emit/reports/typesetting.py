@@ -190,12 +190,7 @@ class LatexTypesetter(Typesetter):
     """LaTeX for running text, which fits a column of any usual width."""
 
     def words(self, text: str) -> str:
-        """The spaces at its ends are kept, since mathematics may stand there."""
-        if not text.strip():
-            return " " if text else ""
-        before = " " if text[0].isspace() else ""
-        after = " " if text[-1].isspace() else ""
-        return before + escaping.latex(text) + after
+        return escaping.latex_between(text)
 
     def equation(self, sides: Sequence[Expr], marks: Sequence[Span] = ()) -> str:
         latex = " = ".join(map(InlinePrinter(), sides))
