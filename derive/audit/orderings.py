@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from derive.algebra.inequalities.conditions import Inequality
 from derive.audit.phrases import (
@@ -18,6 +18,7 @@ from derive.audit.phrases import (
 )
 from derive.model.conditions import Values
 from derive.notation.numerals import exact_text
+from derive.notation.tree import ZERO
 from derive.solve.comparison.examples import Crossing, Example
 from derive.solve.comparison.ordering import BY_VALUES, Ordering
 
@@ -34,11 +35,21 @@ def values_phrase(values: Values) -> Phrase:
     return settings({name: exact_text(value) for name, value in values.items()})
 
 
+def _allowed(allowed: Sequence[Inequality]) -> list[Phrase]:
+    """The names that are simply positive stand together, as in `lambda, mu > 0`."""
+    positive = [each for each in allowed if each.relation == ">" and each.sides[1:] == (ZERO,)]
+    others = [inequality(each) for each in allowed if each not in positive]
+    if not positive:
+        return others
+    names = joined(", ", (tree_part(each.sides[0]) for each in positive))
+    return [joined(" > ", [names, tree_part(ZERO)]), *others]
+
+
 def scope(ordering: Ordering) -> Phrase:
     """The values that the comparison is about, to follow a verb."""
     allowed = ""
     if ordering.allowed:
-        allowed = phrase("for all {}", listed(map(inequality, ordering.allowed)))
+        allowed = phrase("for all {}", listed(_allowed(ordering.allowed)))
     elif ordering.examples[0].at:
         allowed = "for all values"
     fixed = phrase("at {}", values_phrase(ordering.fixed)) if ordering.fixed else ""

@@ -19,6 +19,7 @@ from derive.algebra.ratios import Polynomial, Ratio, Ring, coefficients, factors
 
 # Each absorbed constraint may leave a new one, so their number needs an end.
 _MOST_ABSORBED = 12
+_MOST_COMPARED = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +76,18 @@ class Region:
         """Whether the bounds alone show that."""
         ends = ((low, high) for low, high in self.bounds if low is not None and high is not None)
         return any(low >= high for low, high in ends)
+
+    @property
+    def essential(self) -> list[Polynomial]:
+        """The constraints, without those that plainly follow from another."""
+        if len(self.constraints) > _MOST_COMPARED:
+            return self.constraints
+        box = self._box()
+        return [
+            constraint
+            for constraint in self.constraints
+            if not any(sign_of(box.cleared(constraint - other)) == 1 for other in self.constraints)
+        ]
 
     def _add(self, polynomial: Polynomial) -> None:
         """Keep what is left of a constraint without the factors whose signs the bounds show."""

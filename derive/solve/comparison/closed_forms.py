@@ -15,7 +15,7 @@ from derive.notation.tree import INFINITY, Expr, Integral, Neg, RootSum, walk
 from derive.solve.closed_forms import Writer
 from derive.solve.comparison.contest import Contest, Entrant
 
-BY_INFINITY = "a mean that is infinite"
+BY_INFINITY = "an infinite value"
 
 # A form in t with a longer transform has roots that no algebra here can handle.
 _MOST_TRANSFORM_TERMS = 300

@@ -141,7 +141,7 @@ class Contest:
         """The allowed values, as a reader is told of them."""
         region = self.signs.region
         ranges = (between(Sym(name), bounds) for name, bounds in self.bounds.items())
-        return [*filter(None, ranges), *(balanced(region, each) for each in region.constraints)]
+        return [*filter(None, ranges), *(balanced(region, each) for each in region.essential)]
 
     @property
     def counts_steps(self) -> bool:

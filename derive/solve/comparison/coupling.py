@@ -7,12 +7,15 @@ times, and so in the long run and in total too.
 Each rate is written as a sum of positive terms in the parameters, and the jumps are paired term by
 term, so the pairing serves for all values. Pairs of states are taken to be safe until they are
 shown not to be, which finds the largest such relation.
+
+Where only the time to failure counts, the chain that is to live longer may also take a jump while
+the other's clock stands still, since that only adds to its life.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
 
@@ -60,7 +63,7 @@ def applies(contest: Contest) -> bool:
 
 
 def keeps_step(contest: Contest) -> bool:
-    """Whether the chains must jump at the same whole times, so that neither can wait."""
+    """Whether the chains must jump at whole times, so that paired jumps must not pass 1 in all."""
     return contest.counts_steps and _question(contest.entrants[0])[1].is_in_time
 
 
@@ -71,9 +74,13 @@ def dominates(contest: Contest, better: Entrant, worse: Entrant) -> bool:
             weights = _weights(contest, chart)
         except BEYOND_ALGEBRA:
             continue
-        in_step = keeps_step(contest)
-        first, second = (_chain(entrant, weights, in_step) for entrant in (better, worse))
-        if first and second and _Search(first, second, in_step).succeeds():
+        if any(amount < 0 for terms in weights.values() for amount in terms.values()):
+            continue
+        first, second = (_chain(entrant, weights) for entrant in (better, worse))
+        ceilings = None
+        if keeps_step(contest):
+            ceilings = [weights[ONE], *first.exits, *second.exits]
+        if _Search(first, second, ceilings).succeeds():
             return True
     return False
 
@@ -107,17 +114,26 @@ class _Chain:
     """`jumps[state][term]` has the amount of that term in the rate to each target.
 
     `to_counted` and `to_other` are the fewest jumps from each state to a state that the measure
-    counts, and to one that it does not.
+    counts, and to one that it does not. It `counts_life` if those are all the states before the
+    first failure, and `counts_failure` if they are all after it.
     """
 
     names: Mapping[int, str]
     jumps: Mapping[int, Mapping[Term, Amounts]]
     to_counted: Mapping[int, float]
     to_other: Mapping[int, float]
+    counts_life: bool
+    counts_failure: bool
+
+    @property
+    def exits(self) -> list[Terms]:
+        """The distinct total rates out of its states."""
+        rows = (row for state, row in self.jumps.items() if state != _BEFORE)
+        totals = (tuple((term, sum(row[term].values())) for term in row) for row in rows)
+        return list(map(dict, dict.fromkeys(totals)))
 
 
-def _chain(entrant: Entrant, weights: Mapping[Expr, Terms], in_step: bool) -> _Chain | None:
-    """None if a rate has a negative term. With `in_step`, staying in a state is a jump too."""
+def _chain(entrant: Entrant, weights: Mapping[Expr, Terms]) -> _Chain:
     graph, query = _question(entrant)
     stop = stop_of(graph, query)
     weight_of = cache(lambda rate: weights[entrant.shared(graph.rates[rate])])
@@ -125,27 +141,29 @@ def _chain(entrant: Entrant, weights: Mapping[Expr, Terms], in_step: bool) -> _C
         state: {} for state in (_BEFORE, *graph.everywhere)
     }
 
-    def add(source: int, target: int, terms: Terms, sign: int = 1) -> None:
+    def add(source: int, target: int, terms: Terms) -> None:
         for term, amount in terms.items():
             amounts = jumps[source].setdefault(term, {})
-            amounts[target] = amounts.get(target, 0) + sign * amount
+            amounts[target] = amounts.get(target, 0) + amount
 
     for state, share in graph.initial.items():
         add(_BEFORE, state, weights[entrant.shared(share)])
-    for state in graph.everywhere if in_step else ():
-        add(state, state, weights[ONE])
     sources = defaultdict(list)
     for source, target, rate in graph.transitions():
         if source not in stop and weight_of(rate):
             sources[target].append(source)
             add(source, target, weight_of(rate))
-            if in_step:
-                add(source, source, weight_of(rate), -1)
-    if any(min(amounts.values()) < 0 for row in jumps.values() for amounts in row.values()):
-        return None
     to_counted = _distances(sources, query.states)
     to_other = _distances(sources, graph.everywhere - query.states)
-    return _Chain(dict(enumerate(graph.states)), jumps, to_counted, to_other)
+    ends_at_failure = query.kind in (SURVIVING, UNTIL_DOWN)
+    return _Chain(
+        dict(enumerate(graph.states)),
+        jumps,
+        to_counted,
+        to_other,
+        counts_life=ends_at_failure and query.states == graph.up,
+        counts_failure=ends_at_failure and query.states == graph.down,
+    )
 
 
 def _distances(sources: Mapping[int, list[int]], goal: Iterable[int]) -> dict[int, float]:
@@ -162,12 +180,16 @@ def _distances(sources: Mapping[int, list[int]], goal: Iterable[int]) -> dict[in
 
 
 class _Search:
-    """Finds a set of pairs that holds the start, and that the paired jumps never leave."""
+    """Finds a set of pairs that holds the start, and that the paired jumps never leave.
 
-    def __init__(self, first: _Chain, second: _Chain, in_step: bool) -> None:
+    In whole steps, the total of a pair's jumps must be at most one of the `ceilings`, each of which
+    is known to be at most 1.
+    """
+
+    def __init__(self, first: _Chain, second: _Chain, ceilings: Sequence[Terms] | None) -> None:
         self.first = first
         self.second = second
-        self.in_step = in_step
+        self.ceilings = ceilings
         self.unsafe: set[Pair] = set()
         self.steps = 0
 
@@ -187,9 +209,11 @@ class _Search:
             if checked % _PROGRESS_EVERY == 0:
                 progress.report("coupling the chains", self.steps, limits.COUPLING_STEPS)
             successors = self._successors(pair)
+            if successors is None and pair == start:
+                return False
             if successors is None:
-                if pair == start:
-                    return False
+                successors = self._successors_alone(pair)
+            if successors is None:
                 self.unsafe.add(pair)
                 waiting += sorted(relying[pair])
                 continue
@@ -212,22 +236,45 @@ class _Search:
         """Where a pairing of the jumps leads, or None if each leads to a pair that is unsafe."""
         one, other = pair
         rows = self.first.jumps[one], self.second.jumps[other]
-        found = []
+        found: list[Pair] = []
+        total = {}
         for term in dict.fromkeys([*rows[0], *rows[1]]):
             supply, demand = (dict(row.get(term, {})) for row in rows)
-            if not self.in_step and one != _BEFORE:
-                # In continuous time, either chain may wait while the other jumps.
+            if one != _BEFORE:
+                # Either chain may wait while the other jumps.
                 supplied, demanded = sum(supply.values()), sum(demand.values())
                 supply[one] = supply.get(one, 0) + demanded
                 demand[other] = demand.get(other, 0) + supplied
             self.steps += len(supply) * len(demand)
             routes = [(a, b) for a in supply for b in demand if self._may_be_safe((a, b))]
-            routes.sort(key=self._is_between_namesakes, reverse=True)
+            # The more that both wait, the more jumps are taken together.
+            routes.sort(key=lambda route: (route != pair, not self._is_between_namesakes(route)))
             used = transport(supply, demand, routes)
             if used is None:
                 return None
             found += used
-        return found
+            total[term] = sum(amount for route, amount in used.items() if route != pair)
+        return found if one == _BEFORE or self._fits_in_a_step(total) else None
+
+    def _fits_in_a_step(self, total: Terms) -> bool:
+        if self.ceilings is None:
+            return True
+        self.steps += len(self.ceilings)
+        return any(
+            all(amount <= ceiling.get(term, 0) for term, amount in total.items())
+            for ceiling in self.ceilings
+        )
+
+    def _successors_alone(self, pair: Pair) -> list[Pair] | None:
+        """Where the jumps of the longer-lived chain lead, if all of those pairs may be safe."""
+        one, other = pair
+        if self.first.counts_life and self.second.counts_life:
+            found = [(target, other) for row in self.first.jumps[one].values() for target in row]
+        elif self.first.counts_failure and self.second.counts_failure:
+            found = [(one, target) for row in self.second.jumps[other].values() for target in row]
+        else:
+            return None
+        return found if all(map(self._may_be_safe, found)) else None
 
     def _is_between_namesakes(self, pair: Pair) -> bool:
         """Such pairs are tried first, since two variants of a model mostly move together."""

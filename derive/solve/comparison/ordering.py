@@ -139,7 +139,7 @@ def order_of_two(contest: Contest) -> Ordering:
     if not (sign and sign.is_strict) and not evidence.has_both_sides:
         if not evidence.side:
             evidence.gather(points, most // 2)
-        sign = _sign_by_structure(contest, evidence.side, tried) or sign
+        sign = _sign_by_structure(contest, factored, evidence.side, tried) or sign
     if sign and not evidence.contradicts(sign):
         return replace(
             question,
@@ -199,7 +199,9 @@ def _follow_the_factors(contest: Contest, factored: Factored, evidence: _Evidenc
             evidence.gather(found, _GUIDED_POINTS)
 
 
-def _sign_by_structure(contest: Contest, side: int, tried: list[str]) -> Sign | None:
+def _sign_by_structure(
+    contest: Contest, factored: Factored | None, side: int, tried: list[str]
+) -> Sign | None:
     """A proof by a coupling or by transforms, of the `side` that the examples are on."""
     if coupling.applies(contest):
         tried.append("a coupling of the chains")
@@ -207,8 +209,9 @@ def _sign_by_structure(contest: Contest, side: int, tried: list[str]) -> Sign | 
             return sign
     if transforms.applies(contest):
         tried.append("the transforms")
-        return transforms.sign_by_transforms(contest, side)
-    return None
+        if sign := transforms.sign_by_transforms(contest, side):
+            return sign
+    return transforms.sign_of_exponential_sum(contest, factored, side) if factored else None
 
 
 def _sign_by_coupling(contest: Contest, side: int) -> Sign | None:

@@ -10,16 +10,18 @@ negative. That needs no roots, and holds where the terms of the closed form have
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import prod
+from math import factorial, prod
 
-from derive.algebra.inequalities.formulas import factored_in, less, region_of
+from derive.algebra.inequalities.exponentials import is_exponential
+from derive.algebra.inequalities.formulas import Factored, factored_in, less, region_of
 from derive.algebra.inequalities.regions import Sign
 from derive.algebra.infinite import Infinite
-from derive.algebra.ratios import Polynomial, Ratio, Ring, coefficients, factors_of
+from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, coefficients, factors_of
 from derive.errors import DeriveError
 from derive.model.operators import laplace, variables_of
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import Sym
+from derive.notation.names import fresh_name
+from derive.notation.tree import TIME, Sym
 from derive.solve.comparison.closed_forms import BEYOND_ALGEBRA, rational_form
 from derive.solve.comparison.contest import Contest
 
@@ -28,6 +30,7 @@ BY_CONVOLUTIONS = "writing the difference as a sum of convolutions of positive f
 
 _MOST_DIVISIONS = 60
 _MOST_TERMS = 2_000
+_MOST_EXPONENTIALS = 60
 
 # A polynomial in the transform's variable, as its coefficients from the power 0 on.
 Series = list[Ratio]
@@ -62,6 +65,49 @@ def sign_by_transforms(contest: Contest, expected: int) -> Sign | None:
     except (*BEYOND_ALGEBRA, DeriveError):
         return None
     return None
+
+
+def sign_of_exponential_sum(contest: Contest, factored: Factored, expected: int) -> Sign | None:
+    """The `expected` sign, if the one factor without a sign is a sum of terms c·t^k·exp(-r·t).
+
+    So a lifetime has a transform too, and so has the numerator of a difference of failure rates.
+    """
+    unsigned = [factor for factor, power in factored.open if power == 1]
+    if len(unsigned) != 1 or "t" not in contest.variables or not expected:
+        return None
+    variable = fresh_name("s", contest.variables)
+    ring = Ring([*contest.signs.ring.leaves, Sym(variable)])
+    try:
+        transform = _transform_of_sum(factored.region.ring, unsigned[0], ring, variable)
+        search = _Expansion(contest, ring, ring.index[variable])
+        if not search.shows_positive(transform * ring.number(expected * factored.known.value)):
+            return None
+    except BEYOND_ALGEBRA:
+        return None
+    known = factored.known
+    return Sign(expected, search.is_strict and known.is_strict, (BY_CONVOLUTIONS,))
+
+
+def _transform_of_sum(source: Ring, polynomial: Polynomial, ring: Ring, variable: str) -> Ratio:
+    """Each c·t^k·exp(-r·t) gives c·k!/(s + r)^(k + 1). Any other term raises NotRationalError."""
+    if len(polynomial) > _MOST_EXPONENTIALS:
+        raise TooLargeError
+    transform = ring.number(0)
+    for exponents, coefficient in polynomial.terms():
+        amount = ring.number(int(coefficient))
+        pole = ring.symbol(variable)
+        order = 0
+        for leaf, exponent in zip(source.leaves, map(int, exponents), strict=True):
+            if leaf == TIME:
+                order = exponent
+            elif exponent and is_exponential(leaf):
+                pole -= ring.number(exponent) * ring(leaf.arguments[0]) / ring(TIME)
+            elif exponent:
+                amount *= ring(leaf) ** exponent
+        if pole.degree(ring.index["t"]) > 0:
+            raise NotRationalError
+        transform += amount * ring.number(factorial(order)) / pole ** (order + 1)
+    return transform
 
 
 def _transformed_difference(contest: Contest, ring: Ring) -> Ratio:

@@ -12,11 +12,11 @@ Amounts = Mapping[int, int]
 Route = tuple[int, int]
 
 
-def transport(supply: Amounts, demand: Amounts, routes: Sequence[Route]) -> list[Route] | None:
-    """The routes that carry something, the earlier ones by preference, or None if it cannot be.
+def transport(supply: Amounts, demand: Amounts, routes: Sequence[Route]) -> dict[Route, int] | None:
+    """What each used route carries, the earlier ones by preference, or None if it cannot be.
 
     >>> transport({0: 1, 1: 1}, {0: 1, 1: 1}, [(0, 0), (0, 1), (1, 0)])
-    [(0, 1), (1, 0)]
+    {(0, 1): 1, (1, 0): 1}
     """
     left, needed = dict(supply), dict(demand)
     carried = {}
@@ -37,7 +37,7 @@ def transport(supply: Amounts, demand: Amounts, routes: Sequence[Route]) -> list
             carried[route] += amount
         for route in backwards:
             carried[route] -= amount
-    return [route for route, amount in carried.items() if amount]
+    return {route: amount for route, amount in carried.items() if amount}
 
 
 def _augmenting_path(
