@@ -67,7 +67,10 @@ def open_model(
 
 
 def open_side_by_side(
-    sources: Sequence[Source], settings: Sequence[tuple[str, str]]
+    sources: Sequence[Source],
+    settings: Sequence[tuple[str, str]],
+    down: Sequence[str] | None = None,
+    initial: str | None = None,
 ) -> tuple[list[Solver], list[tuple[str, str]]]:
     """Several models, and the settings that are left once PRISM and JANI files have their own."""
     solvers = []
@@ -77,7 +80,7 @@ def open_side_by_side(
         if Path(source).suffix.lower() in STORM_SUFFIXES:
             words = set(re.findall(r"\w+", read_text(locate(source, "models"), [])))
             constants = {name: value for name, value in settings if name in words}
-        solvers.append(open_model(source, constants=constants))
+        solvers.append(open_model(source, down, initial, constants))
         taken |= constants.keys() - {"t"}
     names = [solver.model.names for solver in solvers]
     needed = {name for name in taken if any(name in known for known in names)}

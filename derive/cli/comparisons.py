@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from derive.cli.options import FILE, force_option, json_option, pairs
+from derive.cli.options import FILE, Choices, force_option, json_option, model_options, pairs
 from derive.cli.output import print_document, say, warn
 from derive.errors import DeriveError
 from derive.places import Place
@@ -26,13 +26,6 @@ _STYLES = {"csv": "csv", "md": "markdown", "tex": "latex", "txt": "table"}
 @click.command()
 @click.argument("models", nargs=-1, required=True, metavar="MODEL MODEL...")
 @click.argument("measure")
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="Fix a parameter, or t, in each model that has it. Repeat it for several.",
-)
 @click.option(
     "--where",
     multiple=True,
@@ -56,6 +49,13 @@ _STYLES = {"csv": "csv", "md": "markdown", "tex": "latex", "txt": "table"}
     type=click.IntRange(1, 15),
     help="Significant digits along --over.  [default: 6, and 15 in CSV]",
 )
+@click.option(
+    "--label",
+    "labels",
+    multiple=True,
+    metavar="TEXT",
+    help="What to call a model. Give it once for each.  [default: the names of the files]",
+)
 @click.option("--log-y", is_flag=True, help="Make the figure's vertical axis logarithmic.")
 @click.option(
     "--out",
@@ -67,18 +67,20 @@ _STYLES = {"csv": "csv", "md": "markdown", "tex": "latex", "txt": "table"}
 )
 @json_option
 @force_option
+@model_options
 def compare(
     models: Sequence[str],
     measure: str,
-    settings: Sequence[str],
     where: Sequence[str],
     over: Sequence[str],
+    labels: Sequence[str],
     style: str | None,
     digits: int | None,
     log_y: bool,
     paths: Sequence[Path],
     as_json: bool,
     force: bool,
+    choices: Choices,
 ) -> None:
     """Prove which model has the greater measure, or find when it has."""
     from derive.emit import comparisons
@@ -89,9 +91,10 @@ def compare(
     figures = [path for path in paths if _suffix(path) in plots.FORMATS]
     texts = [path for path in paths if path not in figures]
     _check_outputs(figures, texts, over, style)
-    contest, axis = _question(models, measure, settings, where, over)
+    contest = _contest(models, _labels(models, labels), measure, where, choices)
     table = curves = None
-    if axis:
+    for name, entries in pairs(over, "--over", "NAME=START:STOP:COUNT"):
+        axis = name, entries.split(",")
         table = ranking.sweep_of(contest, axis, "table", digits)
         curves = ranking.sweep_of(contest, axis, "curves") if figures else None
     standings = ranking.standings_of(contest)
@@ -135,24 +138,33 @@ def _check_outputs(
             )
 
 
-def _question(
-    sources: Sequence[str],
-    measure: str,
-    settings: Sequence[str],
-    where: Sequence[str],
-    over: Sequence[str],
-) -> tuple[Contest, tuple[str, list[str]] | None]:
-    """The models side by side, and the name and the entries of the axis if there is one."""
-    from derive.opening import open_side_by_side
-    from derive.solve.comparison.contest import contest_of, labels_of
+def _labels(sources: Sequence[str], given: Sequence[str]) -> Sequence[str]:
+    from derive.solve.comparison.contest import labels_of
 
-    solvers, values = open_side_by_side(sources, pairs(settings, "--set", "NAME=VALUE"))
+    if not given:
+        return labels_of([Path(source).stem for source in sources], sources)
+    if not len(sources) == len(given) == len(set(given)):
+        raise DeriveError(
+            "each model needs a label of its own", "Give --label once for each, in their order."
+        )
+    return given
+
+
+def _contest(
+    sources: Sequence[str],
+    labels: Sequence[str],
+    measure: str,
+    where: Sequence[str],
+    choices: Choices,
+) -> Contest:
+    from derive.opening import open_side_by_side
+    from derive.solve.comparison.contest import contest_of
+
+    settings = pairs(choices.settings, "--set", "NAME=VALUE")
+    solvers, values = open_side_by_side(sources, settings, choices.down_states, choices.initial)
     for solver in solvers:
         warn(solver.model.warnings)
-    labels = labels_of([Path(source).stem for source in sources], sources)
-    contest = contest_of(dict(zip(labels, solvers, strict=True)), measure, values, where)
-    axes = pairs(over, "--over", "NAME=START:STOP:COUNT")
-    return contest, next(((name, entries.split(",")) for name, entries in axes), None)
+    return contest_of(dict(zip(labels, solvers, strict=True)), measure, values, where)
 
 
 def _document(

@@ -47,7 +47,7 @@ def _ranking_heading(standings: Standings) -> Phrase:
     if standings.is_proved:
         reach = "The ranking is proved for all allowed values."
     elif any(pair.order == "depends" for pair in standings.pairs):
-        reach = "The ranking depends on the values."
+        reach = "The order of some of them depends on the values."
     else:
         reach = "The ranking is not proved for other values."
     varies = standings.at.keys() - standings.pairs[0].fixed.keys()

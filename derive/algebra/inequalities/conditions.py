@@ -80,6 +80,9 @@ def criterion(signs: Signs, factored: Factored) -> Criterion | None:
     region = factored.region
     if not factored.open or sum(len(factor) for factor, _ in factored.open) > _MOST_TERMS:
         return None
+    # A form in t may divide by a - b and yet have a value at a = b, which a condition would miss.
+    if factored.may_have_poles and not region.ring.is_free:
+        return None
     powers = (factor**exponent for factor, exponent in factored.open)
     polynomial = product_of(region.ring, powers) * factored.known.value
     if logarithm := _logarithm(region, polynomial):

@@ -36,11 +36,15 @@ _MOST_ORDERED_PARTS = 4
 
 @dataclass(frozen=True, slots=True)
 class Factored:
-    """A formula has the `known` sign times that of the `open` factors, whose signs may change."""
+    """A formula has the `known` sign times that of the `open` factors, whose signs may change.
+
+    It `may_have_poles` unless its denominator is proved never to be zero.
+    """
 
     region: Region
     known: Sign
     open: tuple[tuple[Polynomial, int], ...] = ()
+    may_have_poles: bool = False
 
     @property
     def sign(self) -> Sign | None:
@@ -190,11 +194,14 @@ def factored_in(region: Region, value: Ratio) -> Factored:
     known = Sign(1)
     unsigned = []
     touching = []
+    may_have_poles = False
     for polynomial in (value.numerator, value.denominator):
         content, factors = _factors(region, polynomial)
         known *= Sign(1 if content > 0 else -1)
         for factor, multiplicity in factors:
             sign = region.sign(factor)
+            if polynomial is value.denominator and not (sign and sign.is_strict):
+                may_have_poles = True
             is_squared = multiplicity % 2 == 0
             if sign is None and not is_squared:
                 unsigned.append((factor, 1))
@@ -206,7 +213,7 @@ def factored_in(region: Region, value: Ratio) -> Factored:
     if not unsigned:
         return Factored(region, known)
     # Where a factor touches zero, the formula is not positive, so a condition must keep it.
-    return Factored(region, known, (*unsigned, *touching))
+    return Factored(region, known, (*unsigned, *touching), may_have_poles)
 
 
 def _factors(region: Region, polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:

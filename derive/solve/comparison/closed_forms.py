@@ -28,6 +28,11 @@ def difference(contest: Contest) -> Factored:
     """The first measure less the second. Raises one of BEYOND_ALGEBRA if there is no such form."""
     first, second = (_form(contest, entrant) for entrant in contest.entrants)
     if isinstance(first, Infinite) or isinstance(second, Infinite):
+        # The sign of an infinite product is found for positive parameters.
+        are_positive = all(low is not None and low >= 0 for low, _ in contest.bounds.values())
+        are_plain = all(isinstance(entrant.measure, Query) for entrant in contest.entrants)
+        if not (are_positive or are_plain):
+            raise NotRationalError
         heights = [form.sign if isinstance(form, Infinite) else 0 for form in (first, second)]
         sign = (heights[0] > heights[1]) - (heights[0] < heights[1])
         return Factored(contest.signs.region, Sign(sign, methods=(BY_INFINITY,)))

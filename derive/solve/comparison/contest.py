@@ -195,7 +195,9 @@ def contest_of(
 ) -> Contest:
     """The models by their labels, with some values set, and with conditions such as `mu > 1`."""
     if len(solvers) < 2:
-        raise DeriveError("a comparison needs two models", "Name two or more, and then a measure.")
+        raise DeriveError(
+            "a comparison needs two models", "Name two or more, and after them a measure."
+        )
     if len(solvers) > limits.COMPARED_MODELS:
         raise LimitError(
             f"a comparison has more than {limits.COMPARED_MODELS} models", "Compare fewer."
