@@ -121,7 +121,10 @@ def audit_file(source: Source, solver: Solver | None = None) -> Report:
         )
     claims = read_claims(document)
     try:
-        solver = solver or open_model(_model_of(claims.file.model or first_compared(claims), path))
+        if solver is None and claims.file.model is None and (first := first_compared(claims)):
+            stand_in = open_model(_model_of(first, path)).model
+            solver = Solver(replace(stand_in, title=claims.file.title or path.stem, source=""))
+        solver = solver or open_model(_model_of(claims.file.model, path))
     except DeriveError as error:
         raise DeriveError([*document.problems, *error.placed(document.place("model"))]) from None
     open_beside = cache(lambda name: open_model(_model_of(name, path)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 from derive import limits
@@ -68,15 +69,22 @@ class Crossing:
 
 def told_apart(values: tuple[Computed, ...]) -> tuple[str, ...]:
     """The values with six digits, or with as many as show the differences that they have."""
-    distinct = len({f"{value:.{_MORE_DIGITS}}" for value in values})
+    # Many nines must not round to a certain 1.
+    marks = [*values, Computed(Fraction(1), _MORE_DIGITS)]
+    differing = [pair for pair in combinations(marks, 2) if order_of(*pair)]
     for digits in range(SHOWN_DIGITS, _MORE_DIGITS + 1):
-        texts = tuple(f"{value:.{digits}}" for value in values)
-        if len(set(texts)) >= distinct or not any(map(order_of, values, values[1:])):
+        if all(_rounded(left, digits) != _rounded(right, digits) for left, right in differing):
             break
-    return texts
+    return tuple(f"{value:.{digits}}" for value in values)
 
 
-def value_of(entrant: Entrant, point: Point, digits: int | None = None) -> Computed:
+def _rounded(value: Computed, digits: int) -> str:
+    """A text that is the same for values that agree in these digits, exact or not."""
+    with mp.workdps(2 * _MORE_DIGITS):
+        return str(mp.nstr(_as_real(value), digits))
+
+
+def _value_of(entrant: Entrant, point: Point, digits: int | None = None) -> Computed:
     """The measure at a point that meets the conditions."""
     values = entrant.own(point)
     with naming(entrant.label):
@@ -86,12 +94,16 @@ def value_of(entrant: Entrant, point: Point, digits: int | None = None) -> Compu
 
 def example_at(contest: Contest, point: Point) -> Example:
     """Raises DeriveError where a measure has no value."""
-    first, second = (value_of(entrant, point) for entrant in contest.entrants)
-    sign = order_of(first, second)
-    if sign is None and not is_slow(contest):
-        first, second = (value_of(entrant, point, _MORE_DIGITS) for entrant in contest.entrants)
-        sign = order_of(first, second)
-    return Example(point, (first, second), sign)
+    first, second = values_at(contest, point)
+    return Example(point, (first, second), order_of(first, second))
+
+
+def values_at(contest: Contest, point: Point) -> list[Computed]:
+    """Each model's measure, with more digits if the usual ones do not tell two of them apart."""
+    values = [_value_of(entrant, point) for entrant in contest.entrants]
+    if any(order_of(*pair) is None for pair in combinations(values, 2)) and not is_slow(contest):
+        return [_value_of(entrant, point, _MORE_DIGITS) for entrant in contest.entrants]
+    return values
 
 
 def is_slow(contest: Contest) -> bool:
@@ -110,7 +122,7 @@ def order_of(first: Computed, second: Computed) -> int | None:
         return sign if sign or not is_estimated else None
     doubtful = _DOUBTFUL_ESTIMATED_DIGITS if is_estimated else _DOUBTFUL_DIGITS
     with mp.workdps(2 * _MORE_DIGITS):
-        left, right = as_real(first), as_real(second)
+        left, right = _as_real(first), _as_real(second)
         if mp.isinf(left) or mp.isinf(right):
             return int(left > right) - int(left < right)
         digits = min(first.digits, second.digits) - doubtful
@@ -118,7 +130,7 @@ def order_of(first: Computed, second: Computed) -> int | None:
         return int(left > right + error) - int(left < right - error) or None
 
 
-def as_real(computed: Computed) -> Any:
+def _as_real(computed: Computed) -> Any:
     """The value as a number of `mp`, at its working precision."""
     value = computed.value
     return mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value

@@ -18,19 +18,22 @@ from derive.algebra.inequalities.roots import (
 )
 from derive.algebra.intervals import to_flint
 from derive.algebra.ratios import Polynomial
+from derive.model.conditions import Values
 from derive.model.trial_points import Point
 from derive.solve.comparison.contest import Contest
 
 _LEADING_DIGITS = (1, 2, 5)
 _LONE_SIZES = tuple(map(Fraction, ("10", "1/10", "100", "1/100")))
 _DRAWS = 2_000
-# The sizes reach one decade further after this many draws, up to a widest spread.
-_DRAWS_PER_DECADE = 40
-_WIDEST_DECADES = 6
+# The sizes reach one decade further after this many draws for each name, up to a widest spread.
+_DRAWS_PER_DECADE = 10
+_WIDEST_DECADES = 12
 # Probabilities that are too large together are scaled down by these in turn.
 _SHRINKINGS = (1, 5, 50, 1_000)
-# An exact power of a matrix grows with the steps.
-_MOST_STEPS = 1_000
+# In whole steps, the ordinary time is at least this.
+_USUAL_STEPS = 10
+_LONGEST_TIME_UNIT = 10**15
+_MOST_STATES_FOR_LONG_TIMES = 1_000
 
 
 def is_allowed(contest: Contest, point: Point) -> bool:
@@ -63,15 +66,33 @@ def allowed_points(contest: Contest, decades: int = _WIDEST_DECADES) -> Iterator
 
 def _repaired_points(contest: Contest, decades: int) -> Iterator[Point]:
     """The defaults, and then each draw, moved to where it is allowed if it is not."""
-    ordinary = _point(contest, dict.fromkeys(contest.variables, Fraction(1)))
+    ones = dict.fromkeys(contest.variables, Fraction(1))
+    ordinary = _point(
+        contest, _with_time_unit(contest, ones, {**contest.defaults, **contest.fixed})
+    )
     at_defaults = {name: contest.defaults.get(name, value) for name, value in ordinary.items()}
     if is_allowed(contest, at_defaults):
         yield at_defaults
     for sizes in _sizes(contest.variables, decades):
-        for point in _near(contest, sizes):
+        for point in _near(contest, _with_time_unit(contest, sizes, contest.fixed)):
             if is_allowed(contest, point):
                 yield point
                 break
+
+
+def _with_time_unit(contest: Contest, sizes: Point, known: Values) -> Point:
+    """The time on the scale of the slowest known rate, since nothing happens before that.
+
+    A very large chain is spared, because its work grows with the time.
+    """
+    if "t" not in sizes:
+        return sizes
+    unit = Fraction(_USUAL_STEPS if contest.counts_steps else 1)
+    slowest = min((value for value in known.values() if value > 0), default=1)
+    if all(len(each.model.states) <= _MOST_STATES_FOR_LONG_TIMES for each in contest.entrants):
+        while 10 * unit * slowest <= 1 and unit < _LONGEST_TIME_UNIT:
+            unit *= 10
+    return sizes | {"t": sizes["t"] * unit}
 
 
 def _near(contest: Contest, sizes: Point) -> Iterator[Point]:
@@ -89,7 +110,7 @@ def _sizes(names: Sequence[str], decades: int) -> Iterator[Point]:
         yield from (ones | {name: size} for name in reversed(names))
     random = Random(0)
     for draw in range(_DRAWS if names else 0):
-        spread = min(1 + draw // _DRAWS_PER_DECADE, decades)
+        spread = min(1 + draw // (_DRAWS_PER_DECADE * len(names)), decades)
         yield {
             name: random.choice(_LEADING_DIGITS) * Fraction(10) ** random.randrange(-spread, spread)
             for name in names
@@ -99,10 +120,7 @@ def _sizes(names: Sequence[str], decades: int) -> Iterator[Point]:
 def _point(contest: Contest, sizes: Point) -> Point:
     point = {name: _within(size, contest.bounds[name]) for name, size in sizes.items()}
     if contest.counts_steps and "t" in point:
-        # Small sizes become the first few steps, and 1 becomes ten of them.
-        steps = min(math.ceil(10 * sizes["t"]), _MOST_STEPS)
-        low, high = contest.bounds["t"]
-        point["t"] = Fraction(math.floor(low or 0) + steps if high is None else round(point["t"]))
+        point["t"] = Fraction(math.ceil(point["t"]))
     return point
 
 

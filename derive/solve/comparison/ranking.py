@@ -18,7 +18,7 @@ from derive.model.values import read_axis
 from derive.notation.names import ascii_name, name_key
 from derive.notation.numerals import exact_text
 from derive.solve.comparison.contest import Contest, Entrant, naming, shared_name
-from derive.solve.comparison.examples import SHOWN_DIGITS, order_of, told_apart, value_of
+from derive.solve.comparison.examples import SHOWN_DIGITS, order_of, told_apart, values_at
 from derive.solve.comparison.ordering import Ordering, order_of_two
 from derive.solve.comparison.points import allowed_points
 from derive.solve.computed import Computed
@@ -78,7 +78,7 @@ def _ordinary_values(contest: Contest) -> tuple[Point, list[Computed]]:
     points = () if contest.signs.region.is_empty else allowed_points(contest)
     for point in islice(points, limits.EXAMPLE_POINTS):
         try:
-            return point, [value_of(entrant, point) for entrant in contest.entrants]
+            return point, values_at(contest, point)
         except DeriveError as error:
             failure = error
     raise failure
