@@ -42,7 +42,7 @@ from derive.runtime.precision import mp
 
 # A longer condition would tell a reader less than a crossing point does.
 _MOST_TERMS = 60
-_MOST_IRRATIONAL_LENGTH = 120
+_MOST_IRRATIONAL_LENGTH = 70
 _ROOT_DIGITS = 6
 
 
