@@ -9,6 +9,7 @@ from derive.errors import DeriveError, suggest
 from derive.model.definition import BuiltIn, Definition
 from derive.model.operators import accumulated, at_time, derivative, elasticity, laplace
 from derive.model.parameters import Parameter
+from derive.model.quantiles import life
 from derive.model.queries import AT_TIME, LONG_RUN, UNTIL_DOWN, UNTIL_TIME, Query
 from derive.model.states.graph import IN_STATES
 from derive.model.states.passage import ever, frequency, time_to
@@ -40,13 +41,16 @@ YIELDING = frozenset(
         "failure_density",
         "repair_density",
         "expected_failures",
+        "ttf_variance",
+        "residual_life",
+        "cumulative_hazard",
     }
 )
 
 
 def built_ins(model: Definition) -> dict[str, BuiltIn]:
     """The built-in measures that this model has, and that none of its own names hides."""
-    own = {*model.parameters, *model.measures, *model.lets}
+    own = {*model.settable, *model.measures, *model.lets}
     return {
         name: replace(about, latex=model.symbols.get(name, about.latex))
         for name, about in model.system.built_ins.items()
@@ -73,6 +77,12 @@ def measure_names(model: Definition) -> list[str]:
     about = built_ins(model)
     long = [] if model.system.explicit_in_time else [name for name in about if about[name].timed]
     return [*(name for name in about if name not in long), *model.measures, *long]
+
+
+def main_measure_names(model: Definition) -> list[str]:
+    """The same, without those that are secondary."""
+    secondary = {name for name, about in built_ins(model).items() if about.secondary}
+    return [name for name in measure_names(model) if name not in secondary]
 
 
 def know_measures(names: Names, measures: Mapping[str, BuiltIn]) -> None:
@@ -112,11 +122,23 @@ def lower(model: Definition, node: Expr) -> Expr:
         return replace(
             node, body=body, lower=lower(model, node.lower), upper=lower(model, node.upper)
         )
+    if isinstance(node, Call) and node.name in _OPERATORS:
+        _refuse_size_as_variable(model, node)
     lowered = map_children(node, lambda child: lower(model, child))
     if isinstance(lowered, Call) and lowered.name in _OPERATORS:
         lowered = _OPERATORS[lowered.name](model, *lowered.arguments)
         check_size(lowered, {})
     return lowered
+
+
+def _refuse_size_as_variable(model: Definition, call: Call) -> None:
+    """An operator's second argument is what it varies, which within one chain no size can be."""
+    for variable in call.arguments[1:2]:
+        if isinstance(variable, Sym) and variable.name in model.sizes:
+            raise DeriveError(
+                f"{call.name} cannot vary the size {variable.name}, which takes whole numbers",
+                f"Compare sizes with a sweep over {variable.name}.",
+            )
 
 
 def _named(model: Definition, name: str) -> Expr:
@@ -134,7 +156,7 @@ def _named(model: Definition, name: str) -> Expr:
         return Sym(name)
     if advice := model.system.why_not(name):
         raise DeriveError([advice])
-    known = [*measure_names(model), *model.parameters]
+    known = [*measure_names(model), *model.settable]
     raise DeriveError(
         f"'{name}' is not a measure or a parameter", suggest(name, known, "measures and parameters")
     )
@@ -175,6 +197,7 @@ _OPERATORS: dict[str, Callable[..., Expr]] = {
     "elasticity": elasticity,
     "laplace": laplace,
     "accumulated": accumulated,
+    "life": life,
 }
 
 

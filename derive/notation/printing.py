@@ -22,10 +22,12 @@ from derive.notation.tree import (
     Neg,
     Num,
     Pow,
+    Quantile,
     RootSum,
     Select,
     Sym,
     Timed,
+    Unexpanded,
     ungrouped,
 )
 
@@ -54,6 +56,8 @@ class TextPrinter:
             return PRODUCT
         if isinstance(node, Num) and "/" in self.number(node.value):
             return PRODUCT
+        if isinstance(node, Unexpanded) and node.has_limits:
+            return PRODUCT
         return POWER if isinstance(node, Pow) else ATOM
 
     def bare(self, node: Expr) -> str:
@@ -74,6 +78,8 @@ class TextPrinter:
             return self.power(node)
         if isinstance(node, Call):
             return self.call(node)
+        if isinstance(node, Unexpanded):
+            return self.unexpanded(node)
         return self.other(node)
 
     def _sum(self, terms: tuple[Expr, ...]) -> str:
@@ -112,6 +118,11 @@ class TextPrinter:
             return node.name
         return f"{node.name}({', '.join(map(self, node.arguments))})"
 
+    def unexpanded(self, node: Unexpanded) -> str:
+        if node.sign == "brackets":
+            return self.bracket(self(node.arguments[0]), node)
+        return self.call(Call(node.sign, node.arguments))
+
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
@@ -123,6 +134,8 @@ class TextPrinter:
                 f"integral({self(node.body)}, {node.variable} from {self(node.lower)} to "
                 f"{self(node.upper)})"
             )
+        if isinstance(node, Quantile):
+            return f"least({node.variable} with {self(node.cdf)} >= {self(node.share)})"
         assert isinstance(node, RootSum)
         return f"sum({self(node.body)}, over the roots {node.variable} of {self(node.polynomial)})"
 
@@ -210,6 +223,20 @@ class LatexPrinter(TextPrinter):
         command = function.latex if function else None
         return (command or f"\\operatorname{{{node.name}}}") + self.bracket(inner, node)
 
+    def unexpanded(self, node: Unexpanded) -> str:
+        match node.sign, node.arguments:
+            case "sum" | "product", (index, lower, upper, body):
+                sign = "\\sum" if node.sign == "sum" else "\\prod"
+                ends = f"_{{{self(index)}={self(lower)}}}^{{{self(upper)}}}"
+                return f"{sign}{ends} {self(body, PRODUCT)}"
+            case "factorial", (argument,):
+                return f"{self(argument, ATOM)}!"
+            case "binomial", (upper, lower):
+                return f"\\binom{{{self(upper)}}}{{{self(lower)}}}"
+            case "dots", _:
+                return "\\cdots"
+        return super().unexpanded(node)
+
     def other(self, node: Expr) -> str:
         if isinstance(node, Timed):
             return f"{self.symbol(node.name)}({self(node.time)})"
@@ -224,6 +251,9 @@ class LatexPrinter(TextPrinter):
                 f"\\int_{{{self(node.lower)}}}^{{{self(node.upper)}}} {self(node.body, PRODUCT)} "
                 f"\\, d{self.symbol(node.variable)}"
             )
+        if isinstance(node, Quantile):
+            condition = f"{self(node.cdf)} \\ge {self(node.share)}"
+            return f"\\min\\left\\{{{self.symbol(node.variable)} : {condition}\\right\\}}"
         assert isinstance(node, RootSum)
         return (
             f"\\sum_{{{self.symbol(node.variable)}:\\, {self(node.polynomial)} = 0}} "

@@ -81,12 +81,12 @@ class FunctionWriter:
 
     def _numerical(self, entry: Entry) -> Function:
         chain = fresh_name("chain", self.model.names.spellings.values())
-        result = PythonPrinter(self.model, self.program, chain)(entry.measure)
+        assert self.program is not None
+        result = PythonPrinter(self.model, self.program, chain)(self.program.guarded(entry.measure))
         body = [statement(f"{chain} = ", chain_call(self.model)), statement("return ", result)]
         function = self._described(entry, entry.formula, body, ["numerical=True"])
-        why = (
-            "that stays accurate where the terms of a form cancel" if entry.timed else entry.reason
-        )
+        is_in_time = self.solver.is_solved_in_time(entry.measure)
+        why = "that stays accurate where the terms of a form cancel" if is_in_time else entry.reason
         note = f"Numerical: this function solves the chain on each call, since {why}."
         return replace(function, notes=[*function.notes, note])
 
@@ -101,7 +101,11 @@ class FunctionWriter:
         name = function_name(entry.key)
         shown = _shown(formula) if formula else ""
         notes = [formula.note] if formula and formula.note else []
-        command = f"`derive show MODEL {shlex.quote(entry.text)}`"
+        sizes = self.model.sizes
+        if sizes and not formula:
+            notes.append(f"This holds for {sizes}.")
+        settings = "".join(f" --set {size}={value}" for size, value in sizes.values.items())
+        command = f"`derive show MODEL {shlex.quote(entry.text)}{settings}`"
         if shown and shared:
             names = " and ".join(f"`_{each.name}`" for each in shared)
             notes.append(f"It shares {names} with others. {command} prints it whole.")

@@ -31,11 +31,10 @@ class ContinuousKind(Kind):
     def read(self, scope: Scope, file: ChainFile) -> System | None:
         document = scope.document
         if file.subsystems:
-            graph = read_subsystems(scope, file)
-            return ContinuousChain(graph) if graph else None
-        if "fails_while_down" in document.data:
-            cause = "fails_while_down applies to [subsystems] only"
-            document.refuse(("fails_while_down",), cause, "Remove it.")
+            return read_subsystems(scope, file)
+        for key in ("works", "fails_while_down"):
+            if key in document.data:
+                document.refuse((key,), f"{key} applies to [subsystems] only", "Remove it.")
         listed = read_graph(scope, file, RATE)
         if listed is None:
             return None
