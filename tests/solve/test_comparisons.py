@@ -119,6 +119,17 @@ def test_no_coupling_is_refuted_by_numpy(family, count=8):
                         assert sampled.sign_at(chains, measure, point, is_discrete) != -sign
 
 
+def test_a_size_is_held_and_named():
+    units = {"units": "n", "failure": "lambda"}
+    parallel = derive.Model(subsystems={"U": units}, parameters={"n": 2, "lambda": 1})
+    with pytest.warns(UserWarning, match="only for the size n = 2"):
+        found = derive.compare({"n units": parallel, "one": one}, "mttf")
+    assert (found.order, found.as_json()["set"]) == ("greater", {"n": "2"})
+    found = derive.compare({"A": parallel, "B": one}, "mttf", n=1, lambda_=1, over={"n": "1:3"})
+    assert found.order == "equal"
+    assert found.columns()["A"] == pytest.approx([1, 3 / 2, 11 / 6])
+
+
 def test_several_models_in_python():
     models = {"one": one, "voted": voted, "pair": pair}
     found = derive.compare(models, "mttf", lambda_=1, mu=[2, 7])

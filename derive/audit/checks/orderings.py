@@ -12,7 +12,7 @@ from derive.audit.results import Result
 from derive.errors import DeriveError, MissingValueError, NotationError
 from derive.model.conditions import Values
 from derive.model.values import read_values
-from derive.notation.names import name_key
+from derive.notation.names import ascii_name, name_key
 from derive.solve.comparison.chains import split_chain
 from derive.solve.comparison.contest import Contest, contest_of
 from derive.solve.comparison.examples import Example
@@ -57,13 +57,14 @@ def _contest(context: Context, claim: OrderingClaim, labels: list[str]) -> Conte
     """A fault here is one of the claims file, even if it is a measure that cannot be read."""
     try:
         solvers = _solvers(context, claim, labels)
-        contest = contest_of(solvers, claim.of, claim.at.items(), claim.where)
+        given = [*_paper_sizes(context, claim, solvers).items(), *claim.at.items()]
+        contest = contest_of(solvers, claim.of, given, claim.where)
     except NotationError as error:
         raise DeriveError(error.problems) from None
     if not claim.at_paper_values:
         return contest
     stated = _paper_values(context, contest)
-    return contest_of(solvers, claim.of, [*stated.items(), *claim.at.items()], claim.where)
+    return contest_of(solvers, claim.of, [*stated.items(), *given], claim.where)
 
 
 def _solvers(context: Context, claim: OrderingClaim, labels: list[str]) -> dict[str, Solver]:
@@ -72,6 +73,15 @@ def _solvers(context: Context, claim: OrderingClaim, labels: list[str]) -> dict[
     if context.open_model is None:
         raise DeriveError("an ordering needs the files of its models", "State it in a claims file.")
     return {label: context.open_model(sources.get(label, label)) for label in labels}
+
+
+def _paper_sizes(context: Context, claim: OrderingClaim, solvers: Mapping[str, Solver]) -> Values:
+    """The sizes in the file's own values, unless the claim gives others."""
+    models = [solver.model for solver in solvers.values()]
+    sizes = {name_key(name) for model in models for name in model.sizes.parameters}
+    sizes -= {name_key(ascii_name(text) or text) for text in claim.at}
+    shared = read_values(context.model, context.claims.file.at)
+    return {name: value for name, value in shared.items() if name_key(name) in sizes}
 
 
 def _paper_values(context: Context, contest: Contest) -> Values:

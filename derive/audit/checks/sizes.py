@@ -8,7 +8,15 @@ from fractions import Fraction
 from typing import Any
 
 from derive.audit.checks.any_size import check_at_any_size, is_for_any_size
-from derive.audit.claims import BestClaim, Claim, FormulaClaim, TableClaim, TrendClaim, Written
+from derive.audit.claims import (
+    BestClaim,
+    Claim,
+    FormulaClaim,
+    OrderingClaim,
+    TableClaim,
+    TrendClaim,
+    Written,
+)
 from derive.audit.context import Context
 from derive.audit.phrases import joined, phrase, settings
 from derive.audit.results import Result
@@ -21,6 +29,8 @@ Check = Callable[[Context, Any], Result]
 
 def check_with_sizes(check: Check, context: Context, claim: Claim) -> Result:
     """The verdict of a check: at the paper's sizes, at those that the claim varies, or at many."""
+    if isinstance(claim, OrderingClaim):
+        return check(context, claim)  # It is about other models, and names their sizes itself.
     if not context.model.sizes:
         return check(context.for_claim(claim), claim)
     if isinstance(claim, FormulaClaim) and is_for_any_size(check, context, claim):

@@ -11,7 +11,7 @@ from derive.algebra.ratios import TooLargeError
 from derive.errors import LimitError, UndefinedError
 from derive.model.queries import Query, queries
 from derive.notation.evaluate import NotRationalError
-from derive.notation.tree import INFINITY, Expr, Integral, Neg, RootSum, walk
+from derive.notation.tree import INFINITY, Expr, Integral, Neg, Quantile, RootSum, walk
 from derive.solve.closed_forms import Writer
 from derive.solve.comparison.contest import Contest, Entrant
 
@@ -76,7 +76,7 @@ def _written_form(entrant: Entrant) -> Expr | Infinite:
     whole = formula.whole()
     if whole in (INFINITY, Neg(INFINITY)):
         return Infinite(1 if whole == INFINITY else -1)
-    is_implicit = any(isinstance(node, Integral | RootSum) for node in walk(whole))
+    is_implicit = any(isinstance(node, Integral | RootSum | Quantile) for node in walk(whole))
     if is_implicit or queries(whole) or INFINITY in walk(whole):
         raise NotRationalError
     return entrant.shared(whole)

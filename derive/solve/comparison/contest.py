@@ -72,6 +72,8 @@ class Contest:
     entrants: tuple[Entrant, ...]
     fixed: Values
     assumed: tuple[Expr, ...] = ()
+    # The sizes among the fixed values that nobody has set.
+    default_sizes: tuple[str, ...] = ()
 
     def between(self, first: Entrant, second: Entrant) -> Contest:
         """The contest of two of the entrants, whose values the others do not restrict."""
@@ -204,7 +206,7 @@ def contest_of(
         )
     models = [solver.model for solver in solvers.values()]
     names = Names()
-    spellings = [{own: names.add(own) for own in model.parameters} for model in models]
+    spellings = [{own: names.add(own) for own in model.settable} for model in models]
     transform_variable = models[0].transform_variable
     if transform_variable in names:
         transform_variable = fresh_name(transform_variable, names.spellings.values())
@@ -217,12 +219,14 @@ def contest_of(
         if given.setdefault(name, read_value(value)) != read_value(value):
             raise DeriveError(f"{name} is given two values", "Keep one.")
     fixed |= given
+    default_sizes = _default_sizes(models, spellings, fixed)
+    fixed |= default_sizes
     entrants = []
     for (label, solver), spelling in zip(solvers.items(), spellings, strict=True):
         with naming(label):
             entrants.append(_entrant(label, solver, measure, spelling, fixed))
     assumed = [formula for text in where for formula in _assumed(text, names, fixed)]
-    return Contest(measure, tuple(entrants), fixed, tuple(assumed))
+    return Contest(measure, tuple(entrants), fixed, tuple(assumed), tuple(default_sizes))
 
 
 def shared_name(
@@ -234,7 +238,7 @@ def shared_name(
             return spelling[variable_named(model, text)]
         except DeriveError:
             continue
-    known = [name for model in models for name in model.parameters]
+    known = [name for model in models for name in model.settable]
     raise DeriveError(
         f"'{text}' is a parameter of none of the models",
         suggest(ascii_name(text) or text, known, "parameters"),
@@ -253,11 +257,30 @@ def _pinned(
     return found
 
 
+def _default_sizes(
+    models: Sequence[Definition], spellings: Sequence[Mapping[str, str]], fixed: Values
+) -> dict[str, Fraction]:
+    """Each size has a chain of its own, so one that is not set stays at its default."""
+    found: dict[str, Fraction] = {}
+    for model, spelling in zip(models, spellings, strict=True):
+        for own, value in model.sizes.values.items():
+            name = spelling[own]
+            if name in fixed or own in model.sizes.unset:
+                continue
+            if found.setdefault(name, value) != value:
+                raise DeriveError(
+                    f"the models differ in the default of the size {name}",
+                    f"Give one value with --set {name}=3, or name the two sizes differently.",
+                )
+    return found
+
+
 def _entrant(
     label: str, solver: Solver, text: str, spelling: Mapping[str, str], fixed: Values
 ) -> Entrant:
     given = {own: fixed[name] for own, name in spelling.items() if name in fixed}
     values = read_values(solver.model, given)
+    solver = solver.at_sizes(values)
     check_values(solver.model, values)
     if values.keys() & solver.model.parameters:
         solver = Solver(with_fixed(solver.model, values))

@@ -23,7 +23,7 @@ from derive.solve.comparison.ordering import Ordering, order_of_two
 from derive.solve.comparison.points import allowed_points
 from derive.solve.computed import Computed
 from derive.solve.sampling import Sampler
-from derive.solve.sweeps import Sweep, axis_points, check_given_once
+from derive.solve.sweeps import Sweep, axis_points, check_given_once, sweep
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,12 +111,13 @@ def _shared_axis(contest: Contest, text: str, entries: Sequence[Any], count: int
     """The values of a name that at least one model has, under its shared spelling."""
     models = [entrant.model for entrant in contest.entrants]
     spellings = [entrant.spelling for entrant in contest.entrants]
-    fixed = {name_key(name): value for name, value in contest.fixed.items()}
+    sizes = [name_key(name) for model in models for name in model.sizes.parameters]
+    fixed = {name_key(name): x for name, x in contest.fixed.items() if name_key(name) not in sizes}
     check_given_once([Axis(name_key(ascii_name(text) or text), ())], fixed)
     name = shared_name(models, spellings, text)
     entrant, own = owner_of(contest, name)
     axis = read_axis(entrant.model, own, entries, count)
-    return replace(axis, name=name, whole=name == "t" and contest.counts_steps)
+    return replace(axis, name=name, whole=axis.whole or (name == "t" and contest.counts_steps))
 
 
 def sweep_of(
@@ -133,24 +134,27 @@ def sweep_of(
             f"no value is given for {', '.join(missing)}",
             f"A table or a figure needs one. Give it with --set {missing[0]}=VALUE.",
         )
-    at = {name: contest.defaults[name] for name in others}
-    points = axis_points(axis)
+    at = {name: value for name, value in contest.fixed.items() if name != axis.name}
+    at |= {name: contest.defaults[name] for name in others}
     values = {}
     for entrant in contest.entrants:
         with naming(entrant.label):
-            values[entrant.label] = _column(entrant, axis.name, points, at)
-    exhibit = Exhibit(
-        kind, tuple(values), (axis,), {**contest.fixed, **at}, digits=digits or SHOWN_DIGITS
-    )
-    return Sweep(exhibit, (points,), values, of=contest.measure)
+            values[entrant.label] = _column(contest, entrant, axis, at)
+    exhibit = Exhibit(kind, tuple(values), (axis,), at, digits=digits or SHOWN_DIGITS)
+    return Sweep(exhibit, (axis_points(axis),), values, of=contest.measure)
 
 
-def _column(entrant: Entrant, name: str, points: Any, at: Point) -> Any:
-    sampler = Sampler(entrant.solver, entrant.measure, entrant.own(at))
-    for own, shared in entrant.spelling.items():
-        if shared == name and name in entrant.variables:
-            return sampler({own: points})
-    return np.full(points.shape, sampler.at({}))
+def _column(contest: Contest, entrant: Entrant, axis: Axis, at: Point) -> Any:
+    """One model's own sweep, or its one value throughout if it lacks the name that is varied."""
+    model = entrant.model
+    free = {*model.settable, "t", model.transform_variable}
+    values = {own: value for own, value in entrant.own(at).items() if own in free}
+    for own, name in entrant.spelling.items():
+        if name == axis.name and own in free:
+            exhibit = Exhibit("table", (contest.measure,), (replace(axis, name=own),), values)
+            return sweep(entrant.solver, exhibit).values[contest.measure]
+    value = Sampler(entrant.solver, entrant.measure, values).at({})
+    return np.full(axis_points(axis).shape, value)
 
 
 def notes_on(contest: Contest, sweep: Sweep | None) -> list[Problem]:
@@ -165,6 +169,10 @@ def notes_on(contest: Contest, sweep: Sweep | None) -> list[Problem]:
                 cause = f"the models differ in the default of {name}, which is one parameter here"
                 remedy = f"Values are shown for {name} = {exact_text(contest.defaults[name])}."
                 notes.append(Problem(cause, remedy))
-    if axis and not any(axis.name in entrant.variables for entrant in contest.entrants):
+    for name in contest.default_sizes:
+        cause = f"the order is found only for the size {name} = {exact_text(contest.fixed[name])}"
+        notes.append(Problem(cause, f"Ask for another with --set {name}=VALUE."))
+    used = {*contest.fixed, *(name for entrant in contest.entrants for name in entrant.variables)}
+    if axis and axis.name not in used:
         notes.append(Problem(f"nothing here depends on {axis.name}"))
     return list(dict.fromkeys(notes))
