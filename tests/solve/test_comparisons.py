@@ -42,6 +42,11 @@ def test_two_out_of_three_against_one_unit():
     assert derive.compare(voted, one, "reliability", where="mu > 2*lambda").order == "greater"
 
 
+def test_measures_that_follow_the_reliability():
+    assert derive.compare(pair, one, "life(0.1)", lambda_=1).order == "greater"
+    assert derive.compare(pair, one, "cumulative_hazard").order == "less"
+
+
 def test_a_crossing_far_from_one():
     crossing = derive.compare(voted, one, "reliability", mu=0, lambda_=1e-9).crossing
     assert float(crossing["value"]) == pytest.approx(math.log(2) * 1e9, rel=1e-5)

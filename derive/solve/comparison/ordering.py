@@ -16,7 +16,7 @@ from derive.errors import DeriveError, LimitError, UndefinedError, counted
 from derive.model.conditions import Values
 from derive.model.trial_points import Point
 from derive.notation.evaluate import NotRationalError
-from derive.solve.comparison import coupling, transforms
+from derive.solve.comparison import coupling, inversions, transforms
 from derive.solve.comparison.closed_forms import BEYOND_ALGEBRA, difference
 from derive.solve.comparison.contest import Contest
 from derive.solve.comparison.examples import (
@@ -203,6 +203,9 @@ def _sign_by_structure(
     contest: Contest, factored: Factored | None, side: int, tried: list[str]
 ) -> Sign | None:
     """A proof by a coupling or by transforms, of the `side` that the examples are on."""
+    if plainer := inversions.underlying(contest):
+        tried.append("the order of the reliabilities")
+        return _sign_by_inversion(plainer, may_tie=inversions.has_quantiles(contest))
     if coupling.applies(contest):
         tried.append("a coupling of the chains")
         if sign := _sign_by_coupling(contest, side):
@@ -212,6 +215,18 @@ def _sign_by_structure(
         if sign := transforms.sign_by_transforms(contest, side):
             return sign
     return transforms.sign_of_exponential_sum(contest, factored, side) if factored else None
+
+
+def _sign_by_inversion(plainer: Contest, may_tie: bool) -> Sign | None:
+    """The opposite of the order in the plainer measure, if that is proved."""
+    try:
+        found = order_of_two(plainer)
+    except DeriveError:
+        return None
+    for sign, order in _ORDERS.items():
+        if found.order == order:
+            return Sign(-sign, found.is_strict and not may_tie, found.methods)
+    return None
 
 
 def _sign_by_coupling(contest: Contest, side: int) -> Sign | None:
