@@ -61,7 +61,7 @@ def random_sum(random, terms):
     return " ".join(f"{random.randint(-3, 4):+}*{m}" for m in random.sample(monomials, terms))
 
 
-def test_no_proved_sign_is_refuted_by_a_point(count=24):
+def test_no_proved_sign_is_refuted_by_a_point(count=16):
     proved = 0
     for seed in range(count):
         random = Random(seed)

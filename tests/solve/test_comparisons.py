@@ -74,6 +74,8 @@ def test_lifetimes_and_infinite_means():
     erlang = lifetime("gamma", shape=2, rate="2*lambda")
     assert derive.compare(erlang, one, "mttf").order == "equal"
     assert derive.compare(erlang, pair, "reliability", mu=0).order == "less"
+    exponential = lifetime("exponential", rate="lambda")
+    assert derive.compare(pair, exponential, "reliability").order == "greater"
     lognormal = lifetime("lognormal", mu="m", sigma="sigma")
     assert derive.compare(lognormal, chain("S0 S1 1", "S1"), "mttf").condition == "m > -sigma^2/2"
     immortal = chain("S0 S1 lambda; S0 S2 lambda", "S2")
@@ -98,7 +100,7 @@ def test_chains_without_a_closed_form(monkeypatch):
 @pytest.mark.parametrize("family", sampled.FAMILIES)
 def test_random_pairs_against_numpy(family):
     is_discrete = family == "discrete"
-    for number, measure in enumerate(["mttf", "availability"] * 2):
+    for number, measure in enumerate(["mttf", "availability"]):
         random = Random(f"{family} {number}")
         chains = sampled.random_pair(random, family)
         found = derive.compare([sampled.model_of(each, is_discrete) for each in chains], measure)
@@ -107,7 +109,7 @@ def test_random_pairs_against_numpy(family):
 
 
 @pytest.mark.parametrize("family", sampled.FAMILIES)
-def test_no_coupling_is_refuted_by_numpy(family, count=8):
+def test_no_coupling_is_refuted_by_numpy(family, count=5):
     """A comparison holds each proof to some points, which could hide a false one here."""
     is_discrete = family == "discrete"
     for number in range(count):

@@ -11,19 +11,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import factorial, prod
+from typing import cast
 
-from derive.algebra.inequalities.exponentials import is_exponential
-from derive.algebra.inequalities.formulas import Factored, factored_in, less, region_of
+from derive.algebra.inequalities.exponentials import (
+    expanded,
+    is_exponential,
+    with_common_exponentials,
+)
+from derive.algebra.inequalities.formulas import Factored, factored_in, region_of
 from derive.algebra.inequalities.regions import Sign
 from derive.algebra.infinite import Infinite
-from derive.algebra.ratios import Polynomial, Ratio, Ring, TooLargeError, coefficients, factors_of
+from derive.algebra.ratios import (
+    Polynomial,
+    Ratio,
+    Ring,
+    TooLargeError,
+    atoms,
+    coefficients,
+    factors_of,
+)
 from derive.errors import DeriveError
 from derive.model.operators import laplace, variables_of
 from derive.notation.evaluate import NotRationalError
 from derive.notation.names import fresh_name
 from derive.notation.tree import TIME, Sym
 from derive.solve.comparison.closed_forms import BEYOND_ALGEBRA, rational_form
-from derive.solve.comparison.contest import Contest
+from derive.solve.comparison.contest import Contest, Entrant
 
 BY_EQUAL_TRANSFORMS = "their equal transforms"
 BY_CONVOLUTIONS = "writing the difference as a sum of convolutions of positive functions"
@@ -40,21 +53,20 @@ def applies(contest: Contest) -> bool:
     """Whether both measures are in a t of one kind, which is not set to 0."""
     first, second = (entrant.model.system.time for entrant in contest.entrants)
     are_in_time = all(
-        "t" in variables_of(entrant.model, entrant.measure_in_time) and entrant.model.graph
-        for entrant in contest.entrants
+        "t" in variables_of(entrant.model, entrant.measure_in_time) for entrant in contest.entrants
     )
     return are_in_time and first.name == second.name and contest.fixed.get("t") != 0
 
 
 def sign_by_transforms(contest: Contest, expected: int) -> Sign | None:
     """The `expected` sign, or 0, if the transforms prove it."""
-    first = contest.entrants[0]
+    first, second = contest.entrants
     variable = first.spelling[first.model.transform_variable]
     if variable in contest.variables:
         return None
-    ring = Ring([*contest.signs.ring.leaves, Sym(variable)])
+    ring = Ring(list(dict.fromkeys([*contest.signs.ring.leaves, TIME, Sym(variable)])))
     try:
-        transform = _transformed_difference(contest, ring)
+        transform = _transform(first, ring, variable) - _transform(second, ring, variable)
         if not transform:
             return Sign(0, methods=(BY_EQUAL_TRANSFORMS,))
         if contest.counts_steps or not expected or len(transform) > _MOST_TERMS:
@@ -97,7 +109,7 @@ def _transform_of_sum(source: Ring, polynomial: Polynomial, ring: Ring, variable
         amount = ring.number(int(coefficient))
         pole = ring.symbol(variable)
         order = 0
-        for leaf, exponent in zip(source.leaves, map(int, exponents), strict=True):
+        for leaf, exponent in zip(source.leaves, map(int, exponents), strict=False):
             if leaf == TIME:
                 order = exponent
             elif exponent and is_exponential(leaf):
@@ -110,15 +122,22 @@ def _transform_of_sum(source: Ring, polynomial: Polynomial, ring: Ring, variable
     return transform
 
 
-def _transformed_difference(contest: Contest, ring: Ring) -> Ratio:
-    first, second = (
-        rational_form(entrant, laplace(entrant.model, entrant.measure_in_time))
-        for entrant in contest.entrants
-    )
-    if isinstance(first, Infinite) or isinstance(second, Infinite):
+def _transform(entrant: Entrant, ring: Ring, variable: str) -> Ratio:
+    """The transform of a measure: from its formula in t if it has one, and else by elimination."""
+    measure = entrant.measure_in_time
+    if not entrant.model.system.explicit_in_time:
+        form = rational_form(entrant, laplace(entrant.model, measure))
+        if isinstance(form, Infinite):
+            raise NotRationalError
+        return cast(Ratio, ring(form))
+    methods = entrant.solver.methods
+    formula = with_common_exponentials(entrant.shared(methods.spelled_out(measure)))
+    source = Ring(atoms([formula]))
+    value = source(formula)
+    divisor: Ratio = ring(expanded(source, value.denominator))
+    if methods.margins(measure) or divisor.degree(ring.index["t"]) > 0:
         raise NotRationalError
-    value: Ratio = ring(less(first, second))
-    return value
+    return _transform_of_sum(source, value.numerator, ring, variable) / divisor
 
 
 class _Expansion:
