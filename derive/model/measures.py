@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from derive.errors import DeriveError, suggest
 from derive.model.definition import BuiltIn, Definition
+from derive.model.limiting import LIMITING, lower_limit
 from derive.model.operators import accumulated, at_time, derivative, elasticity, laplace
 from derive.model.parameters import Parameter
 from derive.model.quantiles import life
@@ -122,8 +123,10 @@ def lower(model: Definition, node: Expr) -> Expr:
         return replace(
             node, body=body, lower=lower(model, node.lower), upper=lower(model, node.upper)
         )
-    if isinstance(node, Call) and node.name in _OPERATORS:
+    if isinstance(node, Call) and node.name in (*_OPERATORS, *LIMITING):
         _refuse_size_as_variable(model, node)
+    if isinstance(node, Call) and node.name in LIMITING:
+        return lower_limit(model, node, lower)
     lowered = map_children(node, lambda child: lower(model, child))
     if isinstance(lowered, Call) and lowered.name in _OPERATORS:
         lowered = _OPERATORS[lowered.name](model, *lowered.arguments)
@@ -133,7 +136,8 @@ def lower(model: Definition, node: Expr) -> Expr:
 
 def _refuse_size_as_variable(model: Definition, call: Call) -> None:
     """An operator's second argument is what it varies, which within one chain no size can be."""
-    for variable in call.arguments[1:2]:
+    varied = call.arguments[1:] if call.name == "leading" else call.arguments[1:2]
+    for variable in varied:
         if isinstance(variable, Sym) and variable.name in model.sizes:
             raise DeriveError(
                 f"{call.name} cannot vary the size {variable.name}, which takes whole numbers",
@@ -206,4 +210,5 @@ def mark_timed(model: Definition, name: str) -> None:
     if "t" in symbols(_named(model, name)):
         model.names.timed.add(name_key(name))
     else:
+        model.names.timed.discard(name_key(name))  # A limit may have taken its time away.
         model.names.timeless |= {name}

@@ -44,7 +44,9 @@ def resized(model: Definition, values: Values) -> Definition:
         parameter.check(wanted[name])
         counts[name] = replace(parameter, default=wanted[name])
     sizes = replace(model.sizes, parameters=counts, unset=unset)
-    found = _with_numbers(replace(model, sizes=sizes, file=""), family.system(wanted))
+    unfixed = model.unfixed and resized(model.unfixed, values)
+    changed = replace(model, sizes=sizes, file="", unfixed=unfixed)
+    found = _with_numbers(changed, family.system(wanted))
     try:
         check_conditions(found.system.conditions(), {})
     except DeriveError as error:

@@ -65,6 +65,9 @@ class LifetimeProver:
         for query in queries(measure):
             self._formula(query.subject, (), query.kind)
 
+    def expression(self, measure: Expr) -> Any:
+        return self._expression(measure)
+
     def prove(self, measure: Expr, body: Expr, parts: Parts) -> str:
         asked = [(query.subject, query.kind) for query in queries(measure)]
         margins = [margin for each in asked for margin in self.margins(*each)]

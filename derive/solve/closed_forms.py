@@ -7,6 +7,7 @@ from derive.algebra.formula import Formula
 from derive.algebra.inverse_functions import with_quantiles_solved
 from derive.algebra.named_parts import NamedParts
 from derive.notation.tree import Expr, Integral, Quantile, walk
+from derive.solve.asymptotics.forms import closed_limits, condition_note
 from derive.solve.solver import Solver
 
 _QUADRATURE = "No closed form was found for the integral, so it is evaluated by quadrature."
@@ -23,10 +24,11 @@ class Writer:
         self.forms = solver.methods.forms(self.parts, transform_terms)
 
     def write(self, measure: Expr) -> Formula:
-        body = self.forms.body(measure)
+        found = closed_limits(self.solver, measure)
+        body = self.forms.body(found.formula)
         if _has_quantile(measure) and self._starts_up:
             body = with_quantiles_solved(body)
-        note = self.forms.note(measure)
+        note = self.forms.note(found.formula) or condition_note(found)
         if not note and _has_quantile(body):
             note = _ROOT
         if not note and any(isinstance(node, Integral) for node in walk(body)):

@@ -12,6 +12,7 @@ import numpy as np
 from derive.algebra.cancellation import guarded
 from derive.algebra.floats import Floating
 from derive.errors import DeriveError, raised_by
+from derive.model.approach import Limit
 from derive.model.parameters import read_value
 from derive.model.queries import Query
 from derive.notation.calculus import kinks
@@ -66,7 +67,7 @@ class AtPoint(Floating):
             polynomial = list(_Coefficients(self, node.variable)(node.polynomial).coeffs)
             roots = mp.polyroots(polynomial, maxsteps=_MOST_ROOT_STEPS, extraprec=mp.prec)
             return sum(self._with(node.variable, root)(node.body) for root in roots)
-        if isinstance(node, Quantile):
+        if isinstance(node, Quantile | Limit):
             return self._evaluated(node)
         if not isinstance(node, Query):
             raise NotRationalError

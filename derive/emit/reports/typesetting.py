@@ -22,8 +22,10 @@ from derive.audit.phrases import (
     StateName,
     SumSign,
     Tree,
+    joined,
     parts_of,
 )
+from derive.audit.printed.approximate import split_approximations
 from derive.audit.results import Report, Result
 from derive.emit import escaping
 from derive.emit.reports.inline_latex import InlinePrinter, fitted
@@ -125,6 +127,10 @@ class Typesetter(ABC):
         return self._sides(sides, text, marks)
 
     def printed(self, claim: Result, marks: Sequence[Span] = ()) -> str:
+        exact, approximations = split_approximations(claim.printed)
+        if approximations:
+            first = Excerpt(exact.strip(" &")) if exact.strip(" &") else Quantity(claim.of)
+            return self(joined(" ≈ ", [first, *map(Excerpt, approximations)]))
         return self._sides(self.symbols.printed_formula(claim), claim.printed, marks)
 
     def right(self, claim: Result) -> str:
@@ -195,12 +201,7 @@ class LatexTypesetter(Typesetter):
     """LaTeX for running text, which fits a column of any usual width."""
 
     def words(self, text: str) -> str:
-        """The spaces at its ends are kept, since mathematics may stand there."""
-        if not text.strip():
-            return " " if text else ""
-        before = " " if text[0].isspace() else ""
-        after = " " if text[-1].isspace() else ""
-        return before + escaping.latex(text) + after
+        return escaping.latex_between(text)
 
     def equation(self, sides: Sequence[Expr], marks: Sequence[Span] = ()) -> str:
         latex = " = ".join(map(InlinePrinter(), sides))
