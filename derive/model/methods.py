@@ -87,13 +87,17 @@ class Methods(Protocol):
         """The measure with formulas in place of the queries that the model defines by them."""
         return measure
 
+    def written(self, measure: Expr) -> Expr:
+        """The same in formulas that suit algebra, and hold where the `margins` are positive."""
+        return self.spelled_out(measure)
+
     def everywhere(self, measure: Expr, formula: Formula) -> Formula:
         """A measure's closed form, with cases for where it does not hold as it is written."""
         return formula
 
     def expansion(self, measure: Expr, path: Path, count: int) -> Expansion:
         """The measure along a path. A query that needs a series gets `count` terms of it."""
-        return Expansion(substitute(self.spelled_out(measure), path))
+        return Expansion(substitute(self.written(measure), path))
 
     def for_floats(self, formula: Formula) -> Formula:
         """A closed form, rewritten where rounding could spoil it."""

@@ -198,6 +198,13 @@ def test_a_hazard_that_ends_may_never_fail():
     assert derive.Model(failure=law("rayleigh", sigma=1)).evaluate("unreliability(inf)") == 1
 
 
+def test_a_limit_is_taken_in_the_case_that_holds():
+    model = derive.Model(failure=law("exponential", rate="a", shift="g"))
+    assert str(model.closed_form("limit(failure_rate, t, inf)")) == "a"
+    with pytest.raises(derive.DeriveError, match="which case"):
+        model.closed_form("limit(reliability, a, inf)")
+
+
 def test_a_sweep_in_floats_crosses_the_kinks():
     model = derive.Model(failure=law("uniform", low="a", high=3))
     columns = model.sweep("reliability", over={"t": "0:4:30", "a": "0:2:7"})

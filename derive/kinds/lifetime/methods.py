@@ -145,7 +145,11 @@ class LifetimeMethods(Methods):
         return list(dict.fromkeys(found))
 
     def margins(self, measure: Expr) -> list[Expr]:
-        return [proviso.margin for proviso in self.provisos_of(measure)]
+        """A margin that is never positive must not hide that its weight may be zero."""
+        return [
+            proviso.weighted_margin if proviso.always_fails else proviso.margin
+            for proviso in self.provisos_of(measure)
+        ]
 
     def everywhere(self, measure: Expr, formula: Formula) -> Formula:
         spelled = self.spelled_out(measure)

@@ -43,10 +43,14 @@ class Proviso:
             return f"The {self.noun} is infinite, since the tail is too heavy."
         return f"The {self.noun} is infinite unless {' or '.join(ways_out)}."
 
+    @property
+    def weighted_margin(self) -> Expr:
+        """It is positive exactly where the moment is finite."""
+        return tidied(Cases(ZERO, self.weight, self.margin, ONE))
+
     def applied(self, formula: Expr) -> Expr:
         """The formula where it holds, and infinity elsewhere."""
-        margin = tidied(Cases(ZERO, self.weight, self.margin, ONE))
-        return Cases(ZERO, margin, formula, INFINITY)
+        return Cases(ZERO, self.weighted_margin, formula, INFINITY)
 
 
 def provisos(distribution: Distribution, kind: str) -> list[Proviso]:

@@ -33,12 +33,15 @@ from derive.notation.tree import (
     INFINITY,
     TIME,
     ZERO,
+    Cases,
     Expr,
     Integral,
     Neg,
     Quantile,
     add,
     children,
+    has_cases,
+    map_children,
     number,
     substitute,
     symbols,
@@ -164,7 +167,7 @@ def _along(solver: Solver, measure: Expr, path: Path, wants_term: bool) -> Expan
     count = 1
     while count <= limits.SERIES_TERMS:
         expansion = solver.methods.expansion(measure, path, count)
-        formula = tidied(expansion.formula)
+        formula = tidied(_with_cases_decided(model, expansion.formula))
         if formula in (INFINITY, Neg(INFINITY)):
             return Expansion(formula)
         if _has_infinity(formula):
@@ -182,9 +185,23 @@ def _along(solver: Solver, measure: Expr, path: Path, wants_term: bool) -> Expan
     raise UndecidedLimitError(expansion.doubt or "the measure is not seen to settle")
 
 
+def _with_cases_decided(model: Definition, node: Expr) -> Expr:
+    """The formula in the case that holds at the end of the path. SymPy would guess one."""
+    if not model.system.explicit_in_time or not has_cases(node):
+        return node
+    if not isinstance(node, Cases):
+        return map_children(node, lambda child: _with_cases_decided(model, child))
+    gap = _with_cases_decided(model, add([node.right, Neg(node.left)]))
+    term = _first_term(model, gap)
+    sign = None if term is None else sign_of_formula(model, term.coefficient)
+    if sign is None:
+        raise UndecidedLimitError("it depends on which case of the lifetime's formula holds")
+    return _with_cases_decided(model, node.then if sign > 0 else node.otherwise)
+
+
 def _without_quantiles(solver: Solver, measure: Expr) -> Expr:
     if _has_quantile(measure) and solver.model.system.explicit_in_time:
-        measure = with_quantiles_solved(tidied(solver.methods.spelled_out(measure)))
+        measure = with_quantiles_solved(tidied(solver.methods.written(measure)))
     if _has_quantile(measure):
         raise UndecidedLimitError("life(...) has no closed form here")
     return measure
@@ -197,7 +214,8 @@ def _has_quantile(measure: Expr) -> bool:
 def _check_margins(solver: Solver, measure: Expr, path: Path) -> None:
     """Refuse the formula of a mean that may be infinite along the path."""
     for margin in solver.methods.margins(measure):
-        term = _first_term(solver.model, substitute(margin, path))
+        moved = _with_cases_decided(solver.model, substitute(margin, path))
+        term = _first_term(solver.model, moved)
         if term is None or sign_of_formula(solver.model, term.coefficient) != 1:
             raise UndecidedLimitError(f"the mean is infinite unless {to_text(margin)} > 0")
 

@@ -131,7 +131,7 @@ def _transform(entrant: Entrant, ring: Ring, variable: str) -> Ratio:
             raise NotRationalError
         return cast(Ratio, ring(form))
     methods = entrant.solver.methods
-    formula = with_common_exponentials(entrant.shared(methods.spelled_out(measure)))
+    formula = with_common_exponentials(entrant.shared(methods.written(measure)))
     source = Ring(atoms([formula]))
     value = source(formula)
     divisor: Ratio = ring(expanded(source, value.denominator))
