@@ -663,6 +663,13 @@ class _CancellationError(FloatingPointError):
     """Too few digits are left, so the caller must start again with more."""
 
 
+class _MixedCasesError(FloatingPointError):
+    """A test `holds` at only some points of an array, so the caller must take them apart."""
+
+    def __init__(self, holds: Any) -> None:
+        self.holds = holds
+
+
 def _callers_sympy() -> Any:
     """Only a caller who passes symbols needs SymPy, and has then loaded it."""
     return sys.modules["sympy"]
@@ -720,6 +727,8 @@ def _special_in_mpmath(name: str, *arguments: Any) -> Any:
     if name in ("exp", "expm1") and abs(first) > 1e300 and not first.imag:
         # mpmath would spend hours on the exponent of such a number.
         arguments = (first * _mp.inf,)
+    if name == "erfc" and abs(first) > 1e150 and not first.imag:
+        arguments = (first * _mp.inf,)  # mpmath would take its square as a float.
     if name == "lowergamma":
         arguments = (first, 0, arguments[1])  # mpmath takes both limits of the integral.
     mpmath_name, _ = _LIBRARY_NAMES[name]
@@ -952,6 +961,9 @@ class _Calculation:
             return self.in_groups(values, varying, count)
         try:
             results[:] = self.compute(float, values)
+        except _MixedCasesError as mixed:
+            for points in (mixed.holds, ~mixed.holds):
+                results[points] = self.many(_values_at(values, points), int(points.sum()))
         except ArithmeticError:
             # Halving finds the few points that need care, and leaves the rest vectorised.
             half = count // 2
