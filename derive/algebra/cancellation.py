@@ -51,12 +51,12 @@ def guarded(node: Expr, times: tuple[str, ...] = ("t",)) -> Expr:
         return node
     if isinstance(node, Integral | Quantile):
         times = (*times, node.variable)
+    match node:
+        case Call("log", (Add((one, *excess)),)) if one == ONE:
+            node = Call("log1p", (add(excess),))
     node = map_children(node, lambda child: guarded(child, times))
     if isinstance(node, Mul) and any(_is_call(factor, "exp") for factor in node.factors):
         return map_children(node, _without_underflow)
-    match node:
-        case Call("log", (Add((one, *excess)),)) if one == ONE:
-            return Call("log1p", (add(excess),))
     if not isinstance(node, Add) or _is_exact(node, times):
         return node
     added = [term for term in node.terms if not isinstance(term, Neg)]
