@@ -270,3 +270,12 @@ def test_a_claim_is_for_one_case_and_for_finite_moments(write, run, of, printed,
     write("model.toml", f"failure = {{ {fields} }}\n{PARAMETERS}")
     claims = f'model = "model.toml"\n[[formula]]\nof = "{of}"\nprinted = "{printed}"'
     assert said in run("check", write("claims.toml", claims), status=status).output
+
+
+@pytest.mark.parametrize(
+    "hazard", ["100*exp(-t)", [{"until": 1, "rate": 1}, {"rate": "300*exp(-t)"}]], ids=str
+)
+def test_a_tiny_chance_of_never_failing_makes_the_moments_infinite(hazard):
+    model = derive.Model(failure={"hazard": hazard})
+    assert 0 < model.evaluate("reliability(inf)") < 1e-40
+    assert model.evaluate("mttf") == model.evaluate("ttf_variance") == float("inf")

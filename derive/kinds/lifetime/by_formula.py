@@ -11,7 +11,7 @@ from functools import cached_property
 
 from derive.kinds.lifetime.calculus import Calculus
 from derive.kinds.lifetime.distribution import Distribution, Tail, calls, decay, loss
-from derive.kinds.lifetime.integrals import area_under
+from derive.kinds.lifetime.integrals import area_under, has_integral
 from derive.kinds.lifetime.recognition import gamma, heavy_tailed, with_hazard
 from derive.notation.calculus import differentiate
 from derive.notation.tree import (
@@ -27,6 +27,7 @@ from derive.notation.tree import (
     Neg,
     add,
     divide,
+    has_cases,
     multiply,
     negate,
     power,
@@ -93,7 +94,9 @@ class ByFormula(Integrating):
 
     @property
     def tails(self) -> Sequence[Tail]:
-        return self._heavy_tailed.tails if self._heavy_tailed else []
+        if self._heavy_tailed:
+            return self._heavy_tailed.tails
+        return [] if self.named else endless_tails(self["endless"])
 
     def _survival(self) -> Expr:
         given = self[self.given]
@@ -168,6 +171,12 @@ def never_ending(hazard: Expr, start: Expr, calculus: Calculus) -> Expr:
     """The probability of outlasting a hazard from a time on."""
     total = calculus.integrated(area_under(hazard, start, INFINITY))
     return ZERO if total == INFINITY else decay(total)
+
+
+def endless_tails(endless: Expr) -> list[Tail]:
+    """A survival that never falls to 0 has no moments, though quadrature may miss a tiny rest."""
+    is_known = isinstance(endless, Call) and not has_integral(endless) and not has_cases(endless)
+    return [Tail(index=ZERO)] if is_known else []
 
 
 def _factors(formula: Expr) -> list[Expr]:

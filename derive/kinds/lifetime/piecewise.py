@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from derive.kinds.lifetime.by_formula import ByFormula, never_ending
+from derive.kinds.lifetime.by_formula import ByFormula, endless_tails, never_ending
 from derive.kinds.lifetime.calculus import Calculus
 from derive.kinds.lifetime.combinations import Shifted
 from derive.kinds.lifetime.distribution import (
@@ -183,10 +183,10 @@ class Piecewise(Distribution):
             kind = _Piece if "t" in symbols(tidied(source["hazard"])) else _ConstantPiece
             self.pieces.append(kind(source, start, end, calculus))
 
-    @property
+    @cached_property
     def tails(self) -> Sequence[Tail]:
-        law = self.pieces[-1].law
-        return law.tails if law else []
+        last = self.pieces[-1]
+        return last.law.tails if last.law else endless_tails(last.endless())
 
     def _before(self, piece: _Piece) -> Expr:
         """The cumulative hazard at the start of a piece."""
