@@ -169,7 +169,28 @@ def lifetime_reference(
                 strict=True,
             )
         )
+        if part == "failure":
+            found |= {
+                "cumulative_hazard": cumulative(t),
+                "ttf_variance": second_moment(scale, given["shape"]) - mean**2,
+                "residual_life": residual_life(scale, given["shape"], t),
+            }
     return found
+
+
+def second_moment(scale: Any, shape: Any) -> Any:
+    """By quadrature over the cumulative hazard, which is an exponential variable."""
+    return mp.quad(lambda h: scale**2 * h ** (2 / shape) * mp.exp(-h), [0, 1, 10, 50, 400])
+
+
+def residual_life(scale: Any, shape: Any, t: Any) -> Any:
+    """The same, from the cumulative hazard at t on. That has no memory."""
+    spent = (t / scale) ** shape
+
+    def left(h: Any) -> Any:
+        return t * mp.expm1(mp.log1p(h / spent) / shape) * mp.exp(-h)
+
+    return mp.quad(left, sorted([0, min(spent, 0.5), 1, 10, 50, 400]))
 
 
 def load(path: Path) -> ModuleType:
