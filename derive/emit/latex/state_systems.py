@@ -12,6 +12,7 @@ from functools import cached_property
 
 from derive.emit.latex.chain_symbols import LONG_RUN_MEANING, ChainSymbols
 from derive.emit.latex.glossary import Equation, Term
+from derive.emit.latex.total_meanings import total_meaning
 from derive.model.queries import (
     AT_TIME,
     FLOW,
@@ -261,7 +262,7 @@ class StateSystems:
             return Sym(f"{family}[{state}]")
 
         if self._is_new(family):
-            usual_letter, what = self._total_meaning(query)
+            usual_letter, what = total_meaning(query, self.chain, self.time)
             letter = self.glossary.free_letter(usual_letter)
             self._declare(family, letter)
             amounts = self._amounts(query)
@@ -287,29 +288,6 @@ class StateSystems:
         if any(ahead[state] <= states for state in states):
             raise NoSystemError  # The total is infinite, and the equations have no solution.
         return states
-
-    def _total_meaning(self, query: Query) -> tuple[str, str]:
-        """The usual letter of a total, and what it is."""
-        if query.subject == REMAINING:
-            return "U", "mean total of the time left to failure, over the life"
-        if query.kind == UNTIL_DOWN and query.subject:
-            return "W", "mean reward until failure"
-        if query.kind == UNTIL_DOWN:
-            return "T", "mean time to failure"
-        if not query.stop and query.subject:
-            return "N", f"mean number of changes to {self._listed(query.targets)}"
-        if not query.stop:
-            return "T", f"mean total time in {self._listed(query.states)}"
-        if not query.subject:
-            return "T", f"mean time to reach {self._listed(query.stop)}"
-        what = f"probability of reaching {self._listed(query.targets)}"
-        avoided = query.stop - query.targets
-        return "H", f"{what} before {self._listed(avoided)}" if avoided else what
-
-    def _listed(self, states: Collection[int]) -> str:
-        """A set of states in LaTeX, in pieces between which a line may break."""
-        names = ", ".join(f"${self.chain.symbol('S', state)}$" for state in sorted(states))
-        return names if len(states) == 1 else rf"$\{{${names}$\}}$"
 
     # Transforms.
 
