@@ -153,6 +153,9 @@ class Measures:
         formula = entry.formula
         if formula is None:
             return False
+        match formula.body:
+            case Neg(Call("log")) if self.systems and entry.timed:
+                return False  # The logarithm of a long sum reads better as that of R(t).
         parts = [(name, part) for name, part in formula.parts if name not in self.model.lets]
         steps = sum(1 for name, _ in parts if _STEP.fullmatch(name))
         total = length(formula.body) + sum(length(part) for _, part in parts)
