@@ -6,7 +6,6 @@ import importlib
 import pkgutil
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from os import PathLike
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from derive import kinds
 from derive.errors import DeriveError
-from derive.files.bundled import locate
+from derive.files.bundled import is_bundled, locate
 from derive.files.document import Document, read_document
 from derive.files.text import read_text
 from derive.model.definition import Definition
@@ -89,10 +88,7 @@ def open_side_by_side(
 
 def _name_in_commands(path: Path) -> str:
     """A bundled model's name, or else that of the file without its folder."""
-    with suppress(DeriveError):
-        if locate(path.stem, "models").samefile(path):
-            return path.stem
-    return path.name
+    return path.stem if is_bundled(path, "models") else path.name
 
 
 def audit_file(source: Source, solver: Solver | None = None) -> Report:

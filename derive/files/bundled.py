@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -13,6 +14,7 @@ from derive.places import Place
 Kind = Literal["models", "checks"]
 
 
+@cache
 def _folder(kind: Kind) -> Path:
     """Inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
@@ -22,6 +24,13 @@ def _folder(kind: Kind) -> Path:
 
 def bundled_names(kind: Kind) -> list[str]:
     return sorted(path.stem for path in _folder(kind).glob("*.toml"))
+
+
+def is_bundled(path: Path, kind: Kind) -> bool:
+    """Whether `locate` finds this very file by its bare name."""
+    bundled = os.path.join(_folder(kind), f"{path.stem}.toml")
+    is_hidden = os.path.isfile(path.stem)
+    return not is_hidden and os.path.isfile(bundled) and os.path.samefile(bundled, path)
 
 
 def locate(given: str | PathLike[str], kind: Kind, beside: Path | None = None) -> Path:

@@ -78,6 +78,8 @@ def read_value(given: Any) -> Fraction:
     >>> read_value("1/8"), read_value(0.1), read_value("99.5%")
     (Fraction(1, 8), Fraction(1, 10), Fraction(199, 200))
     """
+    if isinstance(given, str) and _DECIMAL.fullmatch(given):
+        return exact_decimal(given)  # Most values are such, and need none of the tests below.
     if isinstance(given, Rational) and not isinstance(given, bool):
         return Fraction(int(given.numerator), int(given.denominator))
     if isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:

@@ -85,7 +85,8 @@ def read_axis(model: Definition, name: str, entries: Sequence[Any], count: int) 
         if axis.count and not axis.logarithmic and len(_fields(entries[0])) == 2:
             axis = replace(axis, count=len(whole_steps(*axis.values)))
         return replace(axis, whole=True)
-    return replace(axis, whole=name == "t" and model.system.time.whole_steps)
+    is_in_steps = name == "t" and model.system.time.whole_steps
+    return replace(axis, whole=True) if is_in_steps else axis
 
 
 def is_range(given: Any) -> bool:
