@@ -36,6 +36,9 @@ def with_quantiles_solved(node: Expr) -> Expr:
     left, right = _rising_case(node.cdf), node.share
     if isinstance(left, Cases) and left == Cases(time, left.right, ZERO, ONE):
         return left.right  # The time is fixed.
+    match left:
+        case Div(odds, Add((one, again))) if one == ONE and again == odds:
+            left, right = odds, Div(right, add([ONE, negate(right)]))
     if sum(part == time for part in walk(left)) != 1:
         return node
     while left != time:

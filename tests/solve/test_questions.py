@@ -168,6 +168,11 @@ def test_the_quantiles_of_lifetimes(built, law, frozen):
     assert float(derive.load("model.toml").evaluate("b")) == pytest.approx(frozen.ppf(0.1))
 
 
+def test_the_median_of_a_log_logistic_law_is_its_scale():
+    model = derive.Model(failure={"distribution": "loglogistic", "shape": "k", "scale": "c"})
+    assert model.closed_form("life(1/2)").expr == sympy.Symbol("c")
+
+
 def test_closed_forms_of_one_unit():
     model = chain("U D l; D U m", "D")
     rate, t = sympy.symbols("l t")
