@@ -49,6 +49,9 @@ class StatementReader:
     def _stated(self) -> dict[str, str]:
         return self.values.at(self.near[0]) | self._beside
 
+    def _is_number(self, side: str) -> bool:
+        return bool(stated_number(side)) and not self.glossary.vocabulary.divides_by_name(side)
+
     def _found(self, kind: str, excuse: str = "", **fields: Any) -> Found:
         entry = {"id": self.statement.name} | fields
         return Found(kind, self.statement.line, entry, excuse=excuse)
@@ -88,9 +91,9 @@ class StatementReader:
         for side in sides:
             text = f"{left} \\approx {side}"
             printed = self.glossary.parsed(side, self.helpers)
-            if stated_number(side) and len(sides) == 1:
+            if self._is_number(side) and len(sides) == 1:
                 yield from self.about(measure, [left, side])
-            elif stated_number(side):
+            elif self._is_number(side):
                 yield Skipped(text, "it is the value of an approximation")
             elif printed is None:
                 yield Skipped(text, _UNREAD)
@@ -195,7 +198,7 @@ class StatementReader:
             printed = self.glossary.parsed(right, self.helpers)
             found: Found | Skipped
             if (
-                stated_number(right)
+                self._is_number(right)
                 and (right.strip() not in ("0", "1") or self.statement.inline)
                 and (read_numeral(without_unit(right)) or needed)
                 and ("." in right or set(needed) <= {*defaults, *self._stated})
@@ -227,7 +230,7 @@ class StatementReader:
         *others, last = self.statement.sides[1:]
         for other in others:
             read = [p for side in (other, last) if (p := self.glossary.parsed(side, self.helpers))]
-            if len(read) < 2 or read[0].unknown or stated_number(last):
+            if len(read) < 2 or read[0].unknown or self._is_number(last):
                 yield Skipped(f"{self.statement.sides[0]} = {other}", _UNREAD)
             else:
                 used = self.glossary.used_by(*read)

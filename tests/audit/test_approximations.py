@@ -107,3 +107,17 @@ def test_a_relation_whose_left_side_is_a_measure(write):
     )
     report = derive.check(write("c.toml", f"model = 'm.toml'\n{claims}"))
     assert [claim.verdict for claim in report.claims] == ["agrees", "disagrees", "undecided"]
+
+
+@pytest.mark.parametrize(("printed", "verdict"), [("1/c", "agrees"), ("2/c", "disagrees")])
+@pytest.mark.parametrize("sign", [r"\approx", "="])
+def test_a_parameter_after_a_slash_is_no_unit(write, judged, sign, printed, verdict):
+    unit = chain_text("U D c; D U 1", "D", "[parameters]\nc = 2")
+    assert judged("mttf", f"MTTF {sign} {printed}", unit).verdict == verdict
+    paper = write("paper.tex", rf"We find \[ MTTF {sign} {printed} \]")
+    (claim,) = derive.check(paper, model="m.toml").claims
+    assert (claim.kind, claim.verdict) == ("formula", verdict)
+
+
+def test_another_word_after_a_slash_is_a_unit(judged):
+    assert judged("failure_rate(0) + lambda", "≈ 0.01/h").verdict == "agrees"

@@ -77,7 +77,7 @@ def check_printed_formula(context: Context, claim: FormulaClaim) -> Result:
     measure = context.solver.measure(claim.of)
     earlier = measure
     for side in sides:
-        if is_number(without_unit(side)):
+        if is_number(without_unit(side)) and not context.vocabulary.divides_by_name(side):
             results.append(_of_number(context, claim, without_unit(side), earlier))
             continue
         timed = "t" in symbols(measure)

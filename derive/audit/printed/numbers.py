@@ -11,7 +11,8 @@ from derive.model.parameters import read_value
 from derive.notation.numerals import Numeral, exact_text, read_numeral
 
 _UNIT = re.compile(
-    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*[a-z]+$", re.DOTALL
+    r"(?:\\[,;! ]|[~\s/]){0,9}\\(?:text|mathrm|mbox|si)\s*\{.*$|(?<=\d)\s*/\s*(?P<per>[a-z]+)$",
+    re.DOTALL,
 )
 _POWER = re.compile(r"\$?10\s*+\^\s*+\{?\s*+-?\d++\s*+\}?\$?|\d+/\d+")
 
@@ -39,6 +40,12 @@ def is_number(cell: str) -> bool:
 
 def without_unit(text: str) -> str:
     return _UNIT.sub("", text).strip()
+
+
+def per_word(text: str) -> str:
+    """The word after a number and a slash. It is a unit in `0.1/h`, and a parameter in `1/mu`."""
+    unit = _UNIT.search(text.strip()[-_LONGEST_NUMBER:])
+    return (unit and unit["per"]) or ""
 
 
 @lru_cache(maxsize=4096)

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
+from derive.audit.printed.numbers import per_word
 from derive.errors import DeriveError, LimitError, NotationError, UndefinedError
 from derive.model.definition import Definition
 from derive.model.measures import built_ins, measure_names
@@ -99,6 +100,12 @@ class Vocabulary:
             for (name, timed), text in self.measures.items()
             if len(name) > 1
         }
+
+    def divides_by_name(self, text: str) -> bool:
+        """Whether text such as `1/mu` is a formula of the model, and no number with a unit."""
+        name = name_key(per_word(text))
+        known = map(name_key, (*self.model.settable, *self.model.lets))
+        return name in self.aliases or name in known
 
     def _learn(self, text: str, meaning: str) -> None:
         symbol = symbol_in(text)
