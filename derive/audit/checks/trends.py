@@ -28,8 +28,10 @@ from derive.model.operators import derivative, variables_of
 from derive.model.parameters import read_value
 from derive.model.trial_points import Point
 from derive.model.values import check_values, read_axis, sample_points, variable_named
+from derive.notation.calculus import kinks
+from derive.notation.evaluate import exact_value
 from derive.notation.numerals import decimal_text, exact_text
-from derive.notation.tree import Expr, Sym
+from derive.notation.tree import Cases, Expr, Quantile, Sym, symbols, walk
 from derive.runtime.precision import mp
 from derive.solve.computed import Computed
 from derive.solve.evaluation import evaluate
@@ -45,6 +47,8 @@ _SIZE_REACH = 5
 # A range whose ends are this far apart is also tested in equal ratios, at most from this far down.
 _WIDE_RATIO = 20
 _DEEPEST_RATIO = 10**4
+# A kink is tested this share of its value before and after it.
+_BESIDE_KINK = Fraction(1, 10**5)
 # Parameters that have no value are tried at this many points.
 _SAMPLES = 8
 _FEWEST_DIGITS = 6
@@ -107,6 +111,8 @@ def _is_within_proof(context: Context, claim: TrendClaim, measure: Expr, name: s
 
 def _proved_direction(solver: Solver, measure: Expr, against: Expr, name: str) -> int | None:
     try:
+        if _may_jump(solver, measure, name) or _may_jump(solver, against, name):
+            return None
         slopes = [derivative(solver.model, formula, Sym(name)) for formula in (measure, against)]
     except DeriveError:
         return None
@@ -114,11 +120,20 @@ def _proved_direction(solver: Solver, measure: Expr, against: Expr, name: str) -
     return None if rise is None or not run else rise * run
 
 
+def _may_jump(solver: Solver, measure: Expr, name: str) -> bool:
+    """Whether the variable may take the measure from one case to another, which no slope shows."""
+    nodes = list(walk(solver.methods.spelled_out(measure)))
+    tests = [(node.left, node.right) for node in nodes if isinstance(node, Cases)]
+    if tests and any(isinstance(node, Quantile) for node in nodes):
+        return True
+    return any(name in symbols(*test) for test in tests)
+
+
 def _tested(context: Context, claim: TrendClaim, measure: Expr, is_monotone: bool) -> Result:
     """The verdict of the values on a grid."""
     name = variable_named(context.model, claim.variable)
     wanted = _SIGNS[claim.direction]
-    grid = _grid(context, claim, name)
+    grid = _grid(context, claim, name, _kinks(context, claim, measure, name))
     has_moved = False
     tested = 0
     reached: set[Fraction] = set()
@@ -207,9 +222,27 @@ def _range(context: Context, claim: TrendClaim, name: str) -> tuple[Fraction, Fr
     return centre / _USUAL_REACH, centre * _USUAL_REACH
 
 
-def _grid(context: Context, claim: TrendClaim, name: str) -> list[Fraction]:
+def _kinks(context: Context, claim: TrendClaim, measure: Expr, name: str) -> list[Fraction]:
+    """The positive values of the variable at which the measure changes its case."""
+    values = context.values(claim)
+    found = []
+    for place in kinks(context.solver.methods.spelled_out(measure), name):
+        if values.keys() >= set(symbols(place)):
+            with suppress(ZeroDivisionError):
+                found.append(exact_value(place, values))
+    return [value for value in found if value and value > 0]
+
+
+def _grid(
+    context: Context, claim: TrendClaim, name: str, places: Sequence[Fraction]
+) -> list[Fraction]:
+    """Even steps, and a value on each side of the `places`. An unstated time reaches past them."""
     low, high = _range(context, claim, name)
+    if name == "t" and places and not claim.range:
+        low = min(low, min(places) / 2)
+        high = max(high, max(places) * 2)
     values = {low + (high - low) * k / _STEPS for k in range(_STEPS + 1)}
+    values |= {place * (1 + side * _BESIDE_KINK) for place in places for side in (-1, 1)}
     first = low if low > 0 else high / _DEEPEST_RATIO
     if high > _WIDE_RATIO * first > 0:
         ratio = float(high / first)
