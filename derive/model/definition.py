@@ -65,6 +65,10 @@ class System(Protocol):
         """The limit of a query at t as t grows, or the query itself if none is known."""
         return query
 
+    def sudden_failures(self) -> Sequence[tuple[Expr, Expr]]:
+        """Each time at which the unreliability may jump, with its value just before."""
+        return ()
+
     def why_not(self, name: str) -> Problem | None:
         """Advice on a measure that it lacks, though people ask for it."""
 

@@ -14,7 +14,19 @@ from derive.model.families import FAMILIES, MOST_WRITTEN_STAGES, Text, in_stages
 from derive.model.laws import Law
 from derive.notation.evaluate import whole_number
 from derive.notation.parser import parse
-from derive.notation.tree import ONE, TIME, Add, Cases, Expr, Neg, add, negate, substitute, symbols
+from derive.notation.tree import (
+    ONE,
+    TIME,
+    ZERO,
+    Add,
+    Cases,
+    Expr,
+    Neg,
+    add,
+    negate,
+    substitute,
+    symbols,
+)
 from derive.places import NOWHERE, Place
 
 # All other parameters of a family must be positive.
@@ -64,6 +76,16 @@ class Lifetime:
         if self.law is Law.PIECEWISE:
             return self.parts[-1].surely_ends
         return all(part.surely_ends for part in self.parts)
+
+    @property
+    def fixed_times(self) -> list[Expr]:
+        """The times at which a deterministic part ends. Only they have a positive probability."""
+        if self.law is Law.NAMED and self.formulas.get("variance") == ZERO:
+            return [self.formulas["end"]]
+        times = [time for part in self.parts for time in part.fixed_times]
+        if self.law is Law.SHIFTED:
+            return [add([self.arguments[0], time]) for time in times]
+        return times
 
     def substituted(self, values: Mapping[str, Expr]) -> Lifetime:
         return replace(

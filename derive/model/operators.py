@@ -23,6 +23,7 @@ from derive.notation.tree import (
     TIME,
     ZERO,
     Add,
+    Cases,
     Div,
     Expr,
     Mul,
@@ -77,7 +78,10 @@ def derivative(model: Definition, node: Expr, variable: Expr) -> Expr:
 
 
 def _derivative_of_quantile(model: Definition, node: Quantile, variable: Expr) -> Expr:
-    """The quantile moves so that the cdf there stays equal to the share."""
+    """The quantile moves so that the cdf there stays equal to the share.
+
+    Where the cdf jumps over the share, the quantile is the time of that jump, and moves with it.
+    """
     lead = derivative(model, Add((node.share, Neg(node.cdf))), variable)
     if lead == ZERO:
         return ZERO
@@ -87,7 +91,12 @@ def _derivative_of_quantile(model: Definition, node: Quantile, variable: Expr) -
             "Compare its values with sweep.",
         )
     density = derivative(model, node.cdf, Sym(node.variable))
-    return substitute(divide(lead, density), {node.variable: node})
+    slope = substitute(divide(lead, density), {node.variable: node})
+    for time, before in model.system.sudden_failures():
+        after = substitute(node.cdf, {node.variable: time})
+        within = multiply([Add((node.share, Neg(before))), Add((after, Neg(node.share)))])
+        slope = Cases(within, ZERO, slope, derivative(model, time, variable))
+    return slope
 
 
 def elasticity(model: Definition, node: Expr, variable: Expr) -> Expr:

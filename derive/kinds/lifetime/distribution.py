@@ -29,6 +29,7 @@ from derive.notation.tree import (
     add,
     children,
     divide,
+    map_children,
     multiply,
     negate,
     number,
@@ -124,6 +125,10 @@ class Distribution:
             "a deterministic time has no density", "Ask for the probability of ending by t."
         )
 
+    def _cdf_before(self) -> Expr:
+        """The probability of ending before t, and not at t."""
+        return _from_the_left(self["cdf"])
+
     def _hazard(self) -> Expr:
         return self.before_end(Div(self["pdf"], self["survival"]), INFINITY)
 
@@ -164,6 +169,14 @@ class Distribution:
 
 def at_time(formula: Expr, time: Expr) -> Expr:
     return tidied(substitute(formula, {"t": time}))
+
+
+def _from_the_left(formula: Expr) -> Expr:
+    """The formula with t <= x for each test t < x, so that at a jump it has the earlier value."""
+    formula = map_children(formula, _from_the_left)
+    if isinstance(formula, Cases) and formula.left == TIME:
+        return Cases(formula.right, TIME, formula.otherwise, formula.then)
+    return formula
 
 
 def minus(left: Expr, right: Expr) -> Expr:

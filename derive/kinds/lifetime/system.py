@@ -107,6 +107,10 @@ class LifetimeSystem(System):
         endless = Query("endless", subject=query.subject)
         return {"survival": endless, "cdf": add([ONE, Neg(endless)])}.get(query.kind, query)
 
+    def sudden_failures(self) -> Sequence[tuple[Expr, Expr]]:
+        times = self.lifetimes["failure"].fixed_times
+        return [(time, Query("cdf_before", subject="failure", time=time)) for time in times]
+
     def why_not(self, name: str) -> Problem | None:
         if name in _QUERIES:
             return Problem(f"{name} needs a [{_QUERIES[name][0]}] section", "Add one to the model.")

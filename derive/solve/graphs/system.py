@@ -30,7 +30,7 @@ from derive.model.queries import (
 )
 from derive.model.states.graph import StateGraph
 from derive.model.states.passage import ever, stop_of
-from derive.notation.tree import ONE, Add, Expr, Neg, symbols
+from derive.notation.tree import ONE, ZERO, Add, Expr, Neg, symbols
 from derive.solve.graphs.exact import ExactSolver
 from derive.solve.graphs.forms import GraphForms
 from derive.solve.graphs.measures import FORMULAS, GRAPH_MEASURES
@@ -69,6 +69,11 @@ class GraphSystem(System):
         if query == self.measure("reliability"):
             return Add((ONE, Neg(ever(graph, graph.down))))
         return query
+
+    def sudden_failures(self) -> Sequence[tuple[Expr, Expr]]:
+        if self.graph.down.isdisjoint(self.graph.initial):
+            return ()
+        return [(ZERO, ZERO)]
 
     def why_not(self, name: str) -> Problem | None:
         if name != "mttr":
