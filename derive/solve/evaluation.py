@@ -33,6 +33,7 @@ _FEWEST_DIGITS = 6
 _GUARD_BITS = 12
 _SPARE_BITS = 50
 _MOST_EXTRA_BITS = 6_000
+_ZERO_QUADRATURE_FACTOR = 3
 
 
 def require_values(solver: Solver, measure: Expr, values: Values) -> None:
@@ -80,11 +81,25 @@ def evaluate(
                 if thorough:
                     raise _too_few_digits(reached)
                 thorough = True
-            elif bits < _MOST_EXTRA_BITS + 4 * needed:
+            elif bits < _MOST_EXTRA_BITS + 4 * needed and not _stops_early(point, value, needed):
                 bits *= 3
             else:
                 zero = _zero_or_undefined(value, bits)
                 return Computed(zero, wanted, estimates | {Estimate.TAKEN_AS_ZERO})
+
+
+def _stops_early(point: AtValues, value: Any, needed: int) -> bool:
+    """Whether a quadrature is still zero at several times the precision that was asked for.
+
+    One more round would take minutes. A slope is often exactly zero, as that of the mean in the
+    time at which two pieces of a hazard meet.
+    """
+    is_precise = ctx.prec > _ZERO_QUADRATURE_FACTOR * needed
+    return is_precise and Estimate.QUADRATURE in point.estimates() and _is_tiny(value, ctx.prec)
+
+
+def _is_tiny(value: Any, bits: int) -> bool:
+    return bool(value.is_finite() and value.contains(0) and value.rad() < arb(2) ** -(bits // 4))
 
 
 def _with_explicit_integrands(solver: Solver, node: Expr) -> Expr:
@@ -104,7 +119,7 @@ def _too_few_digits(reached: int) -> LimitError:
 
 def _zero_or_undefined(value: Any, bits: int) -> Any:
     """An interval that keeps shrinking around zero never gains a digit, and is taken as zero."""
-    if value.is_finite() and value.contains(0) and value.rad() < arb(2) ** -(bits // 4):
+    if _is_tiny(value, bits):
         return mp.mpf(0)
     raise UndefinedError(
         "the measure has no finite real value here", "Check the values of the parameters."

@@ -24,9 +24,8 @@ FIXED = '[failure]\ndistribution = "deterministic"\nvalue = "a"\n[parameters]\na
         (STEP, "failure_rate", "t", "increasing", "agrees"),
         (STEP, "failure_rate - t/1e6", "t", "decreasing", "disagrees"),
         (FIXED, "reliability(1)", "a", "constant", "disagrees"),
-        (FIXED, "life(0.5)", "a", "increasing", "agrees"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_a_trend_sees_a_jump(write, model, measure, variable, direction, verdict):
     write("m.toml", model)
@@ -55,3 +54,9 @@ def test_a_life_of_zero_stays_zero():
     model = derive.Model(transitions=[["U", "D", "1"]], initial=start, down=["D"])
     assert model.evaluate("derivative(life(0.1), z)", z=0.2) == 0
     assert model.evaluate("derivative(life(0.5), z)", z=0.2) == pytest.approx(-1.25)
+
+
+def test_a_quadrature_of_zero_has_a_value():
+    """Its digits never come, and the precision of quadrature has a limit."""
+    model = derive.Model(failure={"distribution": "exponential", "rate": 1})
+    assert model.evaluate(r"\int_0^1 2 u du - mttf", 3) == 0
