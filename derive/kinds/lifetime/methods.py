@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from flint import arb
@@ -65,6 +65,8 @@ class LifetimeMethods(Methods):
             part: _distribution_of(life, Calculus(life, model.defaults))
             for part, life in lifetimes.items()
         }
+        # A search for a quantile asks for one formula at hundreds of times.
+        self.formula_of = cache(self.spelled_out)
 
     @cached_property
     def exact(self) -> Rationals:
@@ -195,8 +197,8 @@ class _Answers:
 
     def answer(self, query: Query, time: Any) -> Any:
         if time is None:
-            return self._at(self.methods.spelled_out(query), ZERO)
-        formula = self.methods.spelled_out(replace(query, time=TIME))
+            return self._at(self.methods.formula_of(query), ZERO)
+        formula = self.methods.formula_of(replace(query, time=TIME))
         return self._at_start(formula) if time == 0 else self._at(formula, time)
 
     def _at(self, formula: Expr, time: Any) -> Any:
