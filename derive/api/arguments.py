@@ -106,9 +106,10 @@ def read_bounds(
     from derive.solve.decisions import BOUND_COUNTS
     from derive.solve.optimization import usual_bounds
 
-    if has_target and isinstance(over, str):
-        over = {over: usual_bounds(model, over)}
     varied, single = _split(keywords)
+    fixed = read_fixed(model, at, single)
+    if has_target and isinstance(over, str):
+        over = {over: usual_bounds(model, over, fixed)}
     varied = [*_pairs(over, "over", _BOUNDS_EXAMPLE), *varied]
     bounds = _read_axes(model, varied, BOUND_COUNTS, _BOUNDS_EXAMPLE)
     for axis in bounds:
@@ -117,7 +118,7 @@ def read_bounds(
                 f"{axis.name} needs a lower and an upper bound",
                 "Give (low, high). To compare listed values, use sweep.",
             )
-    return bounds, read_fixed(model, at, single)
+    return bounds, fixed
 
 
 def read_side_by_side(

@@ -143,9 +143,10 @@ def optimize(
         bounds = read_axes(solver.model, over, decisions.BOUND_COUNTS)
         solutions = [size_search.best(solver, measure, bounds, values, minimize)]
     else:
-        # A bare name stands for any positive value.
+        # A bare name stands for any allowed value.
         ranges = [
-            text if "=" in text else f"{text}={usual_bounds(solver.model, text)}" for text in over
+            text if "=" in text else f"{text}={usual_bounds(solver.model, text, values)}"
+            for text in over
         ]
         bounds = read_axes(solver.model, ranges, decisions.BOUND_COUNTS)
         solutions = size_search.on_target(solver, measure, bounds, values, read_value(target))

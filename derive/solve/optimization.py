@@ -12,11 +12,13 @@ import numpy as np
 
 from derive import progress
 from derive.errors import DeriveError, UndefinedError
+from derive.model.conditions import Condition, Values
 from derive.model.definition import Definition
 from derive.model.exhibits import Axis
 from derive.model.operators import variables_of
 from derive.model.values import variable_named
-from derive.notation.tree import Expr
+from derive.notation.evaluate import exact_value
+from derive.notation.tree import Expr, symbols
 from derive.solve.sampling import Sampler
 from derive.solve.solver import Solver
 
@@ -52,9 +54,13 @@ _SLOW_SCAN_POINTS = 13
 _LARGEST_GAP = 1e300
 
 
-def usual_bounds(model: Definition, text: str) -> str:
-    """A parameter's own range, or nine decades to each side of its default, as `low:high`."""
-    parameter = model.settable.get(variable_named(model, text))
+def usual_bounds(model: Definition, text: str, fixed: Values) -> str:
+    """A parameter's own range, or nine decades to each side of its default, as `low:high`.
+
+    The bounds are narrowed to what the model allows, as a probability is to 1.
+    """
+    name = variable_named(model, text)
+    parameter = model.settable.get(name)
     if parameter and parameter.is_size:
         least, most = parameter.bounds or (Fraction(1), None)
         if most is None:
@@ -69,7 +75,36 @@ def usual_bounds(model: Definition, text: str) -> str:
         low, high = parameter.bounds
     if high is None:
         high = centre * _USUAL_SPREAD
-    return f"{low}:{high}"
+    ends = [low, high]
+    for condition in model.conditions:
+        ends = [_nearest_allowed(condition, name, end, {**model.defaults, **fixed}) for end in ends]
+    return f"{ends[0]}:{ends[1]}"
+
+
+def _nearest_allowed(condition: Condition, name: str, end: Fraction, others: Values) -> Fraction:
+    """The end, or if it breaks a linear condition, the nearest value that does not."""
+    names = set(symbols(condition.formula))
+    if name not in names or not names <= {*others, name} or condition.whole:
+        return end
+    try:
+        heights = [exact_value(condition.formula, {**others, name: end + k}) for k in range(3)]
+    except ZeroDivisionError:
+        return end
+    first, second, third = heights
+    if first is None or second is None or third != 2 * second - first or first == second:
+        return end
+    if not condition.fault_at({**others, name: end}):
+        return end
+    wanted = condition.low
+    if condition.high is not None and first > condition.high:
+        wanted = condition.high
+    edge = end + (wanted - first) / (second - first)
+    if not condition.strict and Fraction(repr(float(edge))) == edge:
+        return edge
+    # The search is in floats, whose rounding must not pass the edge.
+    is_upper_edge = (wanted == condition.high) == (second > first)
+    margin = (abs(edge) or Fraction(1)) / _USUAL_SPREAD
+    return edge - margin if is_upper_edge else edge + margin
 
 
 def _stretch(axis: Axis, position: Any) -> Any:

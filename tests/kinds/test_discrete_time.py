@@ -315,3 +315,12 @@ def test_probabilities_without_their_time_get_a_hint(write, run):
     assert "discrete" not in run("eval", path, "mttf").stderr
     table = write("coin.csv", ",U,D\nU,0.5,0.5\nD,0.5,0.5\n")
     assert 'time = "discrete"' in run("eval", table, "mttf", "--down", "D", status=2).stderr
+
+
+def test_a_target_is_sought_among_the_allowed_values():
+    """The MTTF is 1/(p + c), and that of a uniform time is its midpoint."""
+    rows = [["U", "D", "p"], ["U", "E", "c"]]
+    unit = derive.Model(time="discrete", transitions=rows, initial="U", down=["D", "E"])
+    assert unit.optimize("mttf", over="p", target=1.25, c="1/3").at["p"] == pytest.approx(7 / 15)
+    uniform = derive.Model(failure={"distribution": "uniform", "low": "a", "high": "b"})
+    assert uniform.optimize("mttf", over="b", target=5, a=3).at["b"] == pytest.approx(7)
