@@ -129,7 +129,7 @@ def compare(
     table = figure = None
     with python_remedies():
         conditions, axis, fixed = read_side_by_side(where, over, at, values)
-        contest = contest_of(solvers, text, fixed, conditions)
+        contest = contest_of(solvers, text, fixed, conditions, axis)
         if axis:
             table = ranking.sweep_of(contest, axis, "table")
             curves = ranking.sweep_of(contest, axis, "curves")

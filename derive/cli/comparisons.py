@@ -91,10 +91,12 @@ def compare(
     figures = [path for path in paths if _suffix(path) in plots.FORMATS]
     texts = [path for path in paths if path not in figures]
     _check_outputs(figures, texts, over, style)
-    contest = _contest(models, _labels(models, labels), measure, where, choices)
-    table = curves = None
+    axis = None
     for name, entries in pairs(over, "--over", "NAME=START:STOP:COUNT"):
         axis = name, entries.split(",")
+    contest = _contest(models, _labels(models, labels), measure, where, axis, choices)
+    table = curves = None
+    if axis:
         table = ranking.sweep_of(contest, axis, "table", digits)
         curves = ranking.sweep_of(contest, axis, "curves") if figures else None
     standings = ranking.standings_of(contest)
@@ -155,6 +157,7 @@ def _contest(
     labels: Sequence[str],
     measure: str,
     where: Sequence[str],
+    axis: tuple[str, Sequence[str]] | None,
     choices: Choices,
 ) -> Contest:
     from derive.opening import open_side_by_side
@@ -164,7 +167,7 @@ def _contest(
     solvers, values = open_side_by_side(sources, settings, choices.down_states, choices.initial)
     for solver in solvers:
         warn(solver.model.warnings)
-    return contest_of(dict(zip(labels, solvers, strict=True)), measure, values, where)
+    return contest_of(dict(zip(labels, solvers, strict=True)), measure, values, where, axis)
 
 
 def _document(

@@ -202,3 +202,20 @@ def test_claims_and_their_reports_and_latex(files, write, run, tex):
     head = r"\documentclass{article}\usepackage{amsmath,booktabs,graphicx}\begin{document}"
     write("paper.tex", head + r"\input{c}\input{r}\end{document}")
     subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize("defaults", [({}, {}), (2, 5)])
+def test_an_axis_gives_a_size_that_has_no_one_default(defaults):
+    """With rates of 1, n cold units last n, and hot ones the harmonic number."""
+    cold, hot = (
+        derive.Model(
+            subsystems={"A": {"units": "n", "failure": 1, "standby": standby}},
+            parameters={"n": default},
+        )
+        for standby, default in zip(("cold", "hot"), defaults, strict=True)
+    )
+    with pytest.warns(UserWarning, match="only for the size n = 3"):
+        found = derive.compare({"cold": cold, "hot": hot}, "mttf", over={"n": "3:4"})
+    assert found.order == "greater"
+    assert found.columns()["cold"].tolist() == [3, 4]
+    assert found.columns()["hot"] == pytest.approx([11 / 6, 25 / 12])

@@ -16,9 +16,10 @@ from derive.algebra.inequalities.roots import Bounds
 from derive.errors import DeriveError, LimitError, suggest
 from derive.model.conditions import Condition, Values
 from derive.model.definition import Definition
+from derive.model.exhibits import USUAL_COUNTS
 from derive.model.operators import variables_of
 from derive.model.parameters import read_value
-from derive.model.values import check_values, read_values, variable_named
+from derive.model.values import check_values, read_axis, read_values, variable_named
 from derive.notation.names import Names, ascii_name, fresh_name
 from derive.notation.numerals import exact_text
 from derive.notation.parser import parse
@@ -194,8 +195,12 @@ def contest_of(
     measure: str,
     settings: Iterable[tuple[str, Any]] = (),
     where: Sequence[str] = (),
+    axis: tuple[str, Sequence[Any]] | None = None,
 ) -> Contest:
-    """The models by their labels, with some values set, and with conditions such as `mu > 1`."""
+    """The models by their labels, with some values set, and with conditions such as `mu > 1`.
+
+    A size that has no one default is held at the first value of the `axis` that tabulates it.
+    """
     if len(solvers) < 2:
         raise DeriveError(
             "a comparison needs two models", "Name two or more, and after them a measure."
@@ -219,7 +224,8 @@ def contest_of(
         if given.setdefault(name, read_value(value)) != read_value(value):
             raise DeriveError(f"{name} is given two values", "Keep one.")
     fixed |= given
-    default_sizes = _default_sizes(models, spellings, fixed)
+    default_sizes = _size_from_axis(models, spellings, fixed, *axis) if axis else {}
+    default_sizes |= _default_sizes(models, spellings, fixed | default_sizes)
     fixed |= default_sizes
     entrants = []
     for (label, solver), spelling in zip(solvers.items(), spellings, strict=True):
@@ -255,6 +261,28 @@ def _pinned(
             if parameter.bounds and parameter.bounds[0] == parameter.bounds[1]:
                 found[spelling[name]] = parameter.bounds[0]
     return found
+
+
+def _size_from_axis(
+    models: Sequence[Definition],
+    spellings: Sequence[Mapping[str, str]],
+    fixed: Values,
+    text: str,
+    entries: Sequence[Any],
+) -> dict[str, Fraction]:
+    """The axis at its first value, if it is a size whose defaults are lacking or differ."""
+    name = shared_name(models, spellings, text)
+    owners = [
+        (model, own)
+        for model, spelling in zip(models, spellings, strict=True)
+        for own in model.sizes.values
+        if spelling[own] == name
+    ]
+    defaults = {model.sizes.values[own] for model, own in owners if own not in model.sizes.unset}
+    if name in fixed or not owners or len(defaults) == 1:
+        return {}
+    model, own = owners[0]
+    return {name: read_axis(model, own, entries, USUAL_COUNTS["table"][0]).values[0]}
 
 
 def _default_sizes(
