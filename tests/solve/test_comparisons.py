@@ -219,3 +219,12 @@ def test_an_axis_gives_a_size_that_has_no_one_default(defaults):
     assert found.order == "greater"
     assert found.columns()["cold"].tolist() == [3, 4]
     assert found.columns()["hot"] == pytest.approx([11 / 6, 25 / 12])
+
+
+def test_a_parameter_s_of_the_second_model_is_set():
+    first, second = (
+        derive.Model(failure={"distribution": "exponential", "mean": mean}) for mean in (2, "s")
+    )
+    assert derive.compare(first, second, "mttf", s=10).order == "less"
+    columns = derive.compare({"A": first, "B": second}, "mttf", over={"s": [1, 3]}).columns()
+    assert columns["B"].tolist() == [1, 3]

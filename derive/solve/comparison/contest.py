@@ -238,12 +238,21 @@ def contest_of(
 def shared_name(
     models: Sequence[Definition], spellings: Sequence[Mapping[str, str]], text: str
 ) -> str:
-    """The shared spelling of a name that at least one model has."""
+    """The shared spelling of a name that at least one model has.
+
+    A parameter `s` of any model goes before the variable of another's transform.
+    """
+    transform_variables = []
     for model, spelling in zip(models, spellings, strict=True):
         try:
-            return spelling[variable_named(model, text)]
+            own = variable_named(model, text)
         except DeriveError:
             continue
+        if own != model.transform_variable:
+            return spelling[own]
+        transform_variables.append(spelling[own])
+    if transform_variables:
+        return transform_variables[0]
     known = [name for model in models for name in model.settable]
     raise DeriveError(
         f"'{text}' is a parameter of none of the models",
