@@ -99,7 +99,11 @@ class Intervals(Evaluator):
                 return ZERO if arguments[0].sign < 0 else arguments[0]
             if node.name == "expm1":
                 return fmpq(-1) if arguments[0].sign < 0 else arguments[0]
+            if node.name in ("log", "log1p") and arguments[0].sign > 0:
+                return arguments[0]
             raise UndefinedError(f"{node.name} has an infinite argument", "Check the formula.")
+        if node.name == "log" and arguments[0] == 0:
+            return Infinite(-1)
         function = FUNCTIONS[node.name]
         for argument, value in function.exact.items():
             if isinstance(arguments[0], fmpq) and arguments[0] == argument:

@@ -222,3 +222,9 @@ def test_a_models_own_name_wins(name):
 def test_bad_questions(measure, words):
     with pytest.raises(derive.DeriveError, match=words):
         chain("U D l; D U 1", "D").evaluate(measure, l=2)
+
+
+def test_the_cumulative_hazard_is_infinite_once_all_have_failed():
+    unit = {"transitions": [["U", "D", "1"]], "initial": "U", "down": ["D"]}
+    assert derive.Model(**unit).evaluate("cumulative_hazard(inf)") == float("inf")
+    assert derive.Model(**unit, time="discrete").evaluate("cumulative_hazard(1)") == float("inf")
