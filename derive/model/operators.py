@@ -192,5 +192,8 @@ def at_time(model: Definition, node: Expr, time: Expr) -> Expr:
 
     limit = map_queries(node, settled)
     if "t" in symbols(limit):
-        raise DeriveError("this measure has no long-run form here", "Give a finite time.")
+        raise DeriveError(
+            "this measure has no long-run form here",
+            "Give a finite time, or write limit(MEASURE, t, inf).",
+        )
     return limit

@@ -56,7 +56,7 @@ def parse(
     if not lexemes:
         raise NotationError("the formula is empty", "Write a number, a name or a formula.")
     builder = Builder(text, lexemes, names, layout, slash, dict(indices or {}))
-    return builder.build(_parse_tree(text, lexemes))
+    return builder.build(_parse_tree(text, lexemes, names))
 
 
 def simple_rate(text: str, names: Names) -> Expr | None:
@@ -71,26 +71,30 @@ def simple_rate(text: str, names: Names) -> Expr | None:
     return Mul((factor, symbol), span=match.span())
 
 
-def _parse_tree(text: str, lexemes: list[Lexeme]) -> Any:
+def _parse_tree(text: str, lexemes: list[Lexeme], names: Names) -> Any:
     """Lark's tree. The position of each of its tokens is the index of the lexeme."""
     parser: Any = _lark().parse_interactive("")
     for index, lexeme in enumerate(lexemes):
         try:
             parser.feed_token(Token(lexeme.kind, "", index))
         except UnexpectedToken:
-            raise _unexpected(text, lexeme) from None
+            raise _unexpected(text, lexeme, names) from None
     try:
         return parser.feed_eof()
     except UnexpectedToken:
         raise error_at(text, len(text), "the formula ends too early", "Complete it.") from None
 
 
-def _unexpected(text: str, lexeme: Lexeme) -> NotationError:
+def _unexpected(text: str, lexeme: Lexeme, names: Names) -> NotationError:
     typed = text[lexeme.start : lexeme.end]
+    words = IDENTIFIER.findall(text[: lexeme.start])
+    hidden = [word for word in words if word in names.operators and word in names]
     if typed != ",":
         remedy = ""
     elif re.fullmatch(r"\d,\d", text[lexeme.start - 1 : lexeme.end + 1]):
         remedy = "Write decimals with a point, and no thousands separators."
+    elif hidden:
+        remedy = f"The model's own {hidden[-1]} hides {hidden[-1]}(...). Rename it to use both."
     else:
         remedy = "Only a known function takes several arguments."
     return error_at(text, lexeme.start, f"did not expect '{typed}' here", remedy)

@@ -228,3 +228,9 @@ def test_the_cumulative_hazard_is_infinite_once_all_have_failed():
     unit = {"transitions": [["U", "D", "1"]], "initial": "U", "down": ["D"]}
     assert derive.Model(**unit).evaluate("cumulative_hazard(inf)") == float("inf")
     assert derive.Model(**unit, time="discrete").evaluate("cumulative_hazard(1)") == float("inf")
+
+
+def test_an_error_names_the_parameter_that_hides_a_function():
+    model = derive.Model(transitions=[["U", "D", "limit"]], initial="U", down=["D"])
+    with pytest.raises(derive.DeriveError, match="own limit hides"):
+        model.closed_form("limit(mttf, t, 0)")
