@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from derive.notation.evaluate import whole_number
+from derive.notation.tidying import tidied
 from derive.notation.tree import (
     ONE,
     ZERO,
@@ -43,7 +44,7 @@ def with_quantiles_solved(node: Expr) -> Expr:
         if simpler is None:
             return node
         left, right = simpler
-    return right
+    return tidied(right)
 
 
 def _rising_case(cdf: Expr) -> Expr:

@@ -234,3 +234,8 @@ def test_an_error_names_the_parameter_that_hides_a_function():
     model = derive.Model(transitions=[["U", "D", "limit"]], initial="U", down=["D"])
     with pytest.raises(derive.DeriveError, match="own limit hides"):
         model.closed_form("limit(mttf, t, 0)")
+
+
+def test_a_life_has_its_arithmetic_done():
+    model = derive.Model(failure={"distribution": "exponential", "rate": "a"})
+    assert str(model.closed_form("life(0.1)")) == "-log(0.9)/a"
