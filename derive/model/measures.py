@@ -168,6 +168,12 @@ def _named(model: Definition, name: str) -> Expr:
 
 def _selected(model: Definition, node: Select) -> Expr:
     """The formula of a function of states, such as P(...) or ever(...), or of a reward."""
+    if model.graph is None and [text.strip() for text in node.selectors] == ["down"]:
+        # Without states, the failure is the only thing to reach.
+        if node.function == "time_to":
+            return model.system.measure("mttf")
+        if node.function == "ever":
+            return at_time(model, model.system.measure("unreliability"), INFINITY)
     graph = model.required_graph("states")
     if node.function in _OF_SETS:
         return _OF_SETS[node.function](graph, *(select(graph, text) for text in node.selectors))

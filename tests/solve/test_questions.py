@@ -239,3 +239,9 @@ def test_an_error_names_the_parameter_that_hides_a_function():
 def test_a_life_has_its_arithmetic_done():
     model = derive.Model(failure={"distribution": "exponential", "rate": "a"})
     assert str(model.closed_form("life(0.1)")) == "-log(0.9)/a"
+
+
+def test_a_lifetime_reaches_down():
+    model = derive.Model(failure={"distribution": "uniform", "low": 1, "high": 5})
+    assert model.evaluate("time_to(down)") == 3
+    assert model.evaluate("ever(down)") == 1
