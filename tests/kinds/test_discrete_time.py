@@ -324,3 +324,10 @@ def test_a_target_is_sought_among_the_allowed_values():
     assert unit.optimize("mttf", over="p", target=1.25, c="1/3").at["p"] == pytest.approx(7 / 15)
     uniform = derive.Model(failure={"distribution": "uniform", "low": "a", "high": "b"})
     assert uniform.optimize("mttf", over="b", target=5, a=3).at["b"] == pytest.approx(7)
+
+
+def test_a_trend_names_only_the_values_that_were_tested(write):
+    write("m.toml", 'time = "discrete"\n' + chain_text("U D p", "D", "[parameters]\np = 0.6"))
+    trend = "of = 'cumulative_hazard(1)'\nin = 'p'\ndirection = 'increasing'\nrange = [0, 6]"
+    (claim,) = derive.check(write("c.toml", f"model = 'm.toml'\n[[trend]]\n{trend}")).claims
+    assert claim.method.endswith("with p from 0 to 1")

@@ -151,7 +151,7 @@ def _tested(context: Context, claim: TrendClaim, measure: Expr, is_monotone: boo
                 if is_monotone:
                     text = phrase("{} It moves that way for {}.", text, _proved_for(context.model))
                 return Result("disagrees", text)
-    if name in context.model.sizes and reached:
+    if len(reached) > 1 or (reached and name in context.model.sizes):
         grid = sorted(reached)
     ends = (Figure(exact_text(end)) for end in (grid[0], grid[-1]))
     span = phrase("{} from {} to {}", Quantity(name), *ends)
