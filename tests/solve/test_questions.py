@@ -227,3 +227,26 @@ def test_a_models_own_name_wins(name):
 def test_bad_questions(measure, words):
     with pytest.raises(derive.DeriveError, match=words):
         chain("U D l; D U 1", "D").evaluate(measure, l=2)
+
+
+def test_the_cumulative_hazard_is_infinite_once_all_have_failed():
+    unit = {"transitions": [["U", "D", "1"]], "initial": "U", "down": ["D"]}
+    assert derive.Model(**unit).evaluate("cumulative_hazard(inf)") == float("inf")
+    assert derive.Model(**unit, time="discrete").evaluate("cumulative_hazard(1)") == float("inf")
+
+
+def test_an_error_names_the_parameter_that_hides_a_function():
+    model = derive.Model(transitions=[["U", "D", "limit"]], initial="U", down=["D"])
+    with pytest.raises(derive.DeriveError, match="own limit hides"):
+        model.closed_form("limit(mttf, t, 0)")
+
+
+def test_a_life_has_its_arithmetic_done():
+    model = derive.Model(failure={"distribution": "exponential", "rate": "a"})
+    assert str(model.closed_form("life(0.1)")) == "-log(0.9)/a"
+
+
+def test_a_lifetime_reaches_down():
+    model = derive.Model(failure={"distribution": "uniform", "low": 1, "high": 5})
+    assert model.evaluate("time_to(down)") == 3
+    assert model.evaluate("ever(down)") == 1
