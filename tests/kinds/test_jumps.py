@@ -1,4 +1,4 @@
-"""Slopes and trends where a lifetime jumps or has a kink. The right values are found by hand."""
+"""Slopes and trends where a lifetime jumps or has a kink. The right values follow from the laws."""
 
 import math
 

@@ -279,3 +279,10 @@ def test_a_tiny_chance_of_never_failing_makes_the_moments_infinite(hazard):
     model = derive.Model(failure={"hazard": hazard})
     assert 0 < model.evaluate("reliability(inf)") < 1e-40
     assert model.evaluate("mttf") == model.evaluate("ttf_variance") == float("inf")
+
+
+def test_an_infinite_mean_has_no_derivative():
+    model = derive.Model(failure={"distribution": "lomax", "shape": "k", "scale": "c"})
+    assert model.evaluate("derivative(mttf, c)", k=3, c=1) == 0.5
+    with pytest.raises(derive.DeriveError, match="no derivative"):
+        model.evaluate("derivative(mttf, c)", k=0.5, c=1)

@@ -196,10 +196,18 @@ class _Answers:
     estimates: set[Estimate] = field(default_factory=set)
 
     def answer(self, query: Query, time: Any) -> Any:
+        if query.by and self._is_infinite_moment(query):
+            raise UndefinedError(
+                "an infinite measure has no derivative", "Check the values of the parameters."
+            )
         if time is None:
             return self._at(self.methods.formula_of(query), ZERO)
         formula = self.methods.formula_of(replace(query, time=TIME))
         return self._at_start(formula) if time == 0 else self._at(formula, time)
+
+    def _is_infinite_moment(self, query: Query) -> bool:
+        provisos = self.methods.provisos_of(query)
+        return any(self.point(proviso.weighted_margin) <= 0 for proviso in provisos)
 
     def _at(self, formula: Expr, time: Any) -> Any:
         formulas = Intervals({**self.point.values, "t": time}, self.point.answer)
