@@ -66,6 +66,8 @@ def usual_bounds(model: Definition, text: str, fixed: Values) -> str:
         if most is None:
             most = least + _USUAL_SIZES - 1
         return f"{ceil(least)}:{floor(most)}"
+    if name == "t" and model.system.time.whole_steps:
+        return f"0:{_USUAL_SPREAD}"
     centre = Fraction(1)
     if parameter and parameter.default:
         centre = parameter.default

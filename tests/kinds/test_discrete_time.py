@@ -331,3 +331,9 @@ def test_a_trend_names_only_the_values_that_were_tested(write):
     trend = "of = 'cumulative_hazard(1)'\nin = 'p'\ndirection = 'increasing'\nrange = [0, 6]"
     (claim,) = derive.check(write("c.toml", f"model = 'm.toml'\n[[trend]]\n{trend}")).claims
     assert claim.method.endswith("with p from 0 to 1")
+
+
+def test_a_count_of_steps_is_not_solved_for():
+    model = chain("U D 0.1", "D", time="discrete")
+    with pytest.raises(DeriveError, match="t takes only whole numbers"):
+        model.optimize("reliability", over="t", target=0.5)
