@@ -253,6 +253,10 @@ def has_cases(node: Expr) -> bool:
     return any(isinstance(part, Cases) for part in walk(node))
 
 
+def has_quantile(node: Expr) -> bool:
+    return any(isinstance(part, Quantile) for part in walk(node))
+
+
 def branches(node: Cases) -> tuple[list[Cases], Expr]:
     """The tests of a chain of cases in their order, and the value where none of them holds."""
     tests = []

@@ -6,7 +6,7 @@ from derive import limits
 from derive.algebra.formula import Formula
 from derive.algebra.inverse_functions import with_quantiles_solved
 from derive.algebra.named_parts import NamedParts
-from derive.notation.tree import Expr, Integral, Quantile, walk
+from derive.notation.tree import Expr, Integral, has_quantile, walk
 from derive.solve.asymptotics.forms import closed_limits, condition_note
 from derive.solve.solver import Solver
 
@@ -26,10 +26,10 @@ class Writer:
     def write(self, measure: Expr) -> Formula:
         found = closed_limits(self.solver, measure)
         body = self.forms.body(found.formula)
-        if _has_quantile(measure) and self._starts_up:
+        if has_quantile(measure) and self._starts_up:
             body = with_quantiles_solved(body)
         note = self.forms.note(found.formula) or condition_note(found)
-        if not note and _has_quantile(body):
+        if not note and has_quantile(body):
             note = _ROOT
         if not note and any(isinstance(node, Integral) for node in walk(body)):
             note = _QUADRATURE
@@ -41,7 +41,3 @@ class Writer:
     def _starts_up(self) -> bool:
         graph = self.model.graph
         return graph is None or graph.down.isdisjoint(graph.initial)
-
-
-def _has_quantile(node: Expr) -> bool:
-    return any(isinstance(part, Quantile) for part in walk(node))

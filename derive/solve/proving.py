@@ -11,7 +11,15 @@ from derive.errors import NoClosedFormError
 from derive.model.approach import Limit, limits_in, map_limits
 from derive.model.measures import lower
 from derive.model.proofs import NotProvedError, Prover, RefutedError
-from derive.notation.tree import Expr, Quantile, Sym, number, substitute, symbols, walk
+from derive.notation.tree import (
+    Expr,
+    Quantile,
+    Sym,
+    has_quantile,
+    number,
+    substitute,
+    symbols,
+)
 from derive.solve.asymptotics.results import constants_of, general_solver, held
 from derive.solve.closed_forms import Writer
 from derive.solve.solver import Solver
@@ -56,7 +64,7 @@ class Proofs:
         chain, its parts may also define each other by linear equations.
         """
         try:
-            if any(isinstance(node, Quantile) for node in walk(measure)):
+            if has_quantile(measure):
                 return self._of_quantile(measure, formula)
             # SymPy goes first, so that no long form is written which it could not check.
             plain = self._without_limits(measure)
@@ -86,7 +94,7 @@ class Proofs:
         general = general_solver(self.solver, fixed)
         proofs = self if general is self.solver else Proofs(general)
         measure = proofs._without_limits(substitute(limit.approach.measure, numbers))
-        if any(isinstance(node, Quantile) for node in walk(measure)):
+        if has_quantile(measure):
             raise NotProvedError("life(...) is proved only by itself, in closed form")
         signed = [name for name, p in general.model.parameters.items() if p.may_be_negative]
         rates = [each.formula for each in general.model.conditions if each.low >= 0]
@@ -95,7 +103,7 @@ class Proofs:
     def _of_quantile(self, measure: Expr, formula: Formula | None) -> Outcome:
         """A time is the quantile if the cdf there is identical to the share."""
         form = self._with_measures(formula or self.writer.write(measure))
-        is_solved = not any(isinstance(node, Quantile) for node in walk(form.body))
+        is_solved = not has_quantile(form.body)
         if not isinstance(measure, Quantile) or not is_solved:
             raise NotProvedError("life(...) is proved only by itself, in closed form")
         reached = substitute(measure.cdf, {measure.variable: form.whole()})

@@ -37,15 +37,14 @@ from derive.notation.tree import (
     Expr,
     Integral,
     Neg,
-    Quantile,
     add,
     children,
     has_cases,
+    has_quantile,
     map_children,
     number,
     substitute,
     symbols,
-    walk,
 )
 from derive.solve.asymptotics.rational import Term, first_term, is_rational
 from derive.solve.asymptotics.signs import sign_of_formula
@@ -200,15 +199,11 @@ def _with_cases_decided(model: Definition, node: Expr) -> Expr:
 
 
 def _without_quantiles(solver: Solver, measure: Expr) -> Expr:
-    if _has_quantile(measure) and solver.model.system.explicit_in_time:
+    if has_quantile(measure) and solver.model.system.explicit_in_time:
         measure = with_quantiles_solved(tidied(solver.methods.written(measure)))
-    if _has_quantile(measure):
+    if has_quantile(measure):
         raise UndecidedLimitError("life(...) has no closed form here")
     return measure
-
-
-def _has_quantile(measure: Expr) -> bool:
-    return any(isinstance(node, Quantile) for node in walk(measure))
 
 
 def _check_margins(solver: Solver, measure: Expr, path: Path) -> None:
