@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -96,16 +97,23 @@ class Floating(Evaluator):
         return integral(integrand, self(node.lower), self(node.upper), *places)
 
 
+@contextmanager
+def in_kind(kind: Any) -> Iterator[None]:
+    """Let the runtime compute in this kind of number for a while."""
+    token = KIND.set(kind)
+    try:
+        yield
+    finally:
+        KIND.reset(token)
+
+
 def precise_value(
     formula: Expr, values: Mapping[str, Any], answer: Callable[[Any, Floating], Any] | None = None
 ) -> Any:
     """The value at mpmath's working precision. Raises UndefinedError if it is not real."""
-    token = KIND.set(mpmath.mpf)
-    try:
+    with in_kind(mpmath.mpf):
         converted = {name: convert(value) for name, value in values.items()}
         value = Floating(converted, answer)(formula)
-    finally:
-        KIND.reset(token)
     if isinstance(value, mp.mpc) or mp.isnan(value):
         raise UndefinedError(
             "the formula has no real value here", "Check the values of the parameters."

@@ -11,14 +11,14 @@ from flint import arb, ctx, fmpq
 
 from derive import limits
 from derive.algebra.cancellation import guarded
-from derive.algebra.floats import precise_value
+from derive.algebra.floats import in_kind, precise_value
 from derive.algebra.infinite import Infinite, extended_quotient
 from derive.algebra.quantiles import verified_step, verified_time
 from derive.errors import DeriveError, LimitError, UndefinedError
 from derive.notation.evaluate import Evaluator
 from derive.notation.functions import FUNCTIONS
 from derive.notation.tree import Call, Cases, Expr, Integral, Pow, Quantile
-from derive.runtime.functions import KIND, NoValueError
+from derive.runtime.functions import NoValueError
 from derive.runtime.precision import mp
 from derive.runtime.quantiles import quantile
 
@@ -199,16 +199,13 @@ def _guessed_quantile(cdf: Callable[[Any], Any], share: Any, highest: Any, whole
             raise _CloseEnoughError(from_mpf(time, 0))
         return to_mpf(value)
 
-    token = KIND.set(mpmath.mpf)
     try:
-        with mp.workprec(ctx.prec):
+        with in_kind(mpmath.mpf), mp.workprec(ctx.prec):
             return from_mpf(quantile(midpoint, to_mpf(share), to_mpf(highest), whole), 0)
     except _CloseEnoughError as found:
         return found.args[0]
     except NoValueError as error:
         raise UndefinedError(str(error), "Check the values of the parameters.") from None
-    finally:
-        KIND.reset(token)
 
 
 def _power_of_zero(exponent: Any) -> Any:

@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 
 from derive.algebra.cancellation import guarded
-from derive.algebra.floats import Floating
+from derive.algebra.floats import Floating, in_kind
 from derive.errors import DeriveError, raised_by
 from derive.model.approach import Limit
 from derive.model.parameters import read_value
@@ -18,7 +18,7 @@ from derive.model.queries import Query
 from derive.notation.calculus import kinks
 from derive.notation.evaluate import Evaluator, NotRationalError, whole_number
 from derive.notation.tree import Expr, Integral, Quantile, RootSum, symbols
-from derive.runtime.functions import KIND, NoValueError, convert, quotient
+from derive.runtime.functions import NoValueError, convert, quotient
 from derive.runtime.precision import mp
 from derive.runtime.quadrature import integral
 from derive.solve.evaluation import evaluate
@@ -129,9 +129,9 @@ def value_at(
     solver: Solver, formula: Expr, point: Mapping[str, Any], parts: Mapping[str, Expr]
 ) -> Any:
     """The value at mpmath's working precision, or None where the formula has none."""
-    token = KIND.set(mpmath.mpf)
     try:
-        value = AtPoint(solver, point, parts)(formula)
+        with in_kind(mpmath.mpf):
+            value = AtPoint(solver, point, parts)(formula)
     except (
         ArithmeticError,
         DeriveError,
@@ -145,6 +145,4 @@ def value_at(
         if not raised_by(error, "mpmath"):
             raise
         return None
-    finally:
-        KIND.reset(token)
     return None if mp.isnan(value) else value

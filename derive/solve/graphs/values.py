@@ -12,6 +12,7 @@ from flint import arb, ctx, fmpq
 
 from derive import limits, progress
 from derive.algebra.elimination.shortcuts import is_symmetric, reversible_weights
+from derive.algebra.floats import in_kind
 from derive.algebra.infinite import Infinite
 from derive.algebra.intervals import ZERO, Intervals, from_mpf, to_float
 from derive.errors import DeriveError, NoClosedFormError
@@ -20,7 +21,7 @@ from derive.model.queries import LONG_RUN, REMAINING, UNTIL_TIME, Query
 from derive.model.states.passage import stop_of
 from derive.notation.tree import Expr
 from derive.runtime.elimination import Division, Rows, reached
-from derive.runtime.functions import KIND, NoValueError, unrounded
+from derive.runtime.functions import NoValueError, unrounded
 from derive.solve.graphs.nested import check_fill
 from derive.solve.graphs.questions import Questions, settled
 from derive.solve.graphs.system import GraphMethods
@@ -194,10 +195,10 @@ class GraphAnswers(ABC):
         self.used_floats = True
         moment = None if time is None else to_float(time)
         progress.report("solving a sparse system", 0, 1)
-        # A search or a quadrature in mpmath may have led here.
-        token = KIND.set(float)
         try:
-            value = self.methods.large_program.run(self._large, query, self._float, moment)
+            # A search or a quadrature in mpmath may have led here.
+            with in_kind(float):
+                value = self.methods.large_program.run(self._large, query, self._float, moment)
             if query.is_in_time:
                 unrounded(value)
         except (NoValueError, ArithmeticError, MemoryError) as error:
@@ -205,8 +206,6 @@ class GraphAnswers(ABC):
                 str(error) or "the result is beyond the range of floats",
                 "Lump the chain, or bring its rates closer together.",
             ) from None
-        finally:
-            KIND.reset(token)
         relative_error = self._large.error
         is_bounded = self._large.is_bounded
         if query.subject == REMAINING:
