@@ -54,9 +54,9 @@ class Context:
 
     def at_sizes(self, values: Values) -> Context:
         """The same audit, of the model at the sizes among the values."""
-        sizes = self.model.sizes.given(values)
-        if sizes == self.model.sizes.values and not self.model.sizes.unset:
+        if self.model.sizes.are_at(values):
             return self
+        sizes = self.model.sizes.given(values)
         key = tuple(sizes.values())
         if key not in self._other_sizes:
             self._other_sizes[key] = self._of(self.solver.at_sizes(sizes))

@@ -148,6 +148,10 @@ class Sizes:
         """All sizes: those among the values, and the present ones for the rest."""
         return {name: values.get(name, present) for name, present in self.values.items()}
 
+    def are_at(self, values: Values) -> bool:
+        """Whether the model can answer for these values as it is, with no stand-in."""
+        return not self.unset and self.given(values) == self.values
+
     def lacking(self, values: Values) -> list[str]:
         return sorted(self.unset.difference(values))
 

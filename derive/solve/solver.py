@@ -28,9 +28,9 @@ class Solver:
     def at_sizes(self, values: Mapping[str, Fraction]) -> Solver:
         """The solver of the model at the sizes among the values. The latest ones are kept."""
         self.model.sizes.require(values)
-        sizes = self.model.sizes.given(values)
-        if sizes == self.model.sizes.values and not self.model.sizes.unset:
+        if self.model.sizes.are_at(values):
             return self
+        sizes = self.model.sizes.given(values)
         key = tuple(sizes.values())
         solver = self._other_sizes.pop(key, None) or Solver(resized(self.model, sizes))
         self._other_sizes[key] = solver
