@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from derive.cli.options import FILE, Choices, force_option, json_option, model_options, pairs
+from derive.cli.options import (
+    FILE,
+    Choices,
+    force_option,
+    json_option,
+    model_options,
+    pairs,
+    table_format_option,
+)
 from derive.cli.output import print_document, say, warn
 from derive.errors import DeriveError
 from derive.places import Place
@@ -38,12 +46,7 @@ _STYLES = {"csv": "csv", "md": "markdown", "tex": "latex", "txt": "table"}
     metavar="NAME=VALUES",
     help="Tabulate or draw the models along START:STOP[:COUNT][:log], or a list with commas.",
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["table", "csv", "markdown", "latex"]),
-    help="[default: by the name of --out, or table]",
-)
+@table_format_option
 @click.option(
     "--digits",
     type=click.IntRange(1, 15),

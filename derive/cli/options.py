@@ -24,6 +24,12 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
+table_format_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "csv", "markdown", "latex"]),
+    help="[default: by the name of --out, or table]",
+)
 force_option = click.option(
     "--force", is_flag=True, help="Overwrite files that Derive did not generate."
 )

@@ -15,6 +15,7 @@ from derive.cli.options import (
     force_option,
     model_options,
     read_axes,
+    table_format_option,
 )
 from derive.cli.output import deliver, say, warn
 from derive.errors import DeriveError
@@ -54,12 +55,7 @@ def _swept(solver: Solver, exhibit: Exhibit) -> Sweep:
 @click.argument("model")
 @click.argument("measures", nargs=-1, required=True, metavar="MEASURE...")
 @over_option
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["table", "csv", "markdown", "latex"]),
-    help="[default: by the name of --out, or table]",
-)
+@table_format_option
 @click.option(
     "--digits", type=click.IntRange(1, 15), help="Significant digits.  [default: 6, and 15 in CSV]"
 )
