@@ -22,15 +22,17 @@ def _folder(kind: Kind) -> Path:
     return in_wheel if in_wheel.is_dir() else package.parent / kind
 
 
-def bundled_names(kind: Kind) -> list[str]:
-    return sorted(path.stem for path in _folder(kind).glob("*.toml"))
+@cache
+def bundled_names(kind: Kind) -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _folder(kind).glob("*.toml")))
 
 
 def is_bundled(path: Path, kind: Kind) -> bool:
     """Whether `locate` finds this very file by its bare name."""
-    bundled = os.path.join(_folder(kind), f"{path.stem}.toml")
-    is_hidden = os.path.isfile(path.stem)
-    return not is_hidden and os.path.isfile(bundled) and os.path.samefile(bundled, path)
+    name = path.stem
+    if name not in bundled_names(kind) or os.path.isfile(name):
+        return False
+    return path.samefile(_folder(kind) / f"{name}.toml")
 
 
 def locate(given: str | PathLike[str], kind: Kind, beside: Path | None = None) -> Path:
